@@ -1,0 +1,20 @@
+# The Debian packages that each kind of work needs.
+
+PACKAGES_build := build-essential autoconf automake libtool pkg-config ccache \
+    git python3 openvswitch-source libssl-dev libcap-ng-dev libnuma-dev \
+    libpcap-dev libyaml-dev
+ifeq ($(DPDK),yes)
+PACKAGES_build += libdpdk-dev dpdk-dev librte-mempool-ring23 \
+    librte-net-memif23 librte-net-null23 librte-net-pcap23 \
+    librte-net-vhost23 librte-net-virtio23
+endif
+PACKAGES_lab := iproute2 iputils-ping iperf3 openvswitch-switch
+PACKAGES_test := $(PACKAGES_lab) libcmocka-dev python3-pytest python3-scapy \
+    tshark ethtool procps
+PACKAGES_lint := clang-format clang-tidy shellcheck flake8 mypy libcmocka-dev
+
+# Use as an order-only prerequisite: "demo: | packages-lab".
+packages-%: FORCE
+	@build-aux/install-packages $(PACKAGES_$*)
+
+.PHONY: FORCE
