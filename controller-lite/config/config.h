@@ -8,11 +8,18 @@
 #include "controller-lite/config/prefix.h"
 #include "openvswitch/shash.h"
 
+struct json;
+struct ynode;
+
 /* The longest name of a domain or a switch, in bytes. */
 #define NAME_MAX_LEN 63
 
 /* The most prefixes that a domain may have. */
 #define MAX_PREFIXES 1024
+
+/* The range of a port's MTU. */
+#define MIN_MTU 576
+#define MAX_MTU 65535
 
 enum forwarding {
     FORWARDING_SOURCE_ROUTE,
@@ -66,5 +73,31 @@ const struct subnet *config_find_subnet(const struct config *,
 /* Whether 'name' may name a domain: 1 to NAME_MAX_LEN letters, digits, "-"
  * and "_", not starting with "-". */
 bool config_name_is_valid(const char *name);
+
+/* The folder of control sockets: $CSRS_RUNDIR, or else /run/csrs. */
+const char *config_run_dir(void);
+
+/* The default control socket of 'domain', which the caller frees. */
+#define CONTROL_SOCKET_SUFFIX ".ctl"
+char *config_control_socket(const char *domain);
+
+/* The parts that a lab file shares with a configuration.  They treat null
+ * nodes and errors as yaml-doc.h says. */
+
+/* Refuses, at 'node', a 'name' that may not name a domain. */
+bool config_check_name(const struct ynode *node, const char *name);
+
+/* Reads the keys "prefixes" and "gateway" of 'map' into a new array, which the
+ * caller frees even after an error.  Returns its length. */
+size_t config_read_subnets(const struct ynode *map, struct subnet **);
+
+/* Reads the keys "bandwidth" and "mtu" of 'map', where present. */
+void config_read_port(const struct ynode *map, struct port_config *);
+
+/* Checks 'map', the value of a lab file's "controller" key, and copies its
+ * settings into the JSON object 'settings', in place of any with the same key.
+ * Refuses the keys that describe the network, which a lab writes itself:
+ * domain, prefixes, gateway, locators, listen, peers and ports. */
+void config_read_settings(const struct ynode *map, struct json *settings);
 
 #endif /* controller-lite/config/config.h */
