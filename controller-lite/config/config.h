@@ -62,8 +62,8 @@ struct config {
 
 /* Reads 'file_name' into a new '*configp'.  Returns NULL, or else
  * "FILE:LINE: KEY: cause", which the caller frees. */
-char *config_load(const char *file_name,
-                  struct config **configp) OVS_WARN_UNUSED_RESULT;
+char *config_load(const char *file_name, struct config **configp)
+    OVS_WARN_UNUSED_RESULT;
 void config_destroy(struct config *);
 
 /* The subnet that holds 'address', or NULL. */

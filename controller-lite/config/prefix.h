@@ -27,8 +27,8 @@ struct endpoint {
  * to show in the cause how to write a port that is missing. */
 char *prefix_parse(const char *, struct prefix *) OVS_WARN_UNUSED_RESULT;
 char *address_parse(const char *, ovs_be32 *) OVS_WARN_UNUSED_RESULT;
-char *endpoint_parse(const char *, int usual_port,
-                     struct endpoint *) OVS_WARN_UNUSED_RESULT;
+char *endpoint_parse(const char *, int usual_port, struct endpoint *)
+    OVS_WARN_UNUSED_RESULT;
 
 /* Writes the prefix into 'buf', and returns 'buf'. */
 const char *prefix_format(struct prefix, char buf[PREFIX_STRLEN]);

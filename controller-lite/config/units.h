@@ -10,12 +10,12 @@
 #include "openvswitch/compiler.h"
 
 /* A whole decimal number from 'min' to 'max', which are not negative. */
-char *integer_parse(const char *, int min, int max,
-                    int *) OVS_WARN_UNUSED_RESULT;
+char *integer_parse(const char *, int min, int max, int *)
+    OVS_WARN_UNUSED_RESULT;
 
 /* "90", "90s", "1.5m", "2 min" or "1h", as whole seconds. */
-char *seconds_parse(const char *, int min, int max,
-                    int *) OVS_WARN_UNUSED_RESULT;
+char *seconds_parse(const char *, int min, int max, int *)
+    OVS_WARN_UNUSED_RESULT;
 
 /* "100M", "100 Mbit/s", "100Mbps", "0.1G", "0M" or "100000000".  Refuses what
  * could mean bytes ("100MB") or megabits (a bare number from 1 to 1000). */

@@ -2,7 +2,7 @@
  *
  * This is the one place that reads people's YAML.  It takes UTF-8 or UTF-16,
  * expands anchors and merge keys, trims values, and refuses repeated keys and
- * absurd sizes.  Quoting never changes what a value means.
+ * absurd sizes.  A number or a keyword means the same with quotes or without.
  *
  * A document remembers its first error, as "FILE:LINE: KEY.PATH: cause", so a
  * reader can go through a whole file and ask once, at the end:
@@ -41,7 +41,7 @@ enum ynode_type {
     YNODE_MAP,
 };
 
-/* Read-only outside yaml-doc.c. */
+/* Read-only for its users. */
 struct ynode {
     enum ynode_type type;
     int line;         /* From 1.  In a map, the line of the key. */

@@ -12,12 +12,12 @@ struct json;
  * or else returns a sentence (the controller's own, if it refused) and stores
  * NULL.  The caller frees either. */
 char *control_call(const char *path, const char *command, int argc,
-                   char *argv[], int timeout_ms,
-                   struct json **replyp) OVS_WARN_UNUSED_RESULT;
+                   char *argv[], int timeout_ms, struct json **replyp)
+    OVS_WARN_UNUSED_RESULT;
 
 /* The same for any Open vSwitch daemon, whose reply is plain text. */
 char *control_call_text(const char *path, const char *command, int argc,
-                        char *argv[], int timeout_ms,
-                        char **replyp) OVS_WARN_UNUSED_RESULT;
+                        char *argv[], int timeout_ms, char **replyp)
+    OVS_WARN_UNUSED_RESULT;
 
 #endif /* control.h */

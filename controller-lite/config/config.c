@@ -1,0 +1,427 @@
+#include "controller-lite/config/config.h"
+#include <arpa/inet.h>
+#include <stdlib.h>
+#include "controller-lite/config/yaml-doc.h"
+#include "openvswitch/json.h"
+#include "packets.h"
+#include "smap.h"
+#include "util.h"
+
+#define OPENFLOW_PORT 6653
+#define PEERING_PORT 6654
+
+/* The keys that describe the network, and those that say how to run it. */
+#define NETWORK_KEYS                                                          \
+    "domain", "prefixes", "gateway", "locators", "listen", "peers", "ports"
+#define SETTING_KEYS "tls", "forwarding", "policy", "idle-timeout", "hold-time"
+
+static const char *const forwarding_names[] = {
+    [FORWARDING_SOURCE_ROUTE] = "source-route",
+    NULL,
+};
+
+static const char *const policy_names[] = {
+    [POLICY_SHORTEST] = "shortest",
+    NULL,
+};
+
+/* Names. */
+
+bool
+config_name_is_valid(const char *name)
+{
+    size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyz"
+                                 "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_");
+
+    return length && length <= NAME_MAX_LEN && !name[length] && *name != '-';
+}
+
+bool
+config_check_name(const struct ynode *node, const char *name)
+{
+    return name
+           && (config_name_is_valid(name)
+               || ynode_fail(node,
+                             "\"%s\" is not a valid name; use up to %d ASCII "
+                             "letters, digits, \"-\" and \"_\", and do not "
+                             "start with \"-\"",
+                             name, NAME_MAX_LEN));
+}
+
+/* Prefixes. */
+
+static const struct subnet *
+find_subnet(const struct subnet *subnets, size_t n, ovs_be32 address)
+{
+    for (size_t i = 0; i < n; i++) {
+        if (prefix_contains(subnets[i].prefix, address)) {
+            return &subnets[i];
+        }
+    }
+    return NULL;
+}
+
+/* Reads a prefix of ordinary addresses that overlaps none of 'subnets'. */
+static bool
+read_prefix(const struct ynode *node, const struct subnet *subnets, size_t n,
+            struct prefix *prefix)
+{
+    if (!ynode_prefix(node, prefix)) {
+        return false;
+    }
+
+    const char *use = prefix_special_use(*prefix);
+    if (use) {
+        return ynode_fail(node, "%s holds %s addresses", node->text, use);
+    }
+    for (size_t i = 0; i < n; i++) {
+        if (prefix_overlaps(*prefix, subnets[i].prefix)) {
+            char other[PREFIX_STRLEN];
+
+            return ynode_fail(node, "%s overlaps the prefix %s", node->text,
+                              prefix_format(subnets[i].prefix, other));
+        }
+    }
+    return true;
+}
+
+static void
+read_gateway(const struct ynode *node, struct subnet *subnets, size_t n)
+{
+    ovs_be32 gateway;
+    if (!ynode_address(node, &gateway)) {
+        return;
+    }
+
+    struct subnet *subnet =
+        CONST_CAST(struct subnet *, find_subnet(subnets, n, gateway));
+    char prefix[PREFIX_STRLEN];
+    if (!subnet) {
+        ynode_fail(node, "%s is in none of the domain's prefixes", node->text);
+    } else if (!prefix_is_usable(subnet->prefix, gateway)) {
+        ynode_fail(node, "%s is the network or broadcast address of %s",
+                   node->text, prefix_format(subnet->prefix, prefix));
+    } else if (subnet->gateway) {
+        ynode_fail(node, "%s already has the gateway " IP_FMT,
+                   prefix_format(subnet->prefix, prefix),
+                   IP_ARGS(subnet->gateway));
+    } else {
+        subnet->gateway = gateway;
+    }
+}
+
+size_t
+config_read_subnets(const struct ynode *map, struct subnet **subnetsp)
+{
+    const struct ynode *prefixes = ynode_require(map, "prefixes");
+    size_t count = ynode_count(prefixes);
+
+    *subnetsp = NULL;
+    if (!count || count > MAX_PREFIXES) {
+        ynode_fail(prefixes, "a domain needs from 1 to %d prefixes",
+                   MAX_PREFIXES);
+        return 0;
+    }
+
+    struct subnet *subnets = xcalloc(count, sizeof *subnets);
+    size_t n = 0;
+    YNODE_FOR_EACH_ITEM (item, prefixes) {
+        if (read_prefix(item, subnets, n, &subnets[n].prefix)
+            && (prefix_n_usable(subnets[n].prefix) > 1
+                || ynode_fail(item, "%s has no room for a gateway and a host",
+                              item->text))) {
+            n++;
+        }
+    }
+
+    const struct ynode *gateways = ynode_get(map, "gateway");
+    YNODE_FOR_EACH_ITEM (item, gateways) {
+        read_gateway(item, subnets, n);
+    }
+    for (size_t i = 0; i < n; i++) {
+        struct prefix p = subnets[i].prefix;
+
+        if (!subnets[i].gateway) {
+            subnets[i].gateway = prefix_nth_usable(p, prefix_n_usable(p) - 1);
+        }
+    }
+    *subnetsp = subnets;
+    return n;
+}
+
+/* Connections. */
+
+static bool
+is_loopback(ovs_be32 address)
+{
+    return ntohl(address) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+}
+
+static char *
+endpoint_to_string(struct endpoint endpoint)
+{
+    return xasprintf(IP_FMT ":%d", IP_ARGS(endpoint.addr), endpoint.port);
+}
+
+/* 0.0.0.0 passes if 'listening'. */
+static bool
+read_endpoint(const struct ynode *node, int usual_port, bool listening,
+              struct endpoint *endpoint)
+{
+    const char *text = ynode_string(node);
+    if (!text
+        || !ynode_check(node, endpoint_parse(text, usual_port, endpoint))) {
+        return false;
+    }
+
+    const char *use =
+        prefix_special_use((struct prefix){ endpoint->addr, 32 });
+    return !use || is_loopback(endpoint->addr)
+           || (listening && !endpoint->addr)
+           || ynode_fail(node, IP_FMT " is a %s address",
+                         IP_ARGS(endpoint->addr), use);
+}
+
+static struct endpoint
+read_listener(const struct ynode *root, const struct ynode *node, int port)
+{
+    struct endpoint endpoint = { htonl(INADDR_LOOPBACK), port };
+
+    if (read_endpoint(node, port, true, &endpoint)
+        && !is_loopback(endpoint.addr) && !ynode_get(root, "tls")) {
+        ynode_fail(node,
+                   "anybody who reaches %s could take over the domain; add "
+                   "\"tls: off\" to listen beyond loopback all the same",
+                   node->text);
+    }
+    return endpoint;
+}
+
+static void
+read_listen(const struct ynode *root, struct config *config)
+{
+    const struct ynode *listen = ynode_get(root, "listen");
+    ynode_check_keys(listen, YKEYS("openflow", "peers"));
+
+    struct endpoint openflow =
+        read_listener(root, ynode_get(listen, "openflow"), OPENFLOW_PORT);
+    struct endpoint peers =
+        read_listener(root, ynode_get(listen, "peers"), PEERING_PORT);
+    if (openflow.port == peers.port
+        && (openflow.addr == peers.addr || !openflow.addr || !peers.addr)) {
+        ynode_fail(listen, "openflow and peers cannot share port %d",
+                   peers.port);
+    }
+    config->listen_openflow = endpoint_to_string(openflow);
+    config->listen_peers = endpoint_to_string(peers);
+}
+
+/* 'owners' maps each address seen so far to its domain. */
+static void
+read_peer(const struct ynode *entry, struct smap *owners,
+          struct peer_config *peer)
+{
+    size_t count = ynode_count(entry);
+    if (!count) {
+        ynode_fail(entry, "the address is missing");
+    }
+
+    peer->addresses = xcalloc(count, sizeof *peer->addresses);
+    YNODE_FOR_EACH_ITEM (item, entry) {
+        struct endpoint endpoint;
+        if (!read_endpoint(item, PEERING_PORT, false, &endpoint)) {
+            return;
+        }
+
+        char *address = endpoint_to_string(endpoint);
+        peer->addresses[peer->n_addresses++] = address;
+        if (!smap_add_once(owners, address, entry->key)) {
+            ynode_fail(item, "%s is already an address of %s", address,
+                       smap_get(owners, address));
+        }
+    }
+}
+
+static void
+read_peers(const struct ynode *peers, struct config *config)
+{
+    struct smap owners = SMAP_INITIALIZER(&owners);
+
+    smap_add(&owners, config->listen_openflow, "this controller");
+    smap_add_once(&owners, config->listen_peers, "this controller");
+    YNODE_FOR_EACH_ENTRY (entry, peers) {
+        config_check_name(entry, entry->key);
+        if (nullable_string_is_equal(entry->key, config->domain)) {
+            ynode_fail(entry, "a domain cannot be its own peer");
+        }
+
+        struct peer_config *peer = xzalloc(sizeof *peer);
+        shash_add(&config->peers, entry->key, peer);
+        read_peer(entry, &owners, peer);
+    }
+    smap_destroy(&owners);
+}
+
+/* Ports. */
+
+void
+config_read_port(const struct ynode *map, struct port_config *port)
+{
+    const struct ynode *bandwidth = ynode_get(map, "bandwidth");
+
+    if (ynode_rate(bandwidth, &port->bits_per_s) && !port->bits_per_s) {
+        ynode_fail(bandwidth, "must be more than zero");
+    }
+    ynode_int(ynode_get(map, "mtu"), MIN_MTU, MAX_MTU, &port->mtu);
+}
+
+static void
+read_ports(const struct ynode *ports, struct config *config)
+{
+    YNODE_FOR_EACH_ENTRY (entry, ports) {
+        const char *colon = strchr(entry->key, ':');
+        if (!colon || colon == entry->key || !colon[1] || colon[1] == ' ') {
+            ynode_fail(entry, "name a port as \"BRIDGE:INTERFACE\"");
+        }
+
+        struct port_config *port = xzalloc(sizeof *port);
+        shash_add(&config->ports, entry->key, port);
+        ynode_check_keys(entry, YKEYS("bandwidth", "mtu"));
+        config_read_port(entry, port);
+    }
+}
+
+/* Settings. */
+
+static void
+read_tls(const struct ynode *tls)
+{
+    /* Programs that rewrite YAML turn "off" into "false" or "no". */
+    if (tls
+        && (!tls->text
+            || (strcasecmp(tls->text, "off") && strcasecmp(tls->text, "false")
+                && strcasecmp(tls->text, "no")))) {
+        ynode_fail(tls, "TLS is not supported; the only value is \"off\"");
+    }
+}
+
+static void
+read_settings(const struct ynode *map, struct config *config)
+{
+    int forwarding = FORWARDING_SOURCE_ROUTE;
+    int policy = POLICY_SHORTEST;
+
+    read_tls(ynode_get(map, "tls"));
+    ynode_keyword(ynode_get(map, "forwarding"), forwarding_names, &forwarding);
+    ynode_keyword(ynode_get(map, "policy"), policy_names, &policy);
+    config->forwarding = forwarding;
+    config->policy = policy;
+
+    config->idle_timeout_s = 60;
+    ynode_seconds(ynode_get(map, "idle-timeout"), 1, 65535,
+                  &config->idle_timeout_s);
+    config->hold_time_s = 120;
+    ynode_seconds(ynode_get(map, "hold-time"), 3, 3600, &config->hold_time_s);
+}
+
+void
+config_read_settings(const struct ynode *map, struct json *settings)
+{
+    static const char *const network_keys[] = { NETWORK_KEYS };
+    static const char *const setting_keys[] = { SETTING_KEYS };
+
+    for (size_t i = 0; i < ARRAY_SIZE(network_keys); i++) {
+        ynode_fail(ynode_get(map, network_keys[i]),
+                   "the lab sets this itself, from its domains and links");
+    }
+    ynode_check_keys(map, YKEYS(SETTING_KEYS));
+
+    struct config scratch;
+    read_settings(map, &scratch);
+
+    for (size_t i = 0; i < ARRAY_SIZE(setting_keys); i++) {
+        const struct ynode *value = ynode_get(map, setting_keys[i]);
+
+        if (value) {
+            json_object_put(settings, setting_keys[i], ynode_to_json(value));
+        }
+    }
+}
+
+/* The whole file. */
+
+char *
+config_load(const char *file_name, struct config **configp)
+{
+    struct config *config = xzalloc(sizeof *config);
+    shash_init(&config->peers);
+    shash_init(&config->ports);
+
+    struct ydoc *doc = ydoc_load(file_name);
+    const struct ynode *root = ydoc_root(doc);
+    ynode_check_keys(root, YKEYS(NETWORK_KEYS, SETTING_KEYS));
+
+    const struct ynode *domain = ynode_require(root, "domain");
+    config->domain = nullable_xstrdup(ynode_string(domain));
+    config_check_name(domain, config->domain);
+    config->n_subnets = config_read_subnets(root, &config->subnets);
+    read_prefix(ynode_require(root, "locators"), config->subnets,
+                config->n_subnets, &config->locators);
+    read_settings(root, config);
+    read_listen(root, config);
+    read_peers(ynode_get(root, "peers"), config);
+    read_ports(ynode_get(root, "ports"), config);
+
+    char *error = ydoc_close(doc);
+    if (error) {
+        config_destroy(config);
+        config = NULL;
+    }
+    *configp = config;
+    return error;
+}
+
+void
+config_destroy(struct config *config)
+{
+    if (!config) {
+        return;
+    }
+
+    struct shash_node *node;
+    SHASH_FOR_EACH (node, &config->peers) {
+        struct peer_config *peer = node->data;
+
+        for (size_t i = 0; i < peer->n_addresses; i++) {
+            free(peer->addresses[i]);
+        }
+        free(peer->addresses);
+    }
+    shash_destroy_free_data(&config->peers);
+    shash_destroy_free_data(&config->ports);
+    free(config->listen_openflow);
+    free(config->listen_peers);
+    free(config->subnets);
+    free(config->domain);
+    free(config);
+}
+
+const struct subnet *
+config_find_subnet(const struct config *config, ovs_be32 address)
+{
+    return find_subnet(config->subnets, config->n_subnets, address);
+}
+
+const char *
+config_run_dir(void)
+{
+    const char *dir = getenv("CSRS_RUNDIR");
+
+    return dir && *dir ? dir : "/run/csrs";
+}
+
+char *
+config_control_socket(const char *domain)
+{
+    return xasprintf("%s/%s" CONTROL_SOCKET_SUFFIX, config_run_dir(), domain);
+}

@@ -1,0 +1,206 @@
+/* The controller's configuration file. */
+
+#include <arpa/inet.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <cmocka.h>
+#include "controller-lite/config/config.h"
+#include "controller-lite/config/yaml-doc.h"
+#include "openvswitch/json.h"
+#include "util.h"
+
+/* Three lines each. */
+#define WITH_PREFIXES(PREFIXES)                                               \
+    "domain: d1\nprefixes: " PREFIXES "\nlocators: 100.64.1.0/24\n"
+#define MINIMAL WITH_PREFIXES("[10.1.1.0/24]")
+
+static char *
+try_load(const char *text, struct config **configp)
+{
+    FILE *file = tmpfile();
+    assert_non_null(file);
+    fputs(text, file);
+    fflush(file);
+
+    char *name = xasprintf("/proc/self/fd/%d", fileno(file));
+    char *error = config_load(name, configp);
+    free(name);
+    fclose(file);
+    return error;
+}
+
+static struct config *
+load(const char *text)
+{
+    struct config *config;
+    char *error = try_load(text, &config);
+
+    assert_string_equal(error ? error : "", "");
+    return config;
+}
+
+static void
+a_small_file_gets_the_defaults(void **state OVS_UNUSED)
+{
+    struct config *config = load(MINIMAL "peers:\nports:\n");
+
+    assert_string_equal(config->domain, "d1");
+    assert_int_equal(config->n_subnets, 1);
+    assert_int_equal(config->subnets[0].gateway, inet_addr("10.1.1.254"));
+    assert_int_equal(config->locators.addr, inet_addr("100.64.1.0"));
+    assert_string_equal(config->listen_openflow, "127.0.0.1:6653");
+    assert_string_equal(config->listen_peers, "127.0.0.1:6654");
+    assert_int_equal(config->idle_timeout_s, 60);
+    assert_int_equal(config->hold_time_s, 120);
+    config_destroy(config);
+}
+
+static void
+every_key_is_read_in_any_case(void **state OVS_UNUSED)
+{
+    struct config *config =
+        load("Domain: D1\n"
+             "prefixes: [10.1.1.0/24, 10.2.0.0/16]\n"
+             "gateway: 10.2.0.1\n"
+             "locators: 100.64.1.0/24\n"
+             "listen: {OpenFlow: 0.0.0.0:1, peers: \"192.0.2.1:2\"}\n"
+             "TLS: Off\n"
+             "peers: {d2: 192.0.2.2:3, d3: [192.0.2.3:4, 192.0.2.4:5]}\n"
+             "ports: {\"s12:eth3\": {bandwidth: 20M, MTU: '9000'}}\n"
+             "forwarding: Source-Route\n"
+             "policy: SHORTEST\n"
+             "idle-timeout: 2m\n"
+             "hold-time: \"30\"\n");
+
+    assert_string_equal(config->domain, "D1");
+    assert_int_equal(config->subnets[0].gateway, inet_addr("10.1.1.254"));
+    assert_int_equal(config->subnets[1].gateway, inet_addr("10.2.0.1"));
+    assert_ptr_equal(config_find_subnet(config, inet_addr("10.2.9.9")),
+                     &config->subnets[1]);
+    assert_null(config_find_subnet(config, inet_addr("10.3.0.1")));
+    assert_string_equal(config->listen_openflow, "0.0.0.0:1");
+    assert_string_equal(config->listen_peers, "192.0.2.1:2");
+
+    const struct peer_config *d2 = shash_find_data(&config->peers, "d2");
+    const struct peer_config *d3 = shash_find_data(&config->peers, "d3");
+    assert_int_equal(d2->n_addresses, 1);
+    assert_string_equal(d2->addresses[0], "192.0.2.2:3");
+    assert_int_equal(d3->n_addresses, 2);
+    assert_string_equal(d3->addresses[1], "192.0.2.4:5");
+
+    const struct port_config *port =
+        shash_find_data(&config->ports, "s12:eth3");
+    assert_int_equal(port->bits_per_s, 20000000);
+    assert_int_equal(port->mtu, 9000);
+    assert_int_equal(config->idle_timeout_s, 120);
+    assert_int_equal(config->hold_time_s, 30);
+    config_destroy(config);
+}
+
+/* Each file, and the start of its error after "FILE:". */
+static const char *const mistakes[][2] = {
+    { "hello", "1: expected a map" },
+    { "domain: d1\n", "1: the key \"prefixes\" is missing" },
+    { "domain: d 1\n", "1: domain: \"d 1\" is not a valid name" },
+    { "domain: [d1]\n", "1: domain: expected a single value" },
+    { MINIMAL "polcy: x", "4: polcy: unknown key; did you mean \"policy\"?" },
+    { MINIMAL "DOMAIN: d2", "4: DOMAIN: repeats the key on line 1" },
+    { WITH_PREFIXES("[]"), "2: prefixes: a domain needs from 1" },
+    { WITH_PREFIXES("\n- 10.1.1.0/24\n- 10.0.0.0/8"),
+      "4: prefixes: 10.0.0.0/8 overlaps the prefix 10.1.1.0/24" },
+    { WITH_PREFIXES("100.64.0.0/10"), "3: locators: 100.64.1.0/24 overlaps" },
+    { WITH_PREFIXES("127.1.0.0/16"), "2: prefixes: 127.1.0.0/16 holds loop" },
+    { WITH_PREFIXES("192.0.0.0/2"), "2: prefixes: 192.0.0.0/2 holds multi" },
+    { WITH_PREFIXES("10.1.1.1/32"), "2: prefixes: 10.1.1.1/32 has no room" },
+    { MINIMAL "gateway: 10.1.2.1", "4: gateway: 10.1.2.1 is in none" },
+    { MINIMAL "gateway: 10.1.1.255", "4: gateway: 10.1.1.255 is the network" },
+    { MINIMAL "gateway: [10.1.1.1, 10.1.1.2]",
+      "4: gateway: 10.1.1.0/24 already has the gateway 10.1.1.1" },
+    { MINIMAL "listen: {peers: 0.0.0.0:9}", "4: listen.peers: anybody who" },
+    { MINIMAL "listen: {openflow: 192.0.2.1:9}", "4: listen.openflow: anyb" },
+    { MINIMAL "listen: {peers: 127.0.0.1:6653}", "4: listen: openflow and" },
+    { MINIMAL "tls: on", "4: tls: TLS is not supported" },
+    { MINIMAL "tls: {key: k}", "4: tls: TLS is not supported" },
+    { MINIMAL "tls:", "4: tls: TLS is not supported" },
+    { MINIMAL "peers:\n  d2: 192.0.2.2",
+      "5: peers.d2: \"192.0.2.2\" has no port; write it as 192.0.2.2:6654" },
+    { MINIMAL "peers: {d2: 192.0.2.2:65536}", "4: peers.d2: the port of" },
+    { MINIMAL "peers: {d2: }", "4: peers.d2: the address is missing" },
+    { MINIMAL "peers: {d2: 0.0.0.0:1}", "4: peers.d2: 0.0.0.0 is a reserved" },
+    { MINIMAL "peers: {d1: 192.0.2.2:1}", "4: peers.d1: a domain cannot be" },
+    { MINIMAL "peers: {d2: 127.0.0.1:6654}",
+      "4: peers.d2: 127.0.0.1:6654 is already an address of this controller" },
+    { MINIMAL "peers: {d2: 192.0.2.2:1, d3: 192.0.2.2:1}",
+      "4: peers.d3: 192.0.2.2:1 is already an address of d2" },
+    { MINIMAL "ports: {eth3: {mtu: 1500}}", "4: ports.eth3: name a port as" },
+    { MINIMAL "ports: {s:e: {mtu: 575}}", "4: ports.s:e.mtu: \"575\" is not" },
+    { MINIMAL "ports: {s:e: {mtu: 65536}}", "4: ports.s:e.mtu: \"65536\" is" },
+    { MINIMAL "ports: {s:e: {bandwidth: 0M}}", "4: ports.s:e.bandwidth: mus" },
+    { MINIMAL "policy: scenic", "4: policy: \"scenic\" is not supported" },
+    { MINIMAL "forwarding:", "4: forwarding: the value is missing" },
+    { MINIMAL "idle-timeout: 0", "4: idle-timeout: \"0\" is not" },
+    { MINIMAL "hold-time: 2h", "4: hold-time: \"2h\" is not" },
+};
+
+static void
+a_mistake_is_refused_with_line_key_and_cause(void **state OVS_UNUSED)
+{
+    for (size_t i = 0; i < ARRAY_SIZE(mistakes); i++) {
+        const char *expected = mistakes[i][1];
+        struct config *config;
+        char *error = try_load(mistakes[i][0], &config);
+        const char *actual = error ? strchr(error, ':') + 1 : "";
+
+        if (strncmp(actual, expected, strlen(expected))) {
+            fail_msg("expected \"%s\", got \"%s\"", expected, actual);
+        }
+        assert_null(config);
+        free(error);
+    }
+}
+
+/* Applies each item of the list 'text' in turn, and compares the resulting
+ * settings, or else the error. */
+static void
+assert_lab_settings(const char *text, const char *expected)
+{
+    struct ydoc *doc = ydoc_parse("lab", text, strlen(text));
+    struct json *settings = json_object_create();
+
+    YNODE_FOR_EACH_ITEM (item, ydoc_root(doc)) {
+        config_read_settings(item, settings);
+    }
+
+    char *error = ydoc_close(doc);
+    char *result = error ? error : json_to_string(settings, JSSF_SORT);
+    assert_string_equal(result, expected);
+    json_destroy(settings);
+    free(result);
+}
+
+static void
+a_labs_settings_are_checked_and_later_ones_win(void **state OVS_UNUSED)
+{
+    assert_lab_settings("- {hold-time: 9, policy: shortest}\n- Hold-Time: 1m",
+                        "{\"hold-time\":\"1m\",\"policy\":\"shortest\"}");
+    assert_lab_settings("- {}\n- hold-time: 1",
+                        "lab:2: hold-time: \"1\" is not a whole number of "
+                        "seconds from 3 to 3600");
+    assert_lab_settings("- locators: 100.64.0.0/24",
+                        "lab:1: locators: the lab sets this itself, from its "
+                        "domains and links");
+}
+
+int
+main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_small_file_gets_the_defaults),
+        cmocka_unit_test(every_key_is_read_in_any_case),
+        cmocka_unit_test(a_mistake_is_refused_with_line_key_and_cause),
+        cmocka_unit_test(a_labs_settings_are_checked_and_later_ones_win),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
