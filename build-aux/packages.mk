@@ -9,7 +9,9 @@ PACKAGES_build += libdpdk-dev dpdk-dev librte-mempool-ring23 \
     librte-net-vhost23 librte-net-virtio23
 endif
 PACKAGES_lab := iproute2 iputils-ping iperf3 openvswitch-switch
-PACKAGES_test := $(PACKAGES_lab) libcmocka-dev python3-pytest python3-scapy \
+PACKAGES_bench := gnuplot-nox
+PACKAGES_test := $(PACKAGES_lab) $(PACKAGES_bench) \
+    libcmocka-dev python3-pytest python3-scapy \
     tshark ethtool procps
 PACKAGES_lint := clang-format clang-tidy shellcheck flake8 mypy libcmocka-dev
 
