@@ -1,0 +1,242 @@
+#include "tools/csrs-lab/controllers.h"
+#include <stdlib.h>
+#include "controller-lite/config/units.h"
+#include "openvswitch/json.h"
+#include "packets.h"
+#include "svec.h"
+#include "tools/common/control.h"
+#include "tools/common/files.h"
+#include "tools/csrs-lab/plan.h"
+
+#define CONFIG_FILE "config.yaml"
+#define LOG_FILE "controller-lite.log"
+#define CHILD_FILE "controller-lite.child"
+#define ANSWER_TIMEOUT_MS 2000
+
+static char *
+site_file(const struct site *site, const char *name)
+{
+    return xasprintf("%s/%s", site->dir, name);
+}
+
+static char *
+describe(const struct site *site)
+{
+    return xasprintf("the controller of %s", site->domain->name);
+}
+
+static void
+put_endpoint(struct json *object, const char *key, const struct site *site,
+             int tcp_port)
+{
+    json_object_put_format(object, key, IP_FMT ":%d", IP_ARGS(site->address),
+                           tcp_port);
+}
+
+static void
+put_addresses(struct json *config, const struct lab_domain *domain)
+{
+    struct json *prefixes = json_array_create_empty();
+    struct json *gateways = json_array_create_empty();
+    char text[PREFIX_STRLEN];
+
+    for (size_t i = 0; i < domain->n_subnets; i++) {
+        const struct subnet *subnet = &domain->subnets[i];
+
+        json_array_add(
+            prefixes, json_string_create(prefix_format(subnet->prefix, text)));
+        json_array_add(gateways, json_string_create_nocopy(xasprintf(
+                                     IP_FMT, IP_ARGS(subnet->gateway))));
+    }
+    json_object_put(config, "prefixes", prefixes);
+    json_object_put(config, "gateway", gateways);
+    json_object_put_string(config, "locators",
+                           prefix_format(domain->locators, text));
+}
+
+static void
+put_port(struct json *ports, const struct port *port)
+{
+    const struct port_config *config = &port->cable->config;
+    struct json *entry = json_object_create();
+    char *key = xasprintf("%s:%s", port->sw->name, port->name);
+    char rate[RATE_STRLEN];
+
+    rate_format(config->bits_per_s ? config->bits_per_s
+                                   : LAB_UNSHAPED_BITS_PER_S,
+                rate);
+    json_object_put_string(entry, "bandwidth", rate);
+    json_object_put(entry, "mtu", json_integer_create(config->mtu));
+    json_object_put(ports, key, entry);
+    free(key);
+}
+
+static void
+put_ports_and_peers(struct json *config, const struct plan *plan,
+                    const struct lab_domain *domain)
+{
+    struct json *ports = json_object_create();
+    struct json *peers = json_object_create();
+    const struct cable *cable;
+
+    LIST_FOR_EACH (cable, node, &plan->cables) {
+        for (int i = 0; i < 2; i++) {
+            const struct port *port = &cable->ends[i];
+            const struct lab_switch *far = port_peer(port)->sw;
+
+            if (!port->sw || port->sw->domain != domain) {
+                continue;
+            }
+            put_port(ports, port);
+            if (far && far->domain != domain) {
+                put_endpoint(
+                    peers, far->domain->name,
+                    plan_domain_site(plan, far->domain, SITE_CONTROLLER),
+                    CONTROLLER_PEER_PORT);
+            }
+        }
+    }
+    json_object_put(config, "ports", ports);
+    json_object_put(config, "peers", peers);
+}
+
+/* JSON is YAML too, and libopenvswitch gets its quoting right. */
+static char *
+write_config(const struct plan *plan, const struct site *site)
+{
+    struct json *config = json_deep_clone(site->domain->settings);
+    struct json *listen = json_object_create();
+
+    put_endpoint(listen, "openflow", site, CONTROLLER_OPENFLOW_PORT);
+    put_endpoint(listen, "peers", site, CONTROLLER_PEER_PORT);
+    json_object_put(config, "listen", listen);
+    json_object_put_string(config, "domain", site->domain->name);
+    json_object_put_string(config, "tls", "off");
+    put_addresses(config, site->domain);
+    put_ports_and_peers(config, plan, site->domain);
+
+    char *text = json_to_string(config, JSSF_PRETTY | JSSF_SORT);
+    char *file_name = site_file(site, CONFIG_FILE);
+    char *error = file_write(file_name, text, strlen(text));
+    free(file_name);
+    free(text);
+    json_destroy(config);
+    return error;
+}
+
+static char *
+start_process(const struct site *site)
+{
+    struct svec argv = SVEC_EMPTY_INITIALIZER;
+    char *socket_name = controller_socket(site);
+    char *log = site_file(site, LOG_FILE);
+    char *record = site_file(site, CHILD_FILE);
+    struct child_spec spec = {
+        .argv = &argv,
+        .netns = site->netns,
+        .dir = site->dir,
+        .log = log,
+        .outlives_us = true,
+    };
+    struct child child;
+
+    svec_add_nocopy(&argv, child_sibling("controller-lite"));
+    argv_add_format(&argv, "--unixctl=%s", socket_name);
+    argv_add(&argv, "-vsyslog:off", CONFIG_FILE, NULL);
+
+    char *error = child_start(&spec, &child);
+    if (!error) {
+        error = child_save(&child, record);
+    }
+    svec_destroy(&argv);
+    free(record);
+    free(log);
+    free(socket_name);
+    return error;
+}
+
+char *
+controllers_start(const struct plan *plan)
+{
+    char *error = NULL;
+
+    for (size_t i = 0; !error && i < plan->lab->n_domains; i++) {
+        const struct site *site =
+            plan_domain_site(plan, &plan->lab->domains[i], SITE_CONTROLLER);
+
+        error = folder_create(site->dir);
+        if (!error) {
+            error = write_config(plan, site);
+        }
+        if (!error) {
+            error = start_process(site);
+        }
+    }
+    return error;
+}
+
+char *
+controllers_await(const struct plan *plan)
+{
+    char *error = NULL;
+
+    for (size_t i = 0; !error && i < plan->lab->n_domains; i++) {
+        const struct site *site =
+            plan_domain_site(plan, &plan->lab->domains[i], SITE_CONTROLLER);
+        struct child child = controller_child(site);
+        char *name = describe(site);
+        char *socket_name = controller_socket(site);
+        char *log = site_file(site, LOG_FILE);
+
+        error = child_await_socket(&child, name, socket_name, log);
+        free(log);
+        free(socket_name);
+        free(name);
+    }
+    return error;
+}
+
+struct child
+controller_child(const struct site *site)
+{
+    char *record = site_file(site, CHILD_FILE);
+    struct child child = child_load(record);
+
+    free(record);
+    return child;
+}
+
+char *
+controller_check(const struct site *site)
+{
+    struct child child = controller_child(site);
+
+    if (child_is_running(&child)) {
+        return NULL;
+    }
+
+    char *name = describe(site);
+    char *log = site_file(site, LOG_FILE);
+    char *error = child_describe_end(name, log);
+    free(log);
+    free(name);
+    return error;
+}
+
+char *
+controller_socket(const struct site *site)
+{
+    return site_file(site, "controller-lite" CONTROL_SOCKET_SUFFIX);
+}
+
+char *
+controller_ask(const struct site *site, const char *command,
+               struct json **replyp)
+{
+    char *socket_name = controller_socket(site);
+    char *error =
+        control_call(socket_name, command, 0, NULL, ANSWER_TIMEOUT_MS, replyp);
+
+    free(socket_name);
+    return error;
+}

@@ -1,0 +1,35 @@
+/* A lab's controllers: their configuration files and their processes.
+ *
+ * A function that can fail returns NULL, or else a sentence that the caller
+ * frees.  Each 'site' is a SITE_CONTROLLER. */
+
+#ifndef CSRS_LAB_CONTROLLERS_H
+#define CSRS_LAB_CONTROLLERS_H 1
+
+#include "tools/common/child.h"
+
+#define CONTROLLER_OPENFLOW_PORT 6653
+#define CONTROLLER_PEER_PORT 6654
+
+struct json;
+struct plan;
+struct site;
+
+char *controllers_start(const struct plan *) OVS_WARN_UNUSED_RESULT;
+
+/* Waits until all of them listen. */
+char *controllers_await(const struct plan *) OVS_WARN_UNUSED_RESULT;
+
+struct child controller_child(const struct site *);
+
+/* Fails, with the end of its log, if it has stopped. */
+char *controller_check(const struct site *) OVS_WARN_UNUSED_RESULT;
+
+/* The path of its control socket, which the caller frees. */
+char *controller_socket(const struct site *);
+
+/* Stores its answer to 'command', a JSON object, or else NULL. */
+char *controller_ask(const struct site *, const char *command, struct json **)
+    OVS_WARN_UNUSED_RESULT;
+
+#endif /* tools/csrs-lab/controllers.h */

@@ -1,0 +1,87 @@
+/* How a lab is laid out on this machine: its namespaces, the veth pairs
+ * between them, and the names, numbers and management addresses of both.
+ *
+ * Plain data, worked out from the lab alone.  So every run of csrs-lab gets
+ * the same plan from the copy of the file in the lab's folder. */
+
+#ifndef CSRS_LAB_PLAN_H
+#define CSRS_LAB_PLAN_H 1
+
+#include <net/if.h>
+#include "openvswitch/list.h"
+#include "tools/csrs-lab/file/lab.h"
+
+/* The management network is 198.18.0.0/15 (RFC 2544). */
+#define MANAGEMENT_PREFIX_LEN 15
+
+/* Below the lab's folder, where each site's namespace is mounted. */
+#define NETNS_FOLDER "netns"
+
+enum site_kind {
+    SITE_MANAGEMENT, /* The Linux bridge that joins the next three kinds. */
+    SITE_CONTROLLER,
+    SITE_SWITCH, /* A domain's patched switches. */
+    SITE_STOCK,  /* A domain's stock switches. */
+    SITE_HOST,
+};
+
+/* A namespace, and what runs in it. */
+struct site {
+    struct ovs_list node; /* In the plan's 'sites'. */
+    enum site_kind kind;
+    char *name;  /* "switch.d1". */
+    char *netns; /* An absolute path. */
+    char *dir;   /* The run folder of its daemons, if it has any. */
+    const struct lab_domain *domain; /* NULL for the management site. */
+    const struct lab_host *host;     /* For SITE_HOST. */
+    ovs_be32 address;                /* On the management network, or 0. */
+    struct ovs_list ports;
+};
+
+/* One end of a cable. */
+struct port {
+    struct ovs_list node; /* In the site's 'ports'. */
+    const struct site *site;
+    const struct cable *cable;
+    char name[IFNAMSIZ];
+    int ifindex;                 /* Unique in the lab. */
+    const char *owner;           /* Its switch or host; NULL if management. */
+    const struct lab_switch *sw; /* Or NULL. */
+    int ofport;                  /* If it has a switch. */
+};
+
+/* A veth pair. */
+struct cable {
+    struct ovs_list node; /* In the plan's 'cables'. */
+    struct port ends[2];
+    struct port_config config; /* No rate means unshaped. */
+};
+
+struct plan {
+    char *name; /* The lab's. */
+    char *dir;  /* The lab's folder. */
+    struct lab *lab;
+    struct ovs_list sites;
+    struct ovs_list cables;
+    struct shash sites_by_name;
+    const struct site *management;
+};
+
+/* Takes ownership of 'lab'.  'dir' is an absolute path. */
+struct plan *plan_create(struct lab *lab, const char *name, const char *dir);
+void plan_destroy(struct plan *);
+
+/* A domain has no SITE_SWITCH or SITE_STOCK unless it has such switches. */
+const struct site *plan_domain_site(const struct plan *,
+                                    const struct lab_domain *, enum site_kind);
+const struct site *plan_switch_site(const struct plan *,
+                                    const struct lab_switch *);
+const struct site *plan_host_site(const struct plan *,
+                                  const struct lab_host *);
+
+bool site_has_switches(const struct site *);
+
+/* The other end of the port's cable. */
+const struct port *port_peer(const struct port *);
+
+#endif /* tools/csrs-lab/plan.h */

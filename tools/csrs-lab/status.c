@@ -1,0 +1,240 @@
+/* Says what a lab is made of, and whether all of it works. */
+
+#include <stdlib.h>
+#include "openvswitch/dynamic-string.h"
+#include "openvswitch/json.h"
+#include "packets.h"
+#include "tools/common/table.h"
+#include "tools/csrs-lab/commands.h"
+#include "tools/csrs-lab/controllers.h"
+#include "tools/csrs-lab/health.h"
+#include "tools/csrs-lab/plan.h"
+#include "tools/csrs-lab/switches.h"
+
+static const char *
+domain_state(const struct domain_health *domain)
+{
+    return domain->faults.n    ? "faulty"
+           : domain->missing.n ? "waiting"
+                               : "ready";
+}
+
+/* For scripts. */
+
+static void
+put_pid(struct json *object, struct child child)
+{
+    json_object_put(object, "pid",
+                    child_is_running(&child) ? json_integer_create(child.pid)
+                                             : json_null_create());
+}
+
+static struct json *
+domain_to_json(const struct plan *plan, const struct lab_domain *domain,
+               const struct domain_health *health)
+{
+    const struct site *site = plan_domain_site(plan, domain, SITE_CONTROLLER);
+    struct json *object = json_object_create();
+    struct json *controller = json_object_create();
+    struct json *problems = json_array_create_empty();
+    char locators[PREFIX_STRLEN];
+
+    put_pid(controller, controller_child(site));
+    json_object_put(controller, "socket",
+                    json_string_create_nocopy(controller_socket(site)));
+    for (size_t i = 0; i < health->faults.n; i++) {
+        json_array_add(problems, json_string_create(health->faults.names[i]));
+    }
+    for (size_t i = 0; i < health->missing.n; i++) {
+        json_array_add(problems, json_string_create(health->missing.names[i]));
+    }
+
+    json_object_put_string(object, "name", domain->name);
+    json_object_put_string(object, "state", domain_state(health));
+    json_object_put_string(object, "locators",
+                           prefix_format(domain->locators, locators));
+    json_object_put(object, "controllers", json_array_create_1(controller));
+    json_object_put(object, "problems", problems);
+    return object;
+}
+
+static struct json *
+switch_to_json(const struct plan *plan, const struct lab_switch *sw)
+{
+    struct vswitch vswitch = switches_vswitch(plan_switch_site(plan, sw));
+    struct json *object = json_object_create();
+
+    json_object_put_string(object, "name", sw->name);
+    json_object_put_string(object, "domain", sw->domain->name);
+    json_object_put_format(object, "dpid", "%016" PRIx64, sw->dpid);
+    json_object_put(object, "stock", json_boolean_create(sw->stock));
+    put_pid(object, vswitch_child(&vswitch));
+    return object;
+}
+
+static struct json *
+host_to_json(const struct lab_host *host)
+{
+    struct json *object = json_object_create();
+    struct json *ips = json_array_create_empty();
+
+    for (size_t i = 0; i < host->n_addresses; i++) {
+        json_array_add(ips, json_string_create_nocopy(xasprintf(
+                                IP_FMT, IP_ARGS(host->addresses[i].ip))));
+    }
+    json_object_put_string(object, "name", host->name);
+    json_object_put_string(object, "domain", host->sw->domain->name);
+    json_object_put_string(object, "switch", host->sw->name);
+    json_object_put_format(object, "mac", ETH_ADDR_FMT,
+                           ETH_ADDR_ARGS(host->mac));
+    json_object_put_format(object, "gateway", IP_FMT,
+                           IP_ARGS(host->addresses[0].subnet->gateway));
+    json_object_put(object, "ips", ips);
+    return object;
+}
+
+static struct json *
+string_pair(const char *a, const char *b)
+{
+    return json_array_create_2(json_string_create(a), json_string_create(b));
+}
+
+static struct json *
+links_to_json(const struct plan *plan)
+{
+    struct json *links = json_array_create_empty();
+    const struct cable *cable;
+
+    LIST_FOR_EACH (cable, node, &plan->cables) {
+        const struct port *a = &cable->ends[0], *b = &cable->ends[1];
+        uint64_t rate = cable->config.bits_per_s;
+
+        if (a->sw && b->sw) {
+            struct json *link = json_object_create();
+
+            json_object_put(link, "ends", string_pair(a->owner, b->owner));
+            json_object_put(link, "ports", string_pair(a->name, b->name));
+            json_object_put(link, "mtu",
+                            json_integer_create(cable->config.mtu));
+            json_object_put(link, "bits_per_s",
+                            rate ? json_integer_create(rate)
+                                 : json_null_create());
+            json_array_add(links, link);
+        }
+    }
+    return links;
+}
+
+static void
+print_json(const struct plan *plan, const struct health *health)
+{
+    struct json *object = json_object_create();
+    struct json *domains = json_array_create_empty();
+    struct json *switches = json_array_create_empty();
+    struct json *hosts = json_array_create_empty();
+
+    for (size_t i = 0; i < plan->lab->n_domains; i++) {
+        const struct lab_domain *domain = &plan->lab->domains[i];
+
+        json_array_add(domains,
+                       domain_to_json(plan, domain, &health->domains[i]));
+        for (size_t j = 0; j < domain->n_switches; j++) {
+            json_array_add(switches,
+                           switch_to_json(plan, &domain->switches[j]));
+        }
+        for (size_t j = 0; j < domain->n_hosts; j++) {
+            json_array_add(hosts, host_to_json(&domain->hosts[j]));
+        }
+    }
+    json_object_put_string(object, "name", plan->name);
+    json_object_put_string(object, "folder", plan->dir);
+    json_object_put(object, "ready", json_boolean_create(health->ready));
+    json_object_put(object, "domains", domains);
+    json_object_put(object, "switches", switches);
+    json_object_put(object, "hosts", hosts);
+    json_object_put(object, "links", links_to_json(plan));
+
+    char *text = json_to_string(object, JSSF_SORT);
+    puts(text);
+    free(text);
+    json_destroy(object);
+}
+
+/* For people. */
+
+static void
+print_domains(const struct lab *lab, const struct health *health)
+{
+    struct text_table *table = text_table_create();
+
+    text_table_add_column(table, "domain", ALIGN_LEFT);
+    text_table_add_column(table, "state", ALIGN_LEFT);
+    for (int i = 0; i < N_HEALTH_COUNTS; i++) {
+        text_table_add_column(table, health_count_names[i].words, ALIGN_RIGHT);
+    }
+    for (size_t i = 0; i < lab->n_domains; i++) {
+        const struct domain_health *domain = &health->domains[i];
+
+        text_table_add_cell(table, "%s", lab->domains[i].name);
+        text_table_add_cell(table, "%s", domain_state(domain));
+        for (int j = 0; j < N_HEALTH_COUNTS; j++) {
+            text_table_add_cell(table, "%lld/%lld", domain->found[j],
+                                domain->expected[j]);
+        }
+    }
+    text_table_print(table);
+    text_table_destroy(table);
+}
+
+static void
+print_hosts(const struct plan *plan)
+{
+    struct text_table *table = text_table_create();
+    const struct site *site;
+
+    text_table_add_column(table, "host", ALIGN_LEFT);
+    text_table_add_column(table, "domain", ALIGN_LEFT);
+    text_table_add_column(table, "switch", ALIGN_LEFT);
+    text_table_add_column(table, "address", ALIGN_LEFT);
+    LIST_FOR_EACH (site, node, &plan->sites) {
+        const struct lab_host *host = site->host;
+
+        for (size_t i = 0; host && i < host->n_addresses; i++) {
+            text_table_add_cell(table, "%s", host->name);
+            text_table_add_cell(table, "%s", site->domain->name);
+            text_table_add_cell(table, "%s", host->sw->name);
+            text_table_add_cell(table, IP_FMT, IP_ARGS(host->addresses[i].ip));
+        }
+    }
+    text_table_print(table);
+    text_table_destroy(table);
+}
+
+char *
+lab_status(const struct plan *plan, bool json)
+{
+    struct ds report = DS_EMPTY_INITIALIZER;
+    struct health health;
+
+    health_init(&health, plan);
+    health_look(&health);
+    health_name_missing(&health);
+    if (json) {
+        print_json(plan, &health);
+    } else {
+        printf("lab %s, in %s\n\n", plan->name, plan->dir);
+        print_domains(plan->lab, &health);
+        if (!shash_is_empty(&plan->lab->hosts_by_name)) {
+            putchar('\n');
+            print_hosts(plan);
+        }
+    }
+    fflush(stdout);
+
+    if (!health.ready) {
+        ds_put_format(&report, "lab %s is not ready:", plan->name);
+        health_format(&health, &report);
+    }
+    health_destroy(&health);
+    return report.length ? ds_steal_cstr(&report) : NULL;
+}

@@ -1,0 +1,23 @@
+/* A lab's switches: an ovs-vswitchd for each site, a bridge for each switch.
+ *
+ * A function that can fail returns NULL, or else a sentence that the caller
+ * frees. */
+
+#ifndef CSRS_LAB_SWITCHES_H
+#define CSRS_LAB_SWITCHES_H 1
+
+#include "tools/common/vswitch.h"
+
+struct plan;
+struct site;
+
+/* Starts the daemons. */
+char *switches_start(const struct plan *) OVS_WARN_UNUSED_RESULT;
+
+/* Adds the bridges, which dial their controllers at once. */
+char *switches_add_bridges(const struct plan *) OVS_WARN_UNUSED_RESULT;
+
+/* The daemons of a site that has switches.  Points into 'site'. */
+struct vswitch switches_vswitch(const struct site *);
+
+#endif /* tools/csrs-lab/switches.h */

@@ -1,0 +1,200 @@
+/* The batch files below hold only numbers and names that the lab file's reader
+ * has checked.  Paths in them are relative, since the lab's folder may have
+ * any name at all. */
+
+#include "tools/csrs-lab/wiring.h"
+#include "openvswitch/dynamic-string.h"
+#include "packets.h"
+#include "svec.h"
+#include "tools/common/child.h"
+#include "tools/common/interrupt.h"
+#include "tools/common/netns.h"
+#include "tools/csrs-lab/plan.h"
+
+#define MANAGEMENT_BRIDGE "bridge"
+
+/* An idle link may send this long a burst at once. */
+#define BURST_MS 10
+
+/* An ovs-vswitchd sends on all its ports through one socket, whose buffer
+ * takes about 90 full frames.  A longer queue on a congested link would fill
+ * it, and so lose packets on the others. */
+#define QUEUE_PACKETS 40
+
+/* Starts "PROGRAM -batch" in the site, if there is anything in 'commands',
+ * which it destroys. */
+static void
+start_batch(const struct plan *plan, const struct site *site,
+            const char *program, struct ds *commands, struct jobs *jobs)
+{
+    struct svec argv = SVEC_EMPTY_INITIALIZER;
+    struct child_spec spec = {
+        .argv = &argv,
+        .netns = site->netns,
+        .dir = plan->dir,
+        .input = ds_cstr(commands),
+    };
+
+    if (commands->length) {
+        argv_add(&argv, program, "-batch", "-", NULL);
+        jobs_start(jobs, &spec);
+    }
+    svec_destroy(&argv);
+    ds_destroy(commands);
+}
+
+static char *
+create_site(const struct site *site)
+{
+    char *error = interrupt_sleep(0);
+
+    if (!error) {
+        error = netns_create(site->netns);
+    }
+
+    /* A switch's kernel sees its ports' packets too.  It has no route by way
+     * of them, so with this it takes none for its own. */
+    if (!error && site_has_switches(site)) {
+        error = netns_sysctl(site->netns, "ipv4/conf/all/rp_filter", "1");
+    }
+    return error;
+}
+
+static void
+put_veth_end(struct ds *commands, const struct port *port)
+{
+    ds_put_format(commands,
+                  " name %s index %d mtu %d numtxqueues 1 numrxqueues 1"
+                  " netns ./" NETNS_FOLDER "/%s",
+                  port->name, port->ifindex, port->cable->config.mtu,
+                  port->site->name);
+    if (port->site->host) {
+        ds_put_format(commands, " address " ETH_ADDR_FMT,
+                      ETH_ADDR_ARGS(port->site->host->mac));
+    }
+}
+
+static char *
+create_cables(const struct plan *plan)
+{
+    struct ds commands = DS_EMPTY_INITIALIZER;
+    struct jobs jobs = JOBS_INITIALIZER;
+    const struct cable *cable;
+
+    ds_put_cstr(&commands, "link add name " MANAGEMENT_BRIDGE
+                           " up type bridge mcast_snooping 0\n");
+    LIST_FOR_EACH (cable, node, &plan->cables) {
+        ds_put_cstr(&commands, "link add");
+        put_veth_end(&commands, &cable->ends[0]);
+        ds_put_cstr(&commands, " type veth peer");
+        put_veth_end(&commands, &cable->ends[1]);
+        ds_put_char(&commands, '\n');
+    }
+    start_batch(plan, plan->management, "ip", &commands, &jobs);
+
+    char *error = jobs_finish(&jobs, NULL);
+    LIST_FOR_EACH (cable, node, &plan->cables) {
+        for (int i = 0; !error && i < 2; i++) {
+            const struct port *port = &cable->ends[i];
+
+            error = netns_disable_offload(port->site->netns, port->name);
+        }
+    }
+    return error;
+}
+
+static void
+put_address(struct ds *commands, const struct port *port, ovs_be32 ip,
+            int prefix_len)
+{
+    ds_put_format(commands, "address add " IP_FMT "/%d broadcast + dev %s\n",
+                  IP_ARGS(ip), prefix_len, port->name);
+}
+
+static void
+put_port_setup(struct ds *commands, const struct port *port)
+{
+    const struct site *site = port->site;
+
+    ds_put_format(commands, "link set dev %s up", port->name);
+    if (port->sw) {
+        ds_put_cstr(commands, " arp off");
+    } else if (site->kind == SITE_MANAGEMENT) {
+        ds_put_cstr(commands, " master " MANAGEMENT_BRIDGE);
+    }
+    ds_put_char(commands, '\n');
+
+    if (site->host) {
+        const struct lab_address *addresses = site->host->addresses;
+
+        for (size_t i = 0; i < site->host->n_addresses; i++) {
+            put_address(commands, port, addresses[i].ip,
+                        addresses[i].subnet->prefix.len);
+        }
+        ds_put_format(commands, "route add default via " IP_FMT "\n",
+                      IP_ARGS(addresses[0].subnet->gateway));
+    } else if (site->address && !port->sw) {
+        put_address(commands, port, site->address, MANAGEMENT_PREFIX_LEN);
+    }
+}
+
+static void
+put_shaping(struct ds *commands, const struct port *port)
+{
+    const struct port_config *config = &port->cable->config;
+    uint64_t frame_bytes = config->mtu + VLAN_ETH_HEADER_LEN;
+    uint64_t burst_bytes = config->bits_per_s / 8 / 1000 * BURST_MS;
+
+    if (!config->bits_per_s) {
+        return;
+    }
+
+    /* tbf insists on a limit in bytes, which the inner queue then replaces. */
+    ds_put_format(commands,
+                  "qdisc add dev %s root handle 1: tbf rate %" PRIu64 "bit"
+                  " burst %" PRIu64 " limit %" PRIu64 "\n"
+                  "qdisc add dev %s parent 1:1 pfifo limit %d\n",
+                  port->name, config->bits_per_s,
+                  MIN(MAX(burst_bytes, 2 * frame_bytes), INT32_MAX),
+                  frame_bytes, port->name, QUEUE_PACKETS);
+}
+
+static void
+start_site_setup(const struct plan *plan, const struct site *site,
+                 struct jobs *jobs)
+{
+    struct ds ip = DS_EMPTY_INITIALIZER, tc = DS_EMPTY_INITIALIZER;
+    const struct port *port;
+
+    LIST_FOR_EACH (port, node, &site->ports) {
+        put_port_setup(&ip, port);
+        put_shaping(&tc, port);
+    }
+    start_batch(plan, site, "ip", &ip, jobs);
+    start_batch(plan, site, "tc", &tc, jobs);
+}
+
+char *
+wiring_create(const struct plan *plan)
+{
+    struct jobs jobs = JOBS_INITIALIZER;
+    const struct site *site;
+    char *error;
+
+    LIST_FOR_EACH (site, node, &plan->sites) {
+        error = create_site(site);
+        if (error) {
+            return error;
+        }
+    }
+
+    error = create_cables(plan);
+    if (error) {
+        return error;
+    }
+
+    LIST_FOR_EACH (site, node, &plan->sites) {
+        start_site_setup(plan, site, &jobs);
+    }
+    return jobs_finish(&jobs, NULL);
+}
