@@ -7,7 +7,6 @@ JOBS ?= $(shell nproc)
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory -j$(JOBS)
 .DELETE_ON_ERROR:
-.SECONDARY:
 .PHONY: all clean help
 
 all: ## build the patched switch and the programs into build/bin

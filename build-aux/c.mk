@@ -17,10 +17,15 @@ $(BUILD)/obj/%.o: %.c $(OVS_CONFIGURED) | $(OVS_LIB)
 	@echo "  CC  $<"
 	@$(CC) $(CSRS_CPPFLAGS) $(WARNINGS) $(CFLAGS) -MD -MP -c -o $@ $<
 
-link = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(filter %.a,$^) \
-    -Wl,--as-needed $(1) -lyaml $(OVS_LDLIBS)
+# The program arrives by rename, since the old one may be about to run.
+link = $(CC) $(CFLAGS) $(LDFLAGS) -o $@.new $(filter %.o,$^) \
+    -Wl,--start-group $(filter %.a,$^) -Wl,--end-group \
+    -Wl,--as-needed $(1) -lyaml $(OVS_LDLIBS) && mv -f $@.new $@
+
+LIBRARIES :=
 
 define library
+LIBRARIES += $(1)
 $(call archives,$(1)): $(call objects,$(2))
 	@mkdir -p $$(@D)
 	@rm -f $$@ && $(AR) rcs $$@ $$^

@@ -1,44 +1,49 @@
 # Unpacks, patches and builds Open vSwitch under $(BUILD)/ovs.
 
-OVS_TARBALL := /usr/src/openvswitch/openvswitch.tar.gz
+OVS_SRC ?= /usr/src/openvswitch/openvswitch.tar.gz
+OVS_CFLAGS ?= -O2 -g
+
 OVS_TREE := $(BUILD)/ovs/src
 OVS_OBJ := $(BUILD)/ovs/obj
-OVS_CFLAGS ?= -O2 -g
-OVS_PROGRAMS := vswitchd/ovs-vswitchd ovsdb/ovsdb-server ovsdb/ovsdb-tool \
-    utilities/ovs-vsctl utilities/ovs-ofctl utilities/ovs-appctl
 
-# What the rest of the build uses.
-OVS_CONFIGURED := $(OVS_OBJ)/config.status
-OVS_LIB := $(OVS_OBJ)/lib/.libs/libopenvswitch.a
+ifneq ($(DPDK),$(filter yes no,$(firstword $(DPDK) yes)))
+$(error DPDK is "$(DPDK)"; it must be yes or no)
+endif
+
+# Whatever runs a program is expanded in recipes only, by which time the
+# packages are installed.
 dpdk_flags = $(if $(filter yes,$(DPDK)),$(shell pkg-config $(1) libdpdk))
+ovs_cc = $(if $(findstring ccache,$(CC)),,$(if \
+    $(shell command -v ccache),ccache ))$(CC)
+ovs_configure_args = CC='$(ovs_cc)' CFLAGS='$(OVS_CFLAGS)' \
+    $(addprefix PYTHON3=,$(wildcard /usr/bin/python3)) --disable-afxdp \
+    --localstatedir=/var --sysconfdir=/etc \
+    $(if $(filter yes,$(DPDK)),--with-dpdk=shared)
+
+# What the rest of the build uses.  OVS_CONFIGURED is newer than every header.
+OVS_CONFIGURED := $(OVS_OBJ)/headers
+OVS_LIB := $(OVS_OBJ)/lib/.libs/libopenvswitch.a
 OVS_CPPFLAGS = $(addprefix -isystem ,$(OVS_OBJ) $(OVS_OBJ)/include \
     $(OVS_OBJ)/lib $(OVS_TREE)/include $(OVS_TREE)/lib $(OVS_TREE)) \
     -include config.h $(patsubst -I%,-isystem %,$(call dpdk_flags,--cflags))
 OVS_LDLIBS = $(shell sed -n "s/^dependency_libs='\(.*\)'/\1/p" \
     $(OVS_OBJ)/lib/libopenvswitch.la) $(call dpdk_flags,--libs) -lm
 
-# Inside a git checkout OVS would lint its own generated files.
-export GIT_CEILING_DIRECTORIES := $(abspath $(BUILD))
-export CCACHE_BASEDIR := $(abspath $(BUILD))
-export CCACHE_NOHASHDIR := 1
+.PHONY: ovs refresh-patches ovs-edits-saved
+.PRECIOUS: $(OVS_LIB)
 
-$(OVS_TREE)/configure: | packages-build
-	mkdir -p $(OVS_TREE)
-	tar -C $(OVS_TREE) --no-same-owner --strip-components=1 -xzf $(OVS_TARBALL)
-	cd $(OVS_TREE) && ./boot.sh
+all: ovs
+ovs: $(OVS_LIB) ## build only the patched switch
 
-$(OVS_CONFIGURED): | $(OVS_TREE)/configure
-	mkdir -p $(OVS_OBJ)
-	cd $(OVS_OBJ) && ../src/configure -q CC='ccache $(CC)' \
-	    CFLAGS='$(OVS_CFLAGS)' PYTHON3=/usr/bin/python3 --disable-afxdp \
-	    --localstatedir=/var --sysconfdir=/etc \
-	    $(if $(filter yes,$(DPDK)),--with-dpdk=shared)
+# The script knows what is out of date; make then goes by the files' times.
+$(OVS_LIB): FORCE | packages-build
+	@build-aux/build-ovs '$(BUILD)' '$(OVS_SRC)' $(JOBS) $(ovs_configure_args)
+$(OVS_CONFIGURED): $(OVS_LIB)
+	@:
 
-$(OVS_LIB): $(OVS_CONFIGURED)
-	$(MAKE) -s -C $(OVS_OBJ) -f Makefile -f - built-sources <$(BUILD)/bs.mk
-	$(MAKE) -s -C $(OVS_OBJ) $(OVS_PROGRAMS)
-	mkdir -p $(BUILD)/bin $(BUILD)/share/openvswitch
-	cp $(addprefix $(OVS_OBJ)/,$(OVS_PROGRAMS)) $(BUILD)/bin
-	cp $(OVS_TREE)/vswitchd/vswitch.ovsschema $(BUILD)/share/openvswitch
+refresh-patches: ## save edits made in build/ovs/src into ovs-patches
+	@build-aux/ovs-tree refresh '$(BUILD)/ovs' ovs-patches '$(PATCH)'
 
-all: $(OVS_LIB)
+clean: ovs-edits-saved
+ovs-edits-saved:
+	@build-aux/ovs-tree check '$(BUILD)/ovs'

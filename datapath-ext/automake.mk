@@ -1,0 +1,15 @@
+# Included by OVS's Makefile.am; the build links this folder into OVS's tree.
+
+lib_libopenvswitch_la_SOURCES += \
+	datapath-ext/lsrr.c \
+	datapath-ext/lsrr.h \
+	datapath-ext/lsrr-codec.c \
+	datapath-ext/lsrr-codec.h \
+	datapath-ext/lsrr-execute.c \
+	datapath-ext/lsrr-execute.h \
+	datapath-ext/lsrr-xlate.c \
+	datapath-ext/lsrr-xlate.h
+
+# Automake makes these before "all", but not before a single program.
+built-sources: $(BUILT_SOURCES) config.h
+.PHONY: built-sources

@@ -1,0 +1,233 @@
+#include <config.h>
+#include "datapath-ext/lsrr-execute.h"
+
+#include "coverage.h"
+#include "csum.h"
+#include "datapath-ext/lsrr.h"
+#include "dp-packet.h"
+#include "dpif-netdev.h"
+#include "netlink.h"
+
+COVERAGE_DEFINE(datapath_drop_lsrr_not_ipv4);
+COVERAGE_DEFINE(datapath_drop_lsrr_truncated);
+COVERAGE_DEFINE(datapath_drop_lsrr_malformed);
+COVERAGE_DEFINE(datapath_drop_lsrr_second_route);
+COVERAGE_DEFINE(datapath_drop_lsrr_header_full);
+COVERAGE_DEFINE(datapath_drop_lsrr_too_long);
+COVERAGE_DEFINE(datapath_drop_lsrr_no_headroom);
+COVERAGE_DEFINE(datapath_drop_lsrr_no_option);
+COVERAGE_DEFINE(datapath_drop_lsrr_route_used_up);
+COVERAGE_DEFINE(lsrr_buffer_grown);
+
+/* Packets from Linux ports take the longest option without a new buffer. */
+BUILD_ASSERT_DECL(DP_NETDEV_HEADROOM >= LSRR_MAX_HEADER_LEN - IP_HEADER_LEN);
+
+static void
+drop(struct dp_packet *packet, enum lsrr_error error)
+{
+    switch (error) {
+    case LSRR_NOT_IPV4:
+        COVERAGE_INC(datapath_drop_lsrr_not_ipv4);
+        break;
+    case LSRR_TRUNCATED:
+        COVERAGE_INC(datapath_drop_lsrr_truncated);
+        break;
+    case LSRR_MALFORMED:
+        COVERAGE_INC(datapath_drop_lsrr_malformed);
+        break;
+    case LSRR_SECOND_ROUTE:
+        COVERAGE_INC(datapath_drop_lsrr_second_route);
+        break;
+    case LSRR_HEADER_FULL:
+        COVERAGE_INC(datapath_drop_lsrr_header_full);
+        break;
+    case LSRR_TOO_LONG:
+        COVERAGE_INC(datapath_drop_lsrr_too_long);
+        break;
+    case LSRR_NO_HEADROOM:
+        COVERAGE_INC(datapath_drop_lsrr_no_headroom);
+        break;
+    case LSRR_NO_OPTION:
+        COVERAGE_INC(datapath_drop_lsrr_no_option);
+        break;
+    case LSRR_ROUTE_USED_UP:
+        COVERAGE_INC(datapath_drop_lsrr_route_used_up);
+        break;
+    case LSRR_OK:
+        OVS_NOT_REACHED();
+    }
+    dp_packet_delete(packet);
+}
+
+/* Checks that 'packet' is IPv4 and as long as its header says. */
+static inline enum lsrr_error
+check_ipv4(const struct dp_packet *packet)
+{
+    if (OVS_UNLIKELY(packet->l3_ofs == UINT16_MAX)) {
+        return LSRR_NOT_IPV4;
+    }
+
+    /* With or without VLAN tags, the Ethertype comes last. */
+    const ovs_be16 *l3 = dp_packet_l3(packet);
+    if (OVS_UNLIKELY(packet->l3_ofs
+                         ? l3[-1] != htons(ETH_TYPE_IP)
+                         : packet->packet_type != htonl(PT_IPV4))) {
+        return LSRR_NOT_IPV4;
+    }
+
+    /* OVS's parsers set 'l4_ofs' only once they have checked both lengths.
+     * Under an MPLS label, what looked like an Ethertype was none. */
+    if (OVS_UNLIKELY(packet->l4_ofs == UINT16_MAX)) {
+        return LSRR_TRUNCATED;
+    }
+    return packet->l2_5_ofs == UINT16_MAX ? LSRR_OK : LSRR_NOT_IPV4;
+}
+
+/* Moves the start of 'packet', and all in front of its IP header, 'growth'
+ * bytes away from the payload. */
+static inline void
+move_l2(struct dp_packet *packet, int growth)
+{
+    char *from = dp_packet_data(packet);
+    char *to = from - growth;
+
+    if (OVS_LIKELY(packet->l3_ofs == ETH_HEADER_LEN)) {
+        /* Unlike memmove(), this compiles to a few loads and stores. */
+        char eth[ETH_HEADER_LEN];
+
+        memcpy(eth, from, sizeof eth);
+        memcpy(to, eth, sizeof eth);
+    } else {
+        memmove(to, from, packet->l3_ofs);
+    }
+    dp_packet_set_data(packet, to);
+    dp_packet_set_size(packet, dp_packet_size(packet) + growth);
+    packet->l4_ofs += growth;
+}
+
+/* Gives 'packet' 'len' bytes of headroom, if its buffer is of a kind that can
+ * grow; OVS would abort on the others.  A buffer's size has 16 bits. */
+static bool
+grow_headroom(struct dp_packet *packet, size_t len)
+{
+    if ((packet->source != DPBUF_MALLOC && packet->source != DPBUF_STUB)
+        || dp_packet_size(packet) + len > UINT16_MAX) {
+        return false;
+    }
+    COVERAGE_INC(lsrr_buffer_grown);
+    dp_packet_resize(packet, len, 0);
+    return true;
+}
+
+/* Computes a TCP or UDP checksum that the sender left to the hardware, which
+ * would take the first waypoint for the destination.  A packet that is yet to
+ * be segmented has no one checksum, and SCTP's covers no address. */
+static void
+finish_offloaded_csum(struct dp_packet *packet)
+{
+    size_t size = dp_packet_l4_size(packet);
+    void *l4 = dp_packet_l4(packet);
+    bool udp = dp_packet_hwol_l4_is_udp(packet);
+    ovs_be16 *field;
+
+    if (udp && size >= UDP_HEADER_LEN) {
+        field = &((struct udp_header *) l4)->udp_csum;
+    } else if (dp_packet_hwol_l4_is_tcp(packet) && size >= TCP_HEADER_LEN
+               && !dp_packet_hwol_is_tso(packet)) {
+        field = &((struct tcp_header *) l4)->tcp_csum;
+    } else {
+        return;
+    }
+
+    uint32_t pseudo = packet_csum_pseudoheader(dp_packet_l3(packet));
+    *field = 0;
+    *field = csum_finish(csum_continue(pseudo, l4, size));
+    if (udp && !*field) {
+        *field = OVS_BE16_MAX;
+    }
+    *dp_packet_ol_flags_ptr(packet) &= ~DP_PACKET_OL_TX_L4_MASK;
+}
+
+static inline enum lsrr_error
+push(struct dp_packet *packet, const struct lsrr_route *route)
+{
+    enum lsrr_error error = check_ipv4(packet);
+
+    if (OVS_LIKELY(!error)) {
+        error = lsrr_check_push(dp_packet_l3(packet), route);
+    }
+    if (OVS_UNLIKELY(error)) {
+        return error;
+    }
+    if (OVS_UNLIKELY(dp_packet_headroom(packet) < route->len)
+        && !grow_headroom(packet, route->len)) {
+        return LSRR_NO_HEADROOM;
+    }
+    if (OVS_UNLIKELY(dp_packet_hwol_l4_mask(packet))) {
+        finish_offloaded_csum(packet);
+    }
+
+    struct ip_header *ip = dp_packet_l3(packet);
+    move_l2(packet, route->len);
+    lsrr_do_push(ip, route);
+    return LSRR_OK;
+}
+
+static inline enum lsrr_error
+next(struct dp_packet *packet)
+{
+    enum lsrr_error error = check_ipv4(packet);
+
+    if (OVS_LIKELY(!error)) {
+        error = lsrr_check_next(dp_packet_l3(packet));
+    }
+    if (OVS_UNLIKELY(error)) {
+        return error;
+    }
+
+    int removed = lsrr_do_next(dp_packet_l3(packet));
+    if (removed) {
+        move_l2(packet, -removed);
+    }
+    return LSRR_OK;
+}
+
+/* Pushes 'route' onto each packet, or with no route performs lsrr_next.  Each
+ * caller gets its own copy, with that choice compiled out. */
+static inline ALWAYS_INLINE void
+execute(struct dp_packet_batch *batch, const struct lsrr_route *route)
+{
+    size_t n = dp_packet_batch_size(batch);
+    size_t kept = 0;
+
+    for (size_t i = 0; i < n; i++) {
+        struct dp_packet *packet = batch->packets[i];
+        enum lsrr_error error = route ? push(packet, route) : next(packet);
+
+        if (OVS_UNLIKELY(error)) {
+            drop(packet, error);
+        } else {
+            /* A connection looked up earlier was for the old destination. */
+            pkt_metadata_init_conn(&packet->md);
+            batch->packets[kept++] = packet;
+        }
+    }
+    batch->count = kept;
+}
+
+void
+lsrr_execute_push(struct dp_packet_batch *batch, const struct nlattr *action)
+{
+    size_t n = nl_attr_get_size(action) / sizeof(ovs_be32);
+    struct lsrr_route route;
+
+    ovs_assert(n >= 1 && n <= LSRR_MAX_WAYPOINTS);
+    lsrr_route_init(&route, nl_attr_get(action), n);
+    execute(batch, &route);
+}
+
+void
+lsrr_execute_next(struct dp_packet_batch *batch)
+{
+    execute(batch, NULL);
+}
