@@ -1,0 +1,109 @@
+"""Runs the cmocka programs under pytest, and ends with the line that sums up.
+
+tests/unit/test-NAME.c stands for the program $CSRS_BUILD/tests/test-NAME.
+Each of its cases becomes a pytest test.  A program that crashes, hangs, runs
+no case, or fails without naming a case adds a failed test of its own.
+"""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("CSRS_BUILD", ROOT / "build")).resolve()
+TIMEOUT_S = 300
+
+START = re.compile(r"^\[ RUN +\] (.*)\n", re.MULTILINE)
+
+
+def run_program(program):
+    """Returns the program's output and, unless it exited with 0, why not."""
+    try:
+        done = subprocess.run(
+            [program], cwd=ROOT, timeout=TIMEOUT_S, stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+            env=dict(os.environ, CMOCKA_MESSAGE_OUTPUT="stdout"))
+    except subprocess.TimeoutExpired as timeout:
+        return timeout.output or b"", f"still running after {TIMEOUT_S} s"
+    except OSError as error:
+        return b"", error.strerror
+    if done.returncode < 0:
+        return done.stdout, f"killed by signal {-done.returncode}"
+    return done.stdout, done.returncode and f"exit status {done.returncode}"
+
+
+def cmocka_cases(program):
+    """Runs the program, and returns (name, verdict, output) for each case."""
+    output, trouble = run_program(program)
+    output = output.decode(errors="replace")
+    parts = START.split(output)
+    cases = []
+    for name, text in zip(parts[1::2], parts[2::2]):
+        end = re.search(r"\[ *(OK|SKIPPED|FAILED|ERROR) *\] "
+                        + re.escape(name) + "$", text, re.MULTILINE)
+        cases.append((name, end[1], text[:end.start()]) if end
+                     else (name, "FAILED", f"{text}did not end: {trouble}"))
+
+    explained = any(verdict not in ("OK", "SKIPPED")
+                    for _, verdict, _ in cases)
+    if not explained and (trouble or not cases):
+        cases.append((program.name, "FAILED", f"{output[-4000:]}{program}: "
+                      f"{trouble or 'ran no test'}"))
+    return cases
+
+
+class CmockaProgram(pytest.File):
+    def collect(self):
+        for name, verdict, output in cmocka_cases(
+                BUILD / "tests" / self.path.stem):
+            yield CmockaCase.from_parent(self, name=name, verdict=verdict,
+                                         output=output)
+
+
+class CmockaCase(pytest.Item):
+    def __init__(self, *, verdict, output, **kwargs):
+        super().__init__(**kwargs)
+        self.verdict = verdict
+        self.output = output
+
+    def runtest(self):
+        if self.verdict == "SKIPPED":
+            pytest.skip(self.output.strip() or "skipped by the program")
+        if self.verdict != "OK":
+            pytest.fail(self.output, pytrace=False)
+
+    def reportinfo(self):
+        return self.path, 0, self.name
+
+
+def pytest_collect_file(file_path, parent):
+    if file_path.match("unit/test-*.c"):
+        return CmockaProgram.from_parent(parent, path=file_path)
+    return None
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_configure(config):
+    """Replaces pytest's last line, which leaves out a count of zero."""
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    if not reporter or config.option.collectonly:
+        return
+
+    def tests(*outcomes):
+        return {report for outcome in outcomes
+                for report in reporter.stats.get(outcome, [])}
+
+    def sum_up():
+        failed = tests("failed", "error")
+        spoilt = {report.nodeid for report in tests("error")}
+        passed = [report for report in tests("passed", "xpassed")
+                  if report.nodeid not in spoilt]
+        skipped = tests("skipped", "xfailed")
+        reporter.write_line(f"{len(passed)} passed, "
+                            f"{len({r.nodeid for r in failed})} failed"
+                            + (f", {len(skipped)} skipped" if skipped else ""))
+
+    reporter.summary_stats = sum_up

@@ -1,0 +1,31 @@
+# Unit tests are cmocka programs and system tests are pytest modules.  pytest
+# runs both kinds (see tests/conftest.py), so that one line sums them up.
+
+UNIT_SOURCES := $(wildcard tests/unit/test-*.c)
+UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(UNIT_SOURCES))
+
+# A test that needs more sets, say, "$(BUILD)/tests/test-x: LDLIBS += -lpcap".
+$(UNIT_TESTS): $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o \
+    $(call archives,$(LIBRARIES)) $(OVS_LIB)
+	@mkdir -p $(@D)
+	@echo "  LD  $@"
+	@$(call link,$(LDLIBS) -lcmocka -lpcap)
+$(call objects,$(UNIT_SOURCES)): | packages-test
+-include $(patsubst %.o,%.d,$(call objects,$(UNIT_SOURCES)))
+
+as_root = $(if $(filter 0,$(shell id -u)),,sudo)
+
+# Nothing is written into the checkout, where root would own it.
+pytest = env CSRS_BUILD='$(abspath $(BUILD))' /usr/bin/python3 -B -m pytest \
+    $(PYTEST_ARGS)
+
+.PHONY: test test-unit test-system
+
+test: all $(UNIT_TESTS) | packages-test ## run all tests (as root, or by sudo)
+	@$(as_root) $(pytest) tests/unit tests/system
+
+test-unit: $(UNIT_TESTS) | packages-test ## run the unit tests
+	@$(pytest) tests/unit
+
+test-system: all | packages-test ## run the system tests
+	@$(as_root) $(pytest) tests/system
