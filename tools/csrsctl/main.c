@@ -1,0 +1,187 @@
+/* csrsctl: asks a running controller, and shows its answer. */
+
+#include <stdio.h>
+#include "controller-lite/config/prefix.h"
+#include "openvswitch/json.h"
+#include "tools/common/command.h"
+#include "tools/common/control.h"
+#include "tools/csrsctl/locate.h"
+#include "tools/csrsctl/view.h"
+#include "util.h"
+
+#define DEFAULT_TIMEOUT_S 10
+
+static const char *opt_json;
+static const char *opt_socket;
+static const char *opt_domain;
+static const char *opt_timeout;
+
+/* Asks the controller, and has 'show' print the reply unless JSON is wanted.
+ * Returns the exit status. */
+static int
+ask(const struct command *command, int argc, char *argv[],
+    void (*show)(const struct command *, const struct json *))
+{
+    int timeout_s = command_int_option("timeout", opt_timeout, 1, 86400,
+                                       DEFAULT_TIMEOUT_S);
+    if (opt_socket && opt_domain) {
+        command_usage_error("give --socket or --domain, not both");
+    }
+
+    char *path;
+    char *error = locate_controller(opt_socket, opt_domain, &path);
+    if (error) {
+        return command_status(error);
+    }
+
+    struct json *reply;
+    error = control_call(path, command->name, argc, argv, timeout_s * 1000,
+                         &reply);
+    free(path);
+    if (error) {
+        return command_status(error);
+    }
+
+    if (opt_json) {
+        char *text = json_to_string(reply, JSSF_PRETTY | JSSF_SORT);
+        puts(text);
+        free(text);
+    } else {
+        show(command, reply);
+    }
+    json_destroy(reply);
+    return EXIT_SUCCESS;
+}
+
+static void
+show_table(const struct command *command, const struct json *reply)
+{
+    view_table(reply, command->name, command->aux);
+}
+
+static void
+show_record(const struct command *command, const struct json *reply)
+{
+    if (command->aux) {
+        view_record(reply, command->aux);
+    } else {
+        view_counters(reply);
+    }
+    view_problems(reply);
+}
+
+/* For a reply that has a list under the command's own name. */
+static int
+run_table(const struct command *command, int argc, char *argv[])
+{
+    return ask(command, argc, argv, show_table);
+}
+
+/* For a reply that is one object.  With no fields, all of it is shown. */
+static int
+run_record(const struct command *command, int argc, char *argv[])
+{
+    return ask(command, argc, argv, show_record);
+}
+
+static int
+run_route(const struct command *command, int argc, char *argv[])
+{
+    for (int i = 0; i < argc; i++) {
+        ovs_be32 address;
+        char *error = address_parse(argv[i], &address);
+
+        if (error) {
+            command_usage_error("%s", error);
+        }
+    }
+    return run_record(command, argc, argv);
+}
+
+/* clang-format off */
+#define TEXT(KEY, HEADING) { KEY, HEADING, ALIGN_LEFT }
+#define NUMBER(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT }
+
+static const struct command commands[] = {
+    { "status", .help = "a summary, and faults that need an operator",
+      .run = run_record,
+      .aux = FIELDS(TEXT("domain", "domain"), TEXT("switches", "switches"),
+                    TEXT("links", "links"),
+                    TEXT("border_links", "border links"),
+                    TEXT("peers", "peers up"),
+                    TEXT("domains", "reachable domains"),
+                    TEXT("hosts", "hosts"), TEXT("flows", "flows"),
+                    TEXT("digest", "advert digest"),
+                    TEXT("settled", "settled")) },
+    { "switches", .help = "the switches that are connected",
+      .run = run_table,
+      .aux = FIELDS(TEXT("name", "SWITCH"), TEXT("dpid", "DATAPATH ID"),
+                    TEXT("openflow", "OPENFLOW"), NUMBER("ports", "PORTS"),
+                    TEXT("border", "BORDER"), TEXT("locator", "LOCATOR"),
+                    TEXT("lsrr", "LSRR")) },
+    { "links", .help = "the links in and out of the domain",
+      .run = run_table,
+      .aux = FIELDS(TEXT("switch", "SWITCH"), TEXT("port", "PORT"),
+                    TEXT("remote_domain", "TO DOMAIN"),
+                    TEXT("remote_switch", "TO SWITCH"),
+                    TEXT("remote_port", "TO PORT"), NUMBER("mtu", "MTU"),
+                    TEXT("up", "UP")) },
+    { "hosts", .help = "the hosts that have been seen",
+      .run = run_table,
+      .aux = FIELDS(TEXT("ip", "ADDRESS"), TEXT("mac", "MAC"),
+                    TEXT("switch", "SWITCH"), TEXT("port", "PORT")) },
+    { "domains", .help = "every domain that has advertised itself",
+      .run = run_table,
+      .aux = FIELDS(TEXT("name", "DOMAIN"), TEXT("reachable", "REACHABLE"),
+                    TEXT("locators", "LOCATORS"), TEXT("borders", "BORDERS"),
+                    TEXT("prefixes", "PREFIXES")) },
+    { "peers", .help = "the sessions with neighbours' controllers",
+      .run = run_table,
+      .aux = FIELDS(TEXT("domain", "DOMAIN"), TEXT("address", "ADDRESS"),
+                    TEXT("up", "UP"), NUMBER("adverts_sent", "ADVERTS SENT"),
+                    NUMBER("adverts_received", "ADVERTS RECEIVED")) },
+    { "preroutes", .help = "the routes installed ahead of any traffic",
+      .run = run_table,
+      .aux = FIELDS(TEXT("from", "FROM"), TEXT("kind", "KIND"),
+                    TEXT("destination", "DESTINATION"),
+                    TEXT("domain", "DOMAIN"), TEXT("via", "VIA")) },
+    { "flows", .help = "the live flows that start in the domain",
+      .run = run_table,
+      .aux = FIELDS(TEXT("src", "SOURCE"), TEXT("dst", "DESTINATION"),
+                    TEXT("switch", "SWITCH"), TEXT("domains", "DOMAINS"),
+                    TEXT("waypoints", "WAYPOINTS")) },
+    { "stats", .help = "counts of packet-ins and flow changes",
+      .run = run_record },
+    { "route", "SRC_IP DST_IP", 2, 2,
+      .help = "the route that a flow has, or would be given now",
+      .run = run_route,
+      .aux = FIELDS(TEXT("domains", "domains"), TEXT("waypoints", "waypoints"),
+                    TEXT("locators", "locators"), TEXT("metric", "metric"),
+                    TEXT("mtu", "mtu")) },
+    { 0 },
+};
+/* clang-format on */
+
+static const struct command_option options[] = {
+    { "json", NULL, "print the controller's JSON object", &opt_json },
+    { "domain", "NAME", "ask this domain's controller", &opt_domain },
+    { "socket", "PATH", "ask the controller on this socket", &opt_socket },
+    { "timeout", "SECONDS", "wait this long for an answer (default 10)",
+      &opt_timeout },
+    { 0 },
+};
+
+int
+main(int argc, char *argv[])
+{
+    static const struct program program = {
+        .summary = "Asks a running controller-lite about its domain.",
+        .options = options,
+        .commands = commands,
+        .epilogue = "With neither --domain nor --socket it uses $CSRS_SOCKET, "
+                    "or else the only\nsocket in $CSRS_RUNDIR (default "
+                    "/run/csrs).",
+    };
+
+    return command_main(&program, argc, argv);
+}

@@ -1,0 +1,1 @@
+$(eval $(call program,csrsctl,$(wildcard tools/csrsctl/*.c),tools config))

@@ -1,0 +1,150 @@
+#include "tools/csrsctl/view.h"
+#include <stdio.h>
+#include "openvswitch/dynamic-string.h"
+#include "openvswitch/json.h"
+#include "openvswitch/shash.h"
+#include "util.h"
+
+static const struct json *
+member(const struct json *object, const char *key)
+{
+    return object->type == JSON_OBJECT
+               ? shash_find_data(json_object(object), key)
+               : NULL;
+}
+
+/* The elements of 'json', or none if it is not an array. */
+static struct json_array
+elements(const struct json *json)
+{
+    return json && json->type == JSON_ARRAY ? *json_array(json)
+                                            : (struct json_array){ 0 };
+}
+
+static void
+put_value(const struct json *value, struct ds *s)
+{
+    if (!value || value->type == JSON_NULL) {
+        return;
+    } else if (value->type == JSON_STRING) {
+        ds_put_cstr(s, json_string(value));
+    } else if (value->type == JSON_TRUE || value->type == JSON_FALSE) {
+        ds_put_cstr(s, json_boolean(value) ? "yes" : "no");
+    } else if (value->type == JSON_REAL) {
+        ds_put_format(s, "%.6g", json_real(value));
+    } else if (value->type == JSON_ARRAY) {
+        struct json_array array = elements(value);
+
+        for (size_t i = 0; i < array.n; i++) {
+            ds_put_cstr(s, i ? "," : "");
+            put_value(array.elems[i], s);
+        }
+    } else {
+        json_to_ds(value, JSSF_SORT, s);
+    }
+}
+
+static void
+add_value(struct text_table *table, const struct json *value)
+{
+    struct ds s = DS_EMPTY_INITIALIZER;
+
+    put_value(value, &s);
+    text_table_add_cell(table, "%s", s.length ? ds_cstr(&s) : "-");
+    ds_destroy(&s);
+}
+
+static struct text_table *
+create_pairs(enum text_align value_align)
+{
+    struct text_table *table = text_table_create();
+
+    text_table_add_column(table, NULL, ALIGN_LEFT);
+    text_table_add_column(table, NULL, value_align);
+    return table;
+}
+
+static void
+finish(struct text_table *table)
+{
+    text_table_print(table);
+    text_table_destroy(table);
+}
+
+void
+view_table(const struct json *reply, const char *key,
+           const struct field fields[])
+{
+    struct json_array rows = elements(member(reply, key));
+    if (!rows.n) {
+        printf("no %s\n", key);
+        return;
+    }
+
+    struct text_table *table = text_table_create();
+    for (const struct field *f = fields; f->key; f++) {
+        text_table_add_column(table, f->heading, f->align);
+    }
+    for (size_t i = 0; i < rows.n; i++) {
+        for (const struct field *f = fields; f->key; f++) {
+            add_value(table, member(rows.elems[i], f->key));
+        }
+    }
+    finish(table);
+}
+
+void
+view_record(const struct json *reply, const struct field fields[])
+{
+    struct text_table *table = create_pairs(ALIGN_LEFT);
+
+    for (const struct field *f = fields; f->key; f++) {
+        text_table_add_cell(table, "%s", f->heading);
+        add_value(table, member(reply, f->key));
+    }
+    finish(table);
+}
+
+static void
+add_counters(struct text_table *table, const struct json *object,
+             const char *path)
+{
+    const struct shash_node **nodes = shash_sort(json_object(object));
+
+    for (size_t i = 0; i < shash_count(json_object(object)); i++) {
+        const struct json *value = nodes[i]->data;
+        char *name =
+            xasprintf("%s%s%s", path, *path ? "." : "", nodes[i]->name);
+
+        if (value->type == JSON_OBJECT) {
+            add_counters(table, value, name);
+        } else {
+            text_table_add_cell(table, "%s", name);
+            add_value(table, value);
+        }
+        free(name);
+    }
+    free(nodes);
+}
+
+void
+view_counters(const struct json *reply)
+{
+    struct text_table *table = create_pairs(ALIGN_RIGHT);
+
+    add_counters(table, reply, "");
+    finish(table);
+}
+
+void
+view_problems(const struct json *reply)
+{
+    struct json_array problems = elements(member(reply, "problems"));
+    struct text_table *table = create_pairs(ALIGN_LEFT);
+
+    for (size_t i = 0; i < problems.n; i++) {
+        text_table_add_cell(table, "problem:");
+        add_value(table, problems.elems[i]);
+    }
+    finish(table);
+}
