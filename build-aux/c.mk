@@ -18,9 +18,9 @@ $(BUILD)/obj/%.o: %.c $(OVS_CONFIGURED) | $(OVS_LIB)
 	@$(CC) $(CSRS_CPPFLAGS) $(WARNINGS) $(CFLAGS) -MD -MP -c -o $@ $<
 
 # The program arrives by rename, since the old one may be about to run.
-link = $(CC) $(CFLAGS) $(LDFLAGS) -o $@.new $(filter %.o,$^) \
-    -Wl,--start-group $(filter %.a,$^) -Wl,--end-group \
-    -Wl,--as-needed $(1) -lyaml $(OVS_LDLIBS) && mv -f $@.new $@
+link = $(CC) $(CFLAGS) $(LDFLAGS) -o $@.new $(filter %.o,$^) -Wl,--as-needed \
+    -Wl,--start-group $(filter %.a,$^) $(1) -lyaml $(OVS_LDLIBS) \
+    -Wl,--end-group && mv -f $@.new $@
 
 LIBRARIES :=
 

@@ -26,8 +26,11 @@ OVS_LIB := $(OVS_OBJ)/lib/.libs/libopenvswitch.a
 OVS_CPPFLAGS = $(addprefix -isystem ,$(OVS_OBJ) $(OVS_OBJ)/include \
     $(OVS_OBJ)/lib $(OVS_TREE)/include $(OVS_TREE)/lib $(OVS_TREE)) \
     -include config.h $(patsubst -I%,-isystem %,$(call dpdk_flags,--cflags))
-OVS_LDLIBS = $(shell sed -n "s/^dependency_libs='\(.*\)'/\1/p" \
-    $(OVS_OBJ)/lib/libopenvswitch.la) $(call dpdk_flags,--libs) -lm
+ovs_libtool_libs = $(shell sed -n "s/^dependency_libs='\(.*\)'/\1/p" \
+    $(OVS_OBJ)/lib/libopenvswitch.la)
+OVS_LDLIBS = $(foreach lib,$(ovs_libtool_libs),$(if $(filter %.la,$(lib)), \
+    $(dir $(lib)).libs/$(notdir $(lib:.la=.a)),$(lib))) \
+    $(call dpdk_flags,--libs) -lm
 
 .PHONY: ovs refresh-patches ovs-edits-saved
 .PRECIOUS: $(OVS_LIB)
