@@ -67,20 +67,17 @@ check_ipv4(const struct dp_packet *packet)
         return LSRR_NOT_IPV4;
     }
 
-    /* With or without VLAN tags, the Ethertype comes last. */
+    /* With or without VLAN tags, the Ethertype comes last.  The end of an MPLS
+     * stack cannot pass for IPv4's, for its bottom-of-stack bit. */
     const ovs_be16 *l3 = dp_packet_l3(packet);
-    if (OVS_UNLIKELY(packet->l3_ofs
-                         ? l3[-1] != htons(ETH_TYPE_IP)
-                         : packet->packet_type != htonl(PT_IPV4))) {
+    if (OVS_UNLIKELY(packet->l3_ofs ? l3[-1] != htons(ETH_TYPE_IP)
+                                    : packet->packet_type != htonl(PT_IPV4))) {
         return LSRR_NOT_IPV4;
     }
 
-    /* OVS's parsers set 'l4_ofs' only once they have checked both lengths.
-     * Under an MPLS label, what looked like an Ethertype was none. */
-    if (OVS_UNLIKELY(packet->l4_ofs == UINT16_MAX)) {
-        return LSRR_TRUNCATED;
-    }
-    return packet->l2_5_ofs == UINT16_MAX ? LSRR_OK : LSRR_NOT_IPV4;
+    /* OVS's parsers set 'l4_ofs' only once they have checked both lengths. */
+    return OVS_UNLIKELY(packet->l4_ofs == UINT16_MAX) ? LSRR_TRUNCATED
+                                                      : LSRR_OK;
 }
 
 /* Moves the start of 'packet', and all in front of its IP header, 'growth'
