@@ -154,11 +154,20 @@ fail_on_syntax(struct builder *b)
         return doc_fail(b->doc, line,
                         "YAML allows no tab here; indent with spaces");
     }
+
+    /* Text pasted from a web page has these, and they look like spaces. */
+    const unsigned char *nbsp = memmem(b->data, b->size, "\xc2\xa0", 2);
+    int nbsp_line = nbsp ? line_at_offset(b, nbsp - b->data) : 0;
+    if (nbsp && (nbsp_line == line || nbsp_line == line - 1)) {
+        return doc_fail(b->doc, nbsp_line,
+                        "replace the no-break space with a plain one");
+    }
     if (p->context && p->context_mark.line != p->problem_mark.line) {
         return doc_fail(b->doc, line, "%s %s that starts on line %zu",
                         p->problem, p->context, p->context_mark.line + 1);
     }
-    return doc_fail(b->doc, line, "%s", p->problem);
+    return doc_fail(b->doc, line, "%s (column %zu)", p->problem,
+                    p->problem_mark.column + 1);
 }
 
 static bool

@@ -46,8 +46,7 @@ layout_and_quoting_do_not_change_the_tree(void **state OVS_UNUSED)
 {
     static const char *const texts[] = {
         "a: 1\nb: [x, y]\n",
-        "\xef\xbb\xbf"
-        "a: 1\r\nb:\r\n  - x\r\n  - y",
+        "\357\273\277a: 1\r\nb:\r\n  - x\r\n  - y",
         "# note\n---\na: '1' # note\n\nb: [\" x \", y]\n...\n",
         "---\na: !!int 1\nb: [x, y]\n---\n",
         "{\"a\":\"1\",\"b\":[\"x\",\"y\"]}",
@@ -97,6 +96,7 @@ a_broken_file_is_refused_with_line_and_cause(void **state OVS_UNUSED)
         { "a: [1,\n  2\nb: 3\n", "f:3: did not find expected ',' or ']' while "
                                  "parsing a flow sequence that starts on "
                                  "line 1" },
+        { "a:\302\240x\nb: 2\n", "f:1: replace the no-break space" },
         { "a: 1\n---\nb: 2\n", "f:3: a second document" },
         { "a: &a [*a]\n", "f:1: a: no value before this is marked &a" },
         { "a: {<<: 1}\n", "f:1: a.<<: only a map" },
