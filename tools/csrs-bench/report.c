@@ -1,0 +1,112 @@
+#include "tools/csrs-bench/report.h"
+#include <stdio.h>
+#include <unistd.h>
+#include "openvswitch/dynamic-string.h"
+#include "openvswitch/json.h"
+#include "svec.h"
+#include "tools/common/child.h"
+#include "tools/common/files.h"
+#include "util.h"
+
+#define TERMINAL "set terminal pngcairo size 800,450 noenhanced\n"
+
+static char *
+run_gnuplot(const struct report *report, const char *script)
+{
+    struct svec argv = SVEC_EMPTY_INITIALIZER;
+    struct child_spec spec = {
+        .argv = &argv,
+        .dir = report->dir,
+        .input = script,
+    };
+
+    /* The user's own settings would change the picture. */
+    argv_add(&argv, "gnuplot", "--default-settings", NULL);
+
+    char *error = job_run(&spec, NULL);
+    svec_destroy(&argv);
+    return error;
+}
+
+char *
+report_prepare(const struct report *report)
+{
+    char *error = folder_create(report->dir);
+    if (error) {
+        return error;
+    }
+    if (access(report->dir, W_OK | X_OK)) {
+        return file_error("write in", report->dir);
+    }
+    return run_gnuplot(report, TERMINAL);
+}
+
+static struct json *
+describe_machine(void)
+{
+    struct json *machine = json_object_create();
+    struct ds info = DS_EMPTY_INITIALIZER;
+    char model[128] = "unknown";
+
+    free(file_read("/proc/cpuinfo", &info));
+    const char *line = strstr(ds_cstr(&info), "model name");
+    if (line) {
+        ovs_scan(line, "model name : %127[^\n]", model);
+    }
+    ds_destroy(&info);
+
+    json_object_put_string(machine, "cpu", model);
+    json_object_put(machine, "cpus",
+                    json_integer_create(sysconf(_SC_NPROCESSORS_ONLN)));
+    return machine;
+}
+
+char *
+report_write(const struct report *report, struct json *json, const char *plot)
+{
+    json_object_put_string(json, "suite", report->suite);
+    json_object_put_string(json, "version", CSRS_VERSION);
+    json_object_put(json, "machine", describe_machine());
+
+    struct ds text = DS_EMPTY_INITIALIZER;
+    json_to_ds(json, JSSF_PRETTY | JSSF_SORT, &text);
+    ds_put_char(&text, '\n');
+
+    char *stem = xasprintf("%s/%s", report->dir, report->suite);
+    char *file_name = xasprintf("%s.json", stem);
+    char *error = file_write(file_name, text.string, text.length);
+    if (!error) {
+        ds_clear(&text);
+        ds_put_format(&text, TERMINAL "set output '%s.png'\n%s", report->suite,
+                      plot);
+        error = run_gnuplot(report, ds_cstr(&text));
+    }
+    if (!error) {
+        printf("Wrote %s and %s.png\n", file_name, stem);
+    }
+    free(file_name);
+    free(stem);
+    ds_destroy(&text);
+    return error;
+}
+
+void
+report_progress_end(void)
+{
+    if (isatty(STDERR_FILENO)) {
+        fputs("\r\033[K", stderr);
+    }
+}
+
+void
+report_progress(const char *format, ...)
+{
+    if (isatty(STDERR_FILENO)) {
+        va_list args;
+
+        report_progress_end();
+        va_start(args, format);
+        vfprintf(stderr, format, args);
+        va_end(args);
+    }
+}

@@ -1,0 +1,31 @@
+/* The files that every suite leaves: SUITE.json and SUITE.png.
+ *
+ * A function that returns "char *" returns NULL, or else a sentence that the
+ * caller frees. */
+
+#ifndef CSRS_REPORT_H
+#define CSRS_REPORT_H 1
+
+#include "openvswitch/compiler.h"
+
+struct json;
+
+struct report {
+    const char *dir;
+    const char *suite;
+};
+
+/* Makes the folder, and finds before a long run what would fail after it. */
+char *report_prepare(const struct report *) OVS_WARN_UNUSED_RESULT;
+
+/* Writes the object 'json', to which it adds the suite, our version and the
+ * machine, and draws the gnuplot script 'plot', which names no terminal. */
+char *report_write(const struct report *, struct json *json, const char *plot)
+    OVS_WARN_UNUSED_RESULT;
+
+/* Shows a line on stderr, if that is a terminal, in place of the one before.
+ * report_progress_end() wipes it. */
+void report_progress(const char *format, ...) OVS_PRINTF_FORMAT(1, 2);
+void report_progress_end(void);
+
+#endif /* report.h */

@@ -1,0 +1,67 @@
+#include "tools/csrs-bench/summary.h"
+#include "openvswitch/json.h"
+#include "util.h"
+
+static int
+compare_doubles(const void *a_, const void *b_)
+{
+    const double *a = a_;
+    const double *b = b_;
+
+    return (*a > *b) - (*a < *b);
+}
+
+/* Interpolates between the two nearest samples. */
+static double
+quantile(const double sorted[], size_t n, double share)
+{
+    double position = share * (n - 1);
+    size_t below = position;
+    size_t above = MIN(below + 1, n - 1);
+
+    return sorted[below]
+           + (position - below) * (sorted[above] - sorted[below]);
+}
+
+struct summary
+summarize(const double samples[], size_t n)
+{
+    double *sorted = xmemdup(samples, n * sizeof *samples);
+    qsort(sorted, n, sizeof *sorted, compare_doubles);
+
+    struct summary summary = {
+        .min = sorted[0],
+        .q1 = quantile(sorted, n, 0.25),
+        .median = quantile(sorted, n, 0.5),
+        .q3 = quantile(sorted, n, 0.75),
+        .max = sorted[n - 1],
+    };
+    free(sorted);
+    return summary;
+}
+
+struct summary
+summarize_ratios(const double samples[], const double base[], size_t n)
+{
+    double *ratios = xcalloc(n, sizeof *ratios);
+    for (size_t i = 0; i < n; i++) {
+        ratios[i] = samples[i] / base[i];
+    }
+
+    struct summary summary = summarize(ratios, n);
+    free(ratios);
+    return summary;
+}
+
+struct json *
+summary_to_json(struct summary summary)
+{
+    struct json *json = json_object_create();
+
+    json_object_put(json, "min", json_real_create(summary.min));
+    json_object_put(json, "q1", json_real_create(summary.q1));
+    json_object_put(json, "median", json_real_create(summary.median));
+    json_object_put(json, "q3", json_real_create(summary.q3));
+    json_object_put(json, "max", json_real_create(summary.max));
+    return json;
+}
