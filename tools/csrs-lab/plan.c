@@ -219,10 +219,10 @@ plan_destroy(struct plan *plan)
     if (!plan) {
         return;
     }
-    LIST_FOR_EACH_POP (cable, node, &plan->cables) {
+    LIST_FOR_EACH_SAFE (cable, node, &plan->cables) {
         free(cable);
     }
-    LIST_FOR_EACH_POP (site, node, &plan->sites) {
+    LIST_FOR_EACH_SAFE (site, node, &plan->sites) {
         free(site->name);
         free(site->netns);
         free(site->dir);
