@@ -1,0 +1,52 @@
+"""Fixtures that make real labs, and check that each leaves nothing behind."""
+
+import os
+from contextlib import ExitStack
+
+import pytest
+
+pytest.register_assert_rewrite("labs")
+
+from labs import SQUARE, Lab  # noqa: E402
+
+
+def take_down(lab):
+    lab.run("down")
+    lab.assert_gone()
+
+
+def lab_maker(scratch):
+    if os.geteuid():
+        pytest.fail("a lab needs root; \"make test\" uses sudo")
+
+    with ExitStack() as stack:
+        def make(name="test"):
+            lab = Lab(scratch, name)
+            stack.callback(take_down, lab)
+            return lab
+
+        yield make
+
+
+@pytest.fixture
+def new_lab(tmp_path):
+    """new_lab(NAME) is a Lab that is not up yet, for this test alone."""
+    yield from lab_maker(tmp_path)
+
+
+@pytest.fixture
+def lab(new_lab):
+    """One such Lab."""
+    return new_lab()
+
+
+@pytest.fixture(scope="module")
+def shared_lab(tmp_path_factory):
+    """As new_lab, for a fixture that a module's tests share."""
+    yield from lab_maker(tmp_path_factory.mktemp("labs"))
+
+
+@pytest.fixture(scope="module")
+def square(shared_lab):
+    """examples/square.yaml.  Other tests may have sent traffic through it."""
+    return shared_lab("square").up(SQUARE)

@@ -1,0 +1,209 @@
+"""Drives csrs-lab as a user would.  conftest.py makes fixtures of this."""
+
+import ctypes
+import json
+import os
+import re
+import signal
+import socket
+import subprocess
+import time
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("CSRS_BUILD", ROOT / "build")).resolve() / "bin"
+SQUARE = ROOT / "examples" / "square.yaml"
+GATEWAY_MAC = "02:c5:00:00:00:01"
+PATIENCE_S = 20
+
+
+def wait_until(condition, what):
+    """Returns the first true value of condition()."""
+    deadline = time.monotonic() + PATIENCE_S
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting until {what}"
+        time.sleep(0.02)
+    return value
+
+
+def read_pcap(path):
+    """The frames in a capture file, dissected by scapy."""
+    # Importing all of scapy would take seconds.
+    from scapy.layers.inet import Ether
+    from scapy.utils import RawPcapReader
+
+    with RawPcapReader(str(path)) as reader:
+        return [Ether(data) for data, _ in reader]
+
+
+class Capture:
+    """A running "csrs-lab capture"."""
+
+    def __init__(self, process, path):
+        self.process = process
+        self.path = path
+        self.lines = []
+
+    def finish(self):
+        """Waits for it to end by itself, and returns its frames."""
+        out, err = self.process.communicate(timeout=PATIENCE_S)
+        assert self.process.returncode == 0, err
+        assert "missed" not in err
+        self.lines = out.splitlines()
+        return read_pcap(self.path)
+
+    def stop(self, signal_number=signal.SIGINT):
+        self.process.send_signal(signal_number)
+        return self.finish()
+
+
+class Lab:
+    """A lab called 'name', with its files under 'scratch'."""
+
+    def __init__(self, scratch, name):
+        self.scratch = scratch
+        self.name = name
+        self.folder = scratch / "run" / "labs" / name
+
+        # Whatever the lab starts inherits the mark.
+        self.env = dict(os.environ, CSRS_RUNDIR=str(scratch / "run"),
+                        CSRS_TEST_MARK=uuid.uuid4().hex, LC_ALL="C")
+
+    # The program.
+
+    def start(self, *args):
+        return subprocess.Popen(
+            [BIN / "csrs-lab", "--lab", self.name, *map(str, args)],
+            env=self.env, cwd=self.scratch, text=True,
+            stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE)
+
+    def attempt(self, *args):
+        with self.start(*args) as process:
+            try:
+                out, err = process.communicate(timeout=120)
+            finally:
+                process.kill()
+        return subprocess.CompletedProcess(args, process.returncode, out, err)
+
+    def run(self, *args):
+        """Returns the output of a command that must succeed."""
+        done = self.attempt(*args)
+        assert done.returncode == 0, f"{args}: {done.stderr}{done.stdout}"
+        return done.stdout
+
+    def file(self, description):
+        """The path of a lab file, given as a path or as its text."""
+        if isinstance(description, Path):
+            return description
+        path = self.scratch / f"{self.name}.yaml"
+        path.write_text(description)
+        return path
+
+    def up(self, description):
+        self.run("up", self.file(description))
+        return self
+
+    def status(self):
+        return json.loads(self.run("status", "--json"))
+
+    def exec(self, node, *command):
+        return self.run("exec", node, *command)
+
+    def ctl(self, domain, *args):
+        return json.loads(self.run("ctl", domain, "--json", *args))
+
+    @contextmanager
+    def capture(self, a, b, *options):
+        path = self.scratch / f"{uuid.uuid4().hex}.pcap"
+        with self.start("capture", a, b, path, *options) as process:
+            try:
+                line = process.stderr.readline()
+                assert line.startswith("listening"), line
+                yield Capture(process, path)
+            finally:
+                process.kill()
+
+    # What it leaves on the machine.
+
+    def processes(self):
+        mark = f"CSRS_TEST_MARK={self.env['CSRS_TEST_MARK']}".encode()
+        found = []
+        for path in Path("/proc").glob("[0-9]*/environ"):
+            try:
+                if mark in path.read_bytes():
+                    found.append(int(path.parent.name))
+            except OSError:
+                pass
+        return found
+
+    def assert_gone(self):
+        assert not self.folder.exists()
+        assert f"{self.folder}/" not in Path("/proc/mounts").read_text()
+        assert not self.processes()
+
+    def netns(self, host):
+        return self.folder / "netns" / f"host.{host}"
+
+    # Hosts.
+
+    def addresses(self):
+        """Each host's first address."""
+        return {host["name"]: host["ips"][0]
+                for host in self.status()["hosts"]}
+
+    def ping(self, host, address, *options):
+        """Sends one request, and returns what ping says of it."""
+        return self.attempt("exec", host, "ping", "-n", "-c", 1, "-W", 10,
+                            *options, address).stdout
+
+    def reaches(self, host, address, *options):
+        return f"bytes from {address}:" in self.ping(host, address, *options)
+
+    def assert_all_reach_all(self):
+        """Every ping is the first from that host to that address."""
+        addresses = self.addresses()
+        assert len(addresses) > 1
+        for host in addresses:
+            for other, address in addresses.items():
+                assert host == other or self.reaches(host, address), \
+                    f"{host} does not reach {other}"
+
+    def packets_sent(self, host):
+        return int(self.exec(host, "cat",
+                             "/sys/class/net/eth0/statistics/tx_packets"))
+
+    def socket(self, host, kind, address="0.0.0.0", port=0):
+        """A bound socket of the host's."""
+        def in_namespace():
+            with open(self.netns(host)) as netns:
+                assert ctypes.CDLL(None).setns(netns.fileno(), 0) == 0
+            return socket.socket(socket.AF_INET, kind)
+
+        # Only the thread enters the namespace, and the socket stays in it.
+        with ThreadPoolExecutor(1) as thread:
+            sock = thread.submit(in_namespace).result()
+        sock.settimeout(PATIENCE_S)
+        sock.bind((address, port))
+        return sock
+
+    # Controllers and switches.
+
+    def packet_ins(self, domain):
+        return self.ctl(domain, "stats")["packet_in"]
+
+    def settle(self):
+        wait_until(lambda: self.attempt("status").returncode == 0,
+                   "every controller is settled")
+
+    def entries(self, switch):
+        """The switch's flow entries, without their counters."""
+        dump = self.run("ofctl", switch, "dump-flows", "--no-stats")
+        return {line.strip() for line in dump.splitlines()}
+
+    def groups(self, switch):
+        dump = self.run("ofctl", switch, "dump-groups")
+        return set(re.findall(r"group_id=.*", dump))
