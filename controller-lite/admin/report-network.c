@@ -1,0 +1,224 @@
+/* Reports on the model and the peers. */
+
+#include "controller-lite/admin/reports.h"
+#include "controller-lite/core/flows.h"
+#include "controller-lite/peering/peering.h"
+#include "openvswitch/ofp-util.h"
+
+void
+report_switches(const struct admin *admin, struct json *rows)
+{
+    const struct interior *interior = admin->controller->routing.interior;
+
+    for (size_t i = 0; i < interior->graph.n_nodes; i++) {
+        const struct sw *sw = interior->switches[i];
+        struct json *row = add_row(rows);
+        bool is_border = sw_is_border(sw);
+
+        json_object_put_string(row, "name", sw->name);
+        json_object_put(row, "dpid", json_from_dpid(sw->dpid));
+        json_object_put_format(row, "openflow", "1.%d",
+                               (int) sw->channel->version - OFP10_VERSION);
+        json_put_integer(row, "ports", hmap_count(&sw->ports));
+        put_boolean(row, "border", is_border);
+        json_object_put(row, "locator",
+                        is_border && sw->locator
+                            ? json_from_address(sw->locator)
+                            : json_null_create());
+        put_boolean(row, "lsrr", !sw->no_lsrr);
+    }
+}
+
+/* Of the two ends of a link inside our domain, one stands for it. */
+static bool
+stands_for_link(const struct port *port)
+{
+    return port->neighbour
+           && (!port->peer || port->sw->dpid < port->peer->sw->dpid);
+}
+
+static void
+report_link(const struct controller *c, const struct port *port,
+            struct json *row)
+{
+    const struct neighbour *n = port->neighbour;
+
+    json_object_put_string(row, "switch", port->sw->name);
+    json_object_put_string(row, "port", port->name);
+    json_object_put_string(row, "remote_domain",
+                           n->domain ? n->domain : c->config->domain);
+    json_object_put_string(row, "remote_switch", n->switch_name);
+    json_object_put_string(row, "remote_port", n->port_name);
+    json_put_integer(row, "mtu", port_link_metrics(port).mtu);
+    put_boolean(row, "up",
+                port->peer || overlay_confirms(c->routing.overlay, port));
+}
+
+void
+report_links(const struct admin *admin, struct json *rows)
+{
+    const struct interior *interior = admin->controller->routing.interior;
+
+    for (size_t i = 0; i < interior->graph.n_nodes; i++) {
+        const struct sw *sw = interior->switches[i];
+        struct port **ports = sw_sorted_ports(sw);
+
+        for (size_t j = 0; j < hmap_count(&sw->ports); j++) {
+            if (stands_for_link(ports[j])) {
+                report_link(admin->controller, ports[j], add_row(rows));
+            }
+        }
+        free(ports);
+    }
+}
+
+static int
+compare_hosts(const void *a_, const void *b_)
+{
+    const struct host *const *a = a_, *const *b = b_;
+
+    return memcmp(&(*a)->ip, &(*b)->ip, sizeof(*a)->ip);
+}
+
+void
+report_hosts(const struct admin *admin, struct json *rows)
+{
+    const struct hmap *hosts = &admin->controller->model->hosts;
+    const struct host **sorted = xmalloc(hmap_count(hosts) * sizeof *sorted);
+    const struct host *host;
+    size_t n = 0;
+
+    HMAP_FOR_EACH (host, node, hosts) {
+        sorted[n++] = host;
+    }
+    qsort(sorted, n, sizeof *sorted, compare_hosts);
+    for (size_t i = 0; i < n; i++) {
+        struct json *row = add_row(rows);
+
+        host = sorted[i];
+        json_object_put(row, "ip", json_from_address(host->ip));
+        json_object_put_format(row, "mac", ETH_ADDR_FMT,
+                               ETH_ADDR_ARGS(host->mac));
+        json_object_put_string(row, "switch", host->port->sw->name);
+        json_object_put_string(row, "port", host->port->name);
+    }
+    free(sorted);
+}
+
+void
+report_domains(const struct admin *admin, struct json *rows)
+{
+    const struct overlay *overlay = admin->controller->routing.overlay;
+
+    for (size_t i = 0; i < overlay->n_domains; i++) {
+        const struct overlay_domain *domain = &overlay->domains[i];
+        struct json *row = add_row(rows);
+        struct json *prefixes = put_array(row, "prefixes");
+        struct json *borders = put_array(row, "borders");
+
+        json_object_put_string(row, "name", domain->name);
+        for (size_t j = 0; j < domain->prefixes->n_prefixes; j++) {
+            json_array_add(prefixes,
+                           json_from_prefix(domain->prefixes->prefixes[j]));
+        }
+        json_object_put(row, "locators",
+                        json_from_prefix(domain->prefixes->locators));
+        for (uint32_t node = domain->start; node < domain->end; node++) {
+            json_array_add(borders, json_string_create(
+                                        overlay->nodes[node].border->name));
+        }
+        put_boolean(row, "reachable", overlay_reaches(overlay, domain));
+    }
+}
+
+void
+report_peers(const struct admin *admin, struct json *rows)
+{
+    const struct shash *peers = &admin->controller->config->peers;
+    const struct shash_node **sorted = shash_sort(peers);
+
+    for (size_t i = 0; i < shash_count(peers); i++) {
+        struct peer_status status =
+            peering_status(admin->peering, sorted[i]->name);
+        struct json *row = add_row(rows);
+
+        json_object_put_string(row, "domain", sorted[i]->name);
+        json_object_put_string(row, "address", status.address);
+        put_boolean(row, "up", status.up);
+        json_put_integer(row, "adverts_sent", status.adverts_sent);
+        json_put_integer(row, "adverts_received", status.adverts_received);
+    }
+    free(sorted);
+}
+
+static void
+count_network(const struct admin *admin, struct json *reply)
+{
+    const struct controller *c = admin->controller;
+    const struct overlay *overlay = c->routing.overlay;
+    size_t n_border_links = 0, n_peers = 0, n_domains = 0;
+
+    const struct sw *sw;
+    HMAP_FOR_EACH (sw, node, &c->model->switches) {
+        const struct port *port;
+
+        HMAP_FOR_EACH (port, node, &sw->ports) {
+            n_border_links += overlay_confirms(overlay, port);
+        }
+    }
+
+    const struct shash_node *peer;
+    SHASH_FOR_EACH (peer, &c->config->peers) {
+        n_peers += peering_status(admin->peering, peer->name).up;
+    }
+    for (size_t i = 0; i < overlay->n_domains; i++) {
+        n_domains += overlay_reaches(overlay, &overlay->domains[i]);
+    }
+
+    json_put_integer(reply, "switches", hmap_count(&c->model->switches));
+    json_put_integer(reply, "links", c->routing.interior->graph.n_edges / 2);
+    json_put_integer(reply, "border_links", n_border_links);
+    json_put_integer(reply, "peers", n_peers);
+    json_put_integer(reply, "domains", n_domains);
+}
+
+void
+report_status(const struct admin *admin, struct json *reply)
+{
+    const struct controller *c = admin->controller;
+    struct json *problems = put_array(reply, "problems");
+    const char **sorted = sset_sort(&c->problems);
+
+    json_object_put_string(reply, "domain", c->config->domain);
+    count_network(admin, reply);
+    json_put_integer(reply, "hosts", hmap_count(&c->model->hosts));
+    json_put_integer(reply, "flows", hmap_count(&c->flows->all));
+    json_object_put_format(reply, "digest", "%08" PRIx32,
+                           flood_digest(c->flood));
+    put_boolean(reply, "settled",
+                reconciler_is_idle(c->reconciler) && flood_is_idle(c->flood));
+    for (size_t i = 0; i < sset_count(&c->problems); i++) {
+        json_array_add(problems, json_string_create(sorted[i]));
+    }
+    free(sorted);
+}
+
+void
+report_stats(const struct admin *admin, struct json *reply)
+{
+    const struct controller_stats *stats = &admin->controller->stats;
+    const struct reconciler_stats *sent =
+        reconciler_stats(admin->controller->reconciler);
+    struct json *packet_in = json_object_create();
+
+    json_put_integer(packet_in, "flow_setup", stats->flow_setup);
+    json_put_integer(packet_in, "arp", stats->arp);
+    json_put_integer(packet_in, "discovery", stats->discovery);
+    json_put_integer(packet_in, "other", stats->other);
+    json_object_put(reply, "packet_in", packet_in);
+    json_put_integer(reply, "flow_mod", sent->flow_mods);
+    json_put_integer(reply, "group_mod", sent->group_mods);
+    json_put_integer(reply, "held_dropped", stats->held_dropped);
+    json_put_integer(reply, "icmp_limited", stats->icmp_limited);
+    json_put_integer(reply, "switch_errors", stats->switch_errors);
+}

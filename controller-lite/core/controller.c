@@ -1,0 +1,223 @@
+#include "controller-lite/core/core.h"
+#include "controller-lite/core/discovery.h"
+#include "controller-lite/core/flows.h"
+#include "controller-lite/core/gateway.h"
+#include "controller-lite/core/labels.h"
+#include "controller-lite/core/packet-in.h"
+#include "controller-lite/core/refresh.h"
+#include "controller-lite/core/search.h"
+#include "controller-lite/peering/flood.h"
+#include "openvswitch/ofp-monitor.h"
+#include "openvswitch/ofp-msgs.h"
+#include "openvswitch/ofp-print.h"
+#include "openvswitch/vlog.h"
+
+VLOG_DEFINE_THIS_MODULE(controller);
+
+static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(30, 30);
+
+struct controller *
+controller_create(const struct config *config, uint64_t first_seq,
+                  long long int now)
+{
+    struct controller *c = xzalloc(sizeof *c);
+
+    c->config = config;
+    c->now = now;
+    c->model = model_create(config);
+    c->flood = flood_create(c->model, first_seq);
+    c->routing.model = c->model;
+    c->reconciler = reconciler_create();
+    rule_list_init(&c->rules);
+    c->discovery = discovery_create();
+    c->searches = searches_create();
+    c->labels = labels_create();
+    c->groups = groups_create();
+    c->flows = flows_create();
+    c->gateway = gateway_create();
+    sset_init(&c->problems);
+    refresh(c);
+    return c;
+}
+
+void
+controller_destroy(struct controller *c)
+{
+    gateway_destroy(c->gateway);
+    flows_destroy(c);
+    groups_destroy(c->groups);
+    labels_destroy(c->labels);
+    searches_destroy(c);
+    discovery_destroy(c->discovery);
+    rule_list_destroy(&c->rules);
+    reconciler_destroy(c->reconciler);
+    refresh_destroy(c);
+    flood_destroy(c->flood);
+    model_destroy(c->model);
+    sset_destroy(&c->problems);
+    free(c);
+}
+
+struct flood *
+controller_flood(struct controller *c)
+{
+    return c->flood;
+}
+
+void
+controller_set_time(struct controller *c, long long int now)
+{
+    c->now = now;
+}
+
+static void
+set_port(struct controller *c, struct sw *sw,
+         const struct ofputil_phy_port *desc)
+{
+    if (ofp_to_u16(desc->port_no) >= ofp_to_u16(OFPP_MAX)) {
+        return;
+    }
+
+    const struct port *old = sw_find_port(sw, desc->port_no);
+    bool was_up = old && old->up;
+    bool up = !(desc->config & OFPUTIL_PC_PORT_DOWN)
+              && !(desc->state & OFPUTIL_PS_LINK_DOWN);
+    struct port *port = model_set_port(c->model, sw, desc->port_no, desc->name,
+                                       desc->hw_addr, up);
+
+    if (up && !was_up) {
+        discovery_port_up(c, port);
+    }
+}
+
+bool
+controller_switch_up(struct controller *c, const struct switch_info *info,
+                     struct channel *channel)
+{
+    struct sw *sw = model_add_switch(c->model, info->dpid, info->name);
+    if (!sw) {
+        return false;
+    }
+
+    VLOG_INFO("switch %s is up, datapath id %016" PRIx64, sw->name, sw->dpid);
+    sw->channel = channel;
+    sw->no_lsrr = nullable_xstrdup(info->no_lsrr);
+    reconciler_attach(c->reconciler, sw->dpid, channel);
+    for (size_t i = 0; i < info->n_ports; i++) {
+        set_port(c, sw, &info->ports[i]);
+    }
+    return true;
+}
+
+void
+controller_switch_down(struct controller *c, uint64_t dpid)
+{
+    struct sw *sw = model_find_switch(c->model, dpid);
+
+    VLOG_INFO("switch %s is down", sw->name);
+    reconciler_detach(c->reconciler, dpid);
+    reconciler_withdraw(c->reconciler, (struct owner){ OWNER_TREE, dpid });
+    reconciler_forget(c->reconciler, (struct owner){ OWNER_SWITCH, dpid });
+    reconciler_forget(c->reconciler, (struct owner){ OWNER_PREROUTES, dpid });
+    flows_remove_from_switch(c, dpid);
+    model_remove_switch(c->model, sw);
+}
+
+static enum ofperr
+receive_port_status(struct controller *c, struct sw *sw,
+                    const struct ofp_header *header)
+{
+    struct ofputil_port_status status;
+    enum ofperr error = ofputil_decode_port_status(header, &status);
+
+    if (error) {
+        return error;
+    }
+    if (status.reason != OFPPR_DELETE) {
+        set_port(c, sw, &status.desc);
+    } else {
+        struct port *port = sw_find_port(sw, status.desc.port_no);
+
+        if (port) {
+            model_remove_port(c->model, port);
+        }
+    }
+    return 0;
+}
+
+static enum ofperr
+receive_flow_removed(struct controller *c, const struct sw *sw,
+                     const struct ofp_header *header)
+{
+    struct ofputil_flow_removed removed;
+    enum ofperr error = ofputil_decode_flow_removed(&removed, header);
+
+    /* Word of our own deletions may come after the flow is back. */
+    if (!error && removed.reason == OFPRR_IDLE_TIMEOUT
+        && pipeline_is_flow_table(removed.table_id)) {
+        flows_expired(c, sw->dpid, removed.match.flow.nw_src,
+                      removed.match.flow.nw_dst);
+    }
+    return error;
+}
+
+static void
+receive_error(struct controller *c, const struct sw *sw,
+              const struct ofp_header *header)
+{
+    c->stats.switch_errors++;
+    if (!VLOG_DROP_ERR(&rl)) {
+        char *text =
+            ofp_to_string(header, ntohs(header->length), NULL, NULL, 1);
+
+        VLOG_ERR("switch %s refused a message: %s", sw->name, text);
+        free(text);
+    }
+}
+
+void
+controller_receive(struct controller *c, uint64_t dpid,
+                   struct ofp_header *header)
+{
+    struct sw *sw = model_find_switch(c->model, dpid);
+    enum ofptype type;
+    enum ofperr error = ofptype_decode(&type, header);
+
+    if (error) {
+        /* Logged below. */
+    } else if (type == OFPTYPE_PACKET_IN) {
+        error = packet_in_receive(c, sw, header);
+    } else if (type == OFPTYPE_BARRIER_REPLY) {
+        reconciler_barrier_reply(c->reconciler, dpid, header->xid);
+    } else if (type == OFPTYPE_FLOW_REMOVED) {
+        error = receive_flow_removed(c, sw, header);
+    } else if (type == OFPTYPE_PORT_STATUS) {
+        error = receive_port_status(c, sw, header);
+    } else if (type == OFPTYPE_ERROR) {
+        receive_error(c, sw, header);
+    }
+    if (error) {
+        VLOG_WARN_RL(&rl, "switch %s sent a bad message of type %d: %s",
+                     sw->name, header->type, ofperr_get_name(error));
+    }
+}
+
+long long int
+controller_run(struct controller *c)
+{
+    /* A new switch gets its entries before the answers to its LLDP come. */
+    refresh(c);
+
+    long long int discovery = discovery_run(c);
+    long long int flood = flood_run(c->flood, c->now);
+
+    refresh(c);
+    reconciler_run(c->reconciler);
+    flows_run(c);
+
+    long long int searches = searches_run(c, packet_in_handle);
+    long long int labels = labels_run(c);
+
+    reconciler_flush(c->reconciler);
+    return MIN(MIN(discovery, flood), MIN(searches, labels));
+}

@@ -1,0 +1,62 @@
+/* The controller's state, for the files of core/ and for admin/ to read. */
+
+#ifndef CSRS_CORE_H
+#define CSRS_CORE_H 1
+
+#include "controller-lite/core/controller.h"
+#include "controller-lite/pipeline/pipeline.h"
+#include "controller-lite/reconciler/reconciler.h"
+#include "sset.h"
+
+struct controller_stats {
+    /* Each packet-in counts in one of these four. */
+    uint64_t flow_setup, arp, discovery, other;
+
+    uint64_t held_dropped;  /* For want of room to hold them. */
+    uint64_t icmp_limited;  /* Errors not sent. */
+    uint64_t switch_errors; /* Our messages that a switch refused. */
+};
+
+struct controller {
+    const struct config *config;
+    long long int now;
+
+    struct model *model;
+    struct flood *flood;
+    struct routing routing; /* Valid after refresh(). */
+    struct reconciler *reconciler;
+    struct rule_list rules; /* Scratch, for whoever is about to apply some. */
+
+    struct discovery *discovery;
+    struct searches *searches;
+    struct labels *labels;
+    struct groups *groups;
+    struct flows *flows;
+    struct gateway *gateway;
+
+    /* Our adverts as of the hosts' and the trees' rules. */
+    struct advert *applied[N_ADVERT_KINDS];
+
+    size_t held_bytes;
+    struct sset problems;
+    struct controller_stats stats;
+};
+
+/* An IPv4 packet that a switch has sent us. */
+struct packet_in {
+    uint64_t dpid;
+    ofp_port_t in_port;
+    uint8_t table;
+    enum cause cause;
+    int mtu; /* For CAUSE_TOO_BIG. */
+    struct ofpbuf frame;
+};
+
+/* Applies the list in 'rules'. */
+static inline void
+apply_rules(struct controller *c)
+{
+    reconciler_apply(c->reconciler, &c->rules);
+}
+
+#endif /* controller-lite/core/core.h */

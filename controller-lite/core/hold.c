@@ -1,0 +1,71 @@
+#include "controller-lite/core/hold.h"
+#include "controller-lite/packets/ipv4.h"
+
+/* A held packet is one block: a "struct packet_in" and then its bytes.  The
+ * frame's own list node links it. */
+
+static size_t
+block_size(const struct packet_in *pin)
+{
+    return sizeof *pin + pin->frame.size;
+}
+
+void
+hold_init(struct hold *hold)
+{
+    ovs_list_init(&hold->packets);
+    hold->n_packets = 0;
+}
+
+void
+hold_clear(struct controller *c, struct hold *hold)
+{
+    while (hold->n_packets) {
+        free(hold_pop(c, hold));
+    }
+}
+
+void
+hold_push(struct controller *c, struct hold *hold, const struct packet_in *pin)
+{
+    if (hold->n_packets >= MAX_HELD_PACKETS
+        || c->held_bytes + block_size(pin) > MAX_HELD_BYTES) {
+        c->stats.held_dropped++;
+        return;
+    }
+
+    struct packet_in *copy = xmalloc(block_size(pin));
+    *copy = *pin;
+    memcpy(copy + 1, pin->frame.data, pin->frame.size);
+    ofpbuf_use_const(&copy->frame, copy + 1, pin->frame.size);
+    ovs_list_push_back(&hold->packets, &copy->frame.list_node);
+    hold->n_packets++;
+    c->held_bytes += block_size(copy);
+}
+
+struct packet_in *
+hold_pop(struct controller *c, struct hold *hold)
+{
+    if (!hold->n_packets) {
+        return NULL;
+    }
+
+    struct packet_in *pin = CONTAINER_OF(ovs_list_pop_front(&hold->packets),
+                                         struct packet_in, frame.list_node);
+    hold->n_packets--;
+    c->held_bytes -= block_size(pin);
+    return pin;
+}
+
+bool
+hold_has_source(const struct hold *hold, ovs_be32 src)
+{
+    const struct ofpbuf *frame;
+
+    LIST_FOR_EACH (frame, list_node, &hold->packets) {
+        if (ipv4_src(frame) == src) {
+            return true;
+        }
+    }
+    return false;
+}

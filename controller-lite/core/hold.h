@@ -1,0 +1,28 @@
+/* Packets that wait for a set-up, in order of arrival. */
+
+#ifndef CSRS_HOLD_H
+#define CSRS_HOLD_H 1
+
+#include "controller-lite/core/core.h"
+
+#define MAX_HELD_PACKETS 256              /* In one queue. */
+#define MAX_HELD_BYTES (32 * 1024 * 1024) /* In all queues. */
+
+struct hold {
+    struct ovs_list packets;
+    size_t n_packets;
+};
+
+void hold_init(struct hold *);
+void hold_clear(struct controller *, struct hold *);
+
+/* Appends a copy of the packet, or if there is no room, counts a drop. */
+void hold_push(struct controller *, struct hold *, const struct packet_in *);
+
+/* Takes out the oldest packet, which the caller frees with free(), or returns
+ * NULL. */
+struct packet_in *hold_pop(struct controller *, struct hold *);
+
+bool hold_has_source(const struct hold *, ovs_be32 src);
+
+#endif /* controller-lite/core/hold.h */

@@ -1,0 +1,123 @@
+#include "controller-lite/core/hosts.h"
+#include "controller-lite/core/output.h"
+#include "controller-lite/core/search.h"
+#include "controller-lite/packets/arp.h"
+#include "openvswitch/vlog.h"
+
+VLOG_DEFINE_THIS_MODULE(hosts);
+
+static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(30, 30);
+
+/* How long a host has to defend its address. */
+#define CHALLENGE_MS 500
+
+/* Packets that were held for a host must reach it before any that a border
+ * sends on by itself. */
+static void
+hosts_apply(struct controller *c, const struct host *host)
+{
+    pipeline_host_rules(&c->rules, &c->routing, host,
+                        !search_is_running(c, host->ip));
+    apply_rules(c);
+}
+
+void
+hosts_apply_all(struct controller *c)
+{
+    const struct host *host;
+
+    HMAP_FOR_EACH (host, node, &c->model->hosts) {
+        hosts_apply(c, host);
+    }
+}
+
+void
+hosts_withdraw_lost(struct controller *c)
+{
+    struct model *model = c->model;
+
+    while (model->n_lost_hosts) {
+        ovs_be32 ip = model->lost_hosts[--model->n_lost_hosts];
+
+        if (!model_find_host(model, ip)) {
+            reconciler_withdraw(c->reconciler, pipeline_host_owner(ip));
+        }
+    }
+}
+
+/* Somebody else claims the address of 'host'.  Returns true once 'host' has
+ * been asked, and has not answered. */
+static bool
+has_left(struct controller *c, struct host *host)
+{
+    if (host->challenged != LLONG_MAX) {
+        return c->now - host->challenged >= CHALLENGE_MS;
+    }
+
+    struct ofpbuf *probe = search_make_probe(c->config, host->ip);
+    output_to_port(host->port, probe);
+    ofpbuf_delete(probe);
+    host->challenged = c->now;
+    return false;
+}
+
+bool
+hosts_learn(struct controller *c, struct port *port, ovs_be32 ip,
+            struct eth_addr mac)
+{
+    if (port->neighbour || !search_may_be_host(c->config, ip)
+        || !pipeline_is_host_mac(mac)) {
+        return false;
+    }
+
+    struct host *host = model_find_host(c->model, ip);
+    if (host && host->port == port && eth_addr_equals(host->mac, mac)) {
+        host->challenged = LLONG_MAX;
+        return true;
+    }
+    if (host && !has_left(c, host)) {
+        VLOG_WARN_RL(&rl, IP_FMT " is at %s:%s, and claimed at %s:%s too",
+                     IP_ARGS(ip), host->port->sw->name, host->port->name,
+                     port->sw->name, port->name);
+        return false;
+    }
+    if (host) {
+        model_remove_host(c->model, host);
+    }
+
+    host = model_add_host(c->model, port, ip, mac);
+    if (!host) {
+        VLOG_WARN_RL(&rl, "refusing host " IP_FMT ": the limit is %d hosts",
+                     IP_ARGS(ip), MAX_HOSTS);
+        return false;
+    }
+    VLOG_DBG("host " IP_FMT " is at %s:%s", IP_ARGS(ip), port->sw->name,
+             port->name);
+    hosts_apply(c, host);
+    search_found(c, ip);
+    return true;
+}
+
+void
+hosts_receive_arp(struct controller *c, struct port *port,
+                  const struct ofpbuf *frame)
+{
+    const struct eth_header *eth = frame->data;
+    struct arp arp;
+
+    if (arp_parse(frame, &arp) && eth_addr_equals(arp.sender_mac, eth->eth_src)
+        && hosts_learn(c, port, arp.sender_ip, arp.sender_mac)
+        && arp.is_request && arp.target_ip != arp.sender_ip
+        && config_find_subnet(c->config, arp.target_ip)) {
+        /* From now on its switch answers like this. */
+        struct ofpbuf *reply = arp_make(&(struct arp){
+            .sender_mac = GATEWAY_MAC,
+            .sender_ip = arp.target_ip,
+            .target_mac = arp.sender_mac,
+            .target_ip = arp.sender_ip,
+        });
+
+        output_to_port(port, reply);
+        ofpbuf_delete(reply);
+    }
+}

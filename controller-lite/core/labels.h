@@ -1,0 +1,25 @@
+/* Numbers the routes that leave by each border, and keeps one lsrr_push entry
+ * there for each, however many groups use it. */
+
+#ifndef CSRS_LABELS_H
+#define CSRS_LABELS_H 1
+
+#include "controller-lite/core/core.h"
+
+struct labels *labels_create(void);
+void labels_destroy(struct labels *);
+
+/* Finds the label that sends a packet along 'route', and sees to its entry.
+ * Returns false if the border has no number left. */
+bool label_acquire(struct controller *, const struct route *, struct label *);
+
+/* The entry stays a little longer, for packets that are on their way. */
+void label_release(struct controller *, struct label);
+
+/* Whether packets may be sent with it. */
+bool label_is_ready(const struct controller *, struct label);
+
+/* Deletes entries whose time is up.  Returns when to call again. */
+long long int labels_run(struct controller *);
+
+#endif /* controller-lite/core/labels.h */

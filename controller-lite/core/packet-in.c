@@ -1,0 +1,137 @@
+#include "controller-lite/core/packet-in.h"
+#include "controller-lite/core/discovery.h"
+#include "controller-lite/core/flows.h"
+#include "controller-lite/core/gateway.h"
+#include "controller-lite/core/hosts.h"
+#include "controller-lite/core/output.h"
+#include "controller-lite/core/refresh.h"
+#include "controller-lite/core/search.h"
+#include "controller-lite/packets/lldp.h"
+#include "openvswitch/ofp-packet.h"
+
+/* RFC 791's least MTU: the longest header and eight bytes. */
+#define MIN_FRAGMENT_MTU 68
+
+static void
+handle_too_big(struct controller *c, const struct sw *sw,
+               struct packet_in *pin)
+{
+    if (ipv4_header(&pin->frame)->ip_frag_off & htons(IP_DONT_FRAGMENT)) {
+        gateway_refuse(c, pin, ICMP_ERROR_TOO_BIG);
+    } else if (pin->mtu >= MIN_FRAGMENT_MTU) {
+        ACTIONS_ON_STACK(actions);
+
+        pipeline_send_onward(&actions, pin->table);
+        output_in_fragments(sw, &actions, &pin->frame, pin->mtu);
+    }
+}
+
+/* A border had no entry for the host, or the host has left this switch. */
+static void
+handle_no_entry(struct controller *c, const struct sw *sw,
+                const struct host *host, struct packet_in *pin)
+{
+    flows_check(c, ipv4_src(&pin->frame), host->ip);
+
+    /* Should the host's own switch lack the entry, a packet that we have sent
+     * there must not go round and round. */
+    if (pin->in_port != OFPP_CONTROLLER || sw != host->port->sw) {
+        output_to_host(host, &pin->frame);
+    }
+}
+
+bool
+packet_in_handle(struct controller *c, struct packet_in *pin)
+{
+    const struct sw *sw = model_find_switch(c->model, pin->dpid);
+    ovs_be32 dst = ipv4_dst(&pin->frame);
+    bool is_ours = config_find_subnet(c->config, dst);
+    const struct host *host = is_ours ? model_find_host(c->model, dst) : NULL;
+
+    if (!sw) {
+        /* It left while the packet was held. */
+    } else if (gateway_owns(c->config, dst)) {
+        gateway_receive(c, pin);
+    } else if (pin->cause == CAUSE_TOO_BIG) {
+        handle_too_big(c, sw, pin);
+    } else if (pin->cause == CAUSE_TTL
+               || (pin->cause == CAUSE_FROM_HOST
+                   && ipv4_header(&pin->frame)->ip_ttl <= 1)) {
+        gateway_refuse(c, pin, ICMP_ERROR_TTL);
+    } else if (is_ours && !search_may_be_host(c->config, dst)) {
+        /* A broadcast to a prefix is neither forwarded nor answered. */
+    } else if (is_ours && (!host || search_is_running(c, dst))) {
+        return search_hold(c, pin);
+    } else if (pin->cause == CAUSE_FROM_HOST) {
+        return flows_forward(c, sw, pin);
+    } else if (host) {
+        handle_no_entry(c, sw, host, pin);
+    }
+    return false;
+}
+
+/* 'port' is NULL for a packet that came from ourselves. */
+static bool
+receive_ip(struct controller *c, struct port *port, struct packet_in *pin)
+{
+    const struct eth_header *eth = pin->frame.data;
+
+    if (!ipv4_check(&pin->frame)) {
+        return false;
+    }
+    if (pin->cause == CAUSE_FROM_HOST) {
+        if (!port || eth_addr_is_multicast(eth->eth_dst)
+            || !hosts_learn(c, port, ipv4_src(&pin->frame), eth->eth_src)) {
+            return false;
+        }
+    } else if (pin->cause == CAUSE_TTL) {
+        ipv4_undo_source_route(&pin->frame);
+    }
+    return packet_in_handle(c, pin);
+}
+
+enum ofperr
+packet_in_receive(struct controller *c, struct sw *sw,
+                  struct ofp_header *header)
+{
+    struct ofputil_packet_in message;
+    enum ofperr error = ofputil_decode_packet_in(header, true, NULL, NULL,
+                                                 &message, NULL, NULL, NULL);
+    if (error) {
+        return error;
+    }
+
+    const struct flow *metadata = &message.flow_metadata.flow;
+    struct packet_in pin = {
+        .dpid = sw->dpid,
+        .in_port = metadata->in_port.ofp_port,
+        .table = message.table_id,
+        .cause = pipeline_cause(message.table_id, metadata),
+        .mtu = pipeline_cause_mtu(metadata),
+    };
+    ofpbuf_use_const(&pin.frame, message.packet, message.packet_len);
+
+    struct port *port = sw_find_port(sw, pin.in_port);
+    if (port && !port->up) {
+        port = NULL;
+    }
+
+    const struct eth_header *eth = ofpbuf_at(&pin.frame, 0, sizeof *eth);
+    uint16_t type = eth ? ntohs(eth->eth_type) : 0;
+    if (type == ETH_TYPE_LLDP && port) {
+        c->stats.discovery++;
+        discovery_receive(c, port, &pin.frame);
+        return 0;
+    }
+
+    refresh(c);
+    if (type == ETH_TYPE_ARP && port) {
+        c->stats.arp++;
+        hosts_receive_arp(c, port, &pin.frame);
+    } else if (type == ETH_TYPE_IP && receive_ip(c, port, &pin)) {
+        c->stats.flow_setup++;
+    } else {
+        c->stats.other++;
+    }
+    return 0;
+}

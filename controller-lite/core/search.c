@@ -1,0 +1,201 @@
+#include "controller-lite/core/search.h"
+#include "controller-lite/core/gateway.h"
+#include "controller-lite/core/hold.h"
+#include "controller-lite/core/output.h"
+#include "controller-lite/packets/arp.h"
+#include "hash.h"
+#include "openvswitch/vlog.h"
+
+VLOG_DEFINE_THIS_MODULE(search);
+
+static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
+
+#define PROBE_INTERVAL_MS 500
+#define N_PROBES 4
+
+struct searches {
+    struct hmap all;         /* "struct search", by address. */
+    struct ovs_list probing; /* In order of 'due'. */
+    struct ovs_list found;   /* They wait for the host's entries. */
+};
+
+struct search {
+    struct hmap_node node;
+    struct ovs_list list_node;
+    ovs_be32 ip;
+    int n_probes;
+    long long int due;
+    struct hold hold;
+};
+
+struct searches *
+searches_create(void)
+{
+    struct searches *searches = xmalloc(sizeof *searches);
+
+    hmap_init(&searches->all);
+    ovs_list_init(&searches->probing);
+    ovs_list_init(&searches->found);
+    return searches;
+}
+
+void
+searches_destroy(struct controller *c)
+{
+    struct search *search;
+
+    HMAP_FOR_EACH_POP (search, node, &c->searches->all) {
+        hold_clear(c, &search->hold);
+        free(search);
+    }
+    hmap_destroy(&c->searches->all);
+    free(c->searches);
+}
+
+static struct search *
+find_search(const struct searches *searches, ovs_be32 ip)
+{
+    struct search *search;
+
+    HMAP_FOR_EACH_WITH_HASH (search, node, hash_int(ip, 0), &searches->all) {
+        if (search->ip == ip) {
+            return search;
+        }
+    }
+    return NULL;
+}
+
+bool
+search_is_running(const struct controller *c, ovs_be32 ip)
+{
+    return find_search(c->searches, ip) != NULL;
+}
+
+bool
+search_may_be_host(const struct config *config, ovs_be32 ip)
+{
+    const struct subnet *subnet = config_find_subnet(config, ip);
+
+    return subnet && ip != subnet->gateway
+           && prefix_is_usable(subnet->prefix, ip);
+}
+
+struct ofpbuf *
+search_make_probe(const struct config *config, ovs_be32 ip)
+{
+    return arp_make(&(struct arp){
+        .is_request = true,
+        .sender_mac = GATEWAY_MAC,
+        .sender_ip = config_find_subnet(config, ip)->gateway,
+        .target_ip = ip,
+    });
+}
+
+static void
+probe(struct controller *c, struct search *search)
+{
+    struct ofpbuf *frame = search_make_probe(c->config, search->ip);
+    const struct sw *sw;
+
+    HMAP_FOR_EACH (sw, node, &c->model->switches) {
+        output_to_host_ports(sw, frame);
+    }
+    ofpbuf_delete(frame);
+
+    search->n_probes++;
+    search->due = c->now + PROBE_INTERVAL_MS;
+    ovs_list_push_back(&c->searches->probing, &search->list_node);
+}
+
+bool
+search_hold(struct controller *c, const struct packet_in *pin)
+{
+    ovs_be32 ip = ipv4_dst(&pin->frame);
+    struct search *search = find_search(c->searches, ip);
+
+    if (!search) {
+        if (hmap_count(&c->searches->all) >= MAX_SEARCHES) {
+            VLOG_WARN_RL(&rl,
+                         "not looking for " IP_FMT ": the limit is %d "
+                         "searches at a time",
+                         IP_ARGS(ip), MAX_SEARCHES);
+            c->stats.held_dropped++;
+            return false;
+        }
+        search = xzalloc(sizeof *search);
+        search->ip = ip;
+        hold_init(&search->hold);
+        hmap_insert(&c->searches->all, &search->node, hash_int(ip, 0));
+        probe(c, search);
+    }
+
+    bool is_first = !hold_has_source(&search->hold, ipv4_src(&pin->frame));
+    hold_push(c, &search->hold, pin);
+    return is_first;
+}
+
+void
+search_found(struct controller *c, ovs_be32 ip)
+{
+    struct search *search = find_search(c->searches, ip);
+
+    if (search) {
+        ovs_list_remove(&search->list_node);
+        ovs_list_push_back(&c->searches->found, &search->list_node);
+    }
+}
+
+/* Ends a search that is in neither list. */
+static void
+finish(struct controller *c, struct search *search,
+       bool (*release)(struct controller *, struct packet_in *))
+{
+    const struct host *host = model_find_host(c->model, search->ip);
+    struct packet_in *pin;
+
+    hmap_remove(&c->searches->all, &search->node);
+    while ((pin = hold_pop(c, &search->hold))) {
+        if (host) {
+            release(c, pin);
+        } else {
+            gateway_refuse(c, pin, ICMP_ERROR_NO_HOST);
+        }
+        free(pin);
+    }
+    if (host) {
+        pipeline_host_rules(&c->rules, &c->routing, host, true);
+        apply_rules(c);
+    }
+    free(search);
+}
+
+long long int
+searches_run(struct controller *c,
+             bool (*release)(struct controller *, struct packet_in *))
+{
+    struct searches *searches = c->searches;
+    struct search *search;
+
+    LIST_FOR_EACH_SAFE (search, list_node, &searches->found) {
+        if (reconciler_is_confirmed(c->reconciler,
+                                    pipeline_host_owner(search->ip))) {
+            ovs_list_remove(&search->list_node);
+            finish(c, search, release);
+        }
+    }
+
+    while (!ovs_list_is_empty(&searches->probing)) {
+        search = CONTAINER_OF(ovs_list_front(&searches->probing),
+                              struct search, list_node);
+        if (c->now < search->due) {
+            return search->due;
+        }
+        ovs_list_remove(&search->list_node);
+        if (search->n_probes < N_PROBES) {
+            probe(c, search);
+        } else {
+            finish(c, search, release);
+        }
+    }
+    return LLONG_MAX;
+}

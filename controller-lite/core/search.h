@@ -1,0 +1,37 @@
+/* Looks for hosts that have never spoken, and holds their packets meanwhile.
+ *
+ * A search sends ARP requests straight to every host port.  Nothing is flooded
+ * over links, so loops in the network do no harm. */
+
+#ifndef CSRS_SEARCH_H
+#define CSRS_SEARCH_H 1
+
+#include "controller-lite/core/core.h"
+
+#define MAX_SEARCHES 4096
+
+struct searches *searches_create(void);
+void searches_destroy(struct controller *);
+
+/* Whether 'ip' is ours, and one that a host may have. */
+bool search_may_be_host(const struct config *, ovs_be32 ip);
+
+/* Returns an ARP request for such an address, which the caller frees. */
+struct ofpbuf *search_make_probe(const struct config *, ovs_be32 ip);
+
+/* Holds the packet, and starts a search for its destination unless one is
+ * running.  Returns whether it is the first of its flow to be held. */
+bool search_hold(struct controller *, const struct packet_in *);
+
+bool search_is_running(const struct controller *, ovs_be32 ip);
+
+/* The host has been learned, and its switch has been sent its entries. */
+void search_found(struct controller *, ovs_be32 ip);
+
+/* Hands the packets of searches that have succeeded to 'release', and answers
+ * those of the ones that have failed.  Returns when to call again. */
+long long int searches_run(struct controller *,
+                           bool (*release)(struct controller *,
+                                           struct packet_in *));
+
+#endif /* controller-lite/core/search.h */

@@ -1,0 +1,145 @@
+/* The model as a whole, its hosts and its adverts. */
+
+#include "controller-lite/model/model.h"
+#include <limits.h>
+#include "bitmap.h"
+#include "hash.h"
+#include "util.h"
+
+struct model *
+model_create(const struct config *config)
+{
+    struct model *model = xzalloc(sizeof *model);
+
+    model->config = config;
+    hmap_init(&model->switches);
+    hmap_init(&model->hosts);
+    shash_init(&model->domains);
+    model->used_ids = bitmap_allocate(UINT16_MAX + 1);
+    model->changes = CHANGED_TOPOLOGY | CHANGED_PREFIXES;
+    return model;
+}
+
+void
+model_destroy(struct model *model)
+{
+    struct sw *sw;
+    HMAP_FOR_EACH_SAFE (sw, node, &model->switches) {
+        model_remove_switch(model, sw);
+    }
+
+    struct shash_node *node;
+    SHASH_FOR_EACH (node, &model->domains) {
+        struct domain *domain = node->data;
+
+        for (int kind = 0; kind < N_ADVERT_KINDS; kind++) {
+            advert_unref(domain->adverts[kind].advert);
+        }
+    }
+    shash_destroy_free_data(&model->domains);
+    hmap_destroy(&model->switches);
+    hmap_destroy(&model->hosts);
+    free(model->lost_hosts);
+    bitmap_free(model->used_ids);
+    free(model);
+}
+
+struct host *
+model_add_host(struct model *model, struct port *port, ovs_be32 ip,
+               struct eth_addr mac)
+{
+    if (hmap_count(&model->hosts) >= MAX_HOSTS) {
+        return NULL;
+    }
+
+    struct host *host = xmalloc(sizeof *host);
+    host->port = port;
+    host->ip = ip;
+    host->mac = mac;
+    host->challenged = LLONG_MAX;
+    hmap_insert(&model->hosts, &host->node, hash_int(ip, 0));
+    ovs_list_push_back(&port->hosts, &host->port_node);
+    return host;
+}
+
+void
+model_remove_host(struct model *model, struct host *host)
+{
+    if (model->n_lost_hosts == model->allocated_lost_hosts) {
+        model->lost_hosts =
+            x2nrealloc(model->lost_hosts, &model->allocated_lost_hosts,
+                       sizeof *model->lost_hosts);
+    }
+    model->lost_hosts[model->n_lost_hosts++] = host->ip;
+    hmap_remove(&model->hosts, &host->node);
+    ovs_list_remove(&host->port_node);
+    free(host);
+}
+
+struct host *
+model_find_host(const struct model *model, ovs_be32 ip)
+{
+    struct host *host;
+
+    HMAP_FOR_EACH_WITH_HASH (host, node, hash_int(ip, 0), &model->hosts) {
+        if (host->ip == ip) {
+            return host;
+        }
+    }
+    return NULL;
+}
+
+static void
+note_advert_change(struct model *model, enum advert_kind kind)
+{
+    model->changes |=
+        kind == ADVERT_PREFIXES ? CHANGED_PREFIXES : CHANGED_LINKS;
+}
+
+void
+model_store_advert(struct model *model, struct advert *advert, uint64_t seq,
+                   long long int expires)
+{
+    struct domain *domain = shash_find_data(&model->domains, advert->domain);
+    if (!domain) {
+        domain = xzalloc(sizeof *domain);
+        domain->name =
+            shash_add(&model->domains, advert->domain, domain)->name;
+    }
+
+    /* A mere refresh keeps the old copy, which routing still points into. */
+    struct stored_advert *stored = &domain->adverts[advert->kind];
+    if (!stored->advert || !advert_equal(stored->advert, advert)) {
+        advert_unref(stored->advert);
+        stored->advert = advert_ref(advert);
+        note_advert_change(model, advert->kind);
+    }
+    stored->seq = seq;
+    stored->expires = expires;
+}
+
+void
+model_remove_advert(struct model *model, struct domain *domain,
+                    enum advert_kind kind)
+{
+    advert_unref(domain->adverts[kind].advert);
+    domain->adverts[kind].advert = NULL;
+    note_advert_change(model, kind);
+
+    for (int other = 0; other < N_ADVERT_KINDS; other++) {
+        if (domain->adverts[other].advert) {
+            return;
+        }
+    }
+    free(shash_find_and_delete(&model->domains, domain->name));
+}
+
+const struct stored_advert *
+model_find_advert(const struct model *model, const char *name,
+                  enum advert_kind kind)
+{
+    const struct domain *domain = shash_find_data(&model->domains, name);
+
+    return domain && domain->adverts[kind].advert ? &domain->adverts[kind]
+                                                  : NULL;
+}

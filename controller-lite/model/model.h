@@ -1,0 +1,153 @@
+/* What a controller knows: its switches, links and hosts, and every domain's
+ * adverts.  Plain data, owned by "struct model".
+ *
+ * Anyone may read the members.  Changes go through the functions, which note
+ * in 'changes' what has to be computed again. */
+
+#ifndef CSRS_MODEL_H
+#define CSRS_MODEL_H 1
+
+#include "controller-lite/config/config.h"
+#include "controller-lite/model/advert.h"
+#include "openvswitch/hmap.h"
+#include "openvswitch/list.h"
+
+#define MAX_SWITCHES 16384
+#define MAX_HOSTS (1 << 20)
+
+/* For a port that the configuration leaves out. */
+#define DEFAULT_MTU 1500
+
+enum model_change {
+    CHANGED_TOPOLOGY = 1 << 0, /* Our switches, or the links at them. */
+    CHANGED_PORTS = 1 << 1,    /* Ports came or went. */
+    CHANGED_PREFIXES = 1 << 2, /* Some domain's prefix advert. */
+    CHANGED_LINKS = 1 << 3,    /* Some domain's link advert. */
+};
+
+struct model {
+    const struct config *config;
+    struct hmap switches; /* "struct sw", by datapath id. */
+    struct hmap hosts;    /* "struct host", by address. */
+    struct shash domains; /* "struct domain", ours too. */
+    unsigned int changes; /* CHANGED_*; cleared by whoever acts on them. */
+
+    /* Addresses of hosts that were removed; cleared likewise. */
+    ovs_be32 *lost_hosts;
+    size_t n_lost_hosts, allocated_lost_hosts;
+
+    unsigned long *used_ids; /* Bitmap of the switches' 'id's. */
+};
+
+struct sw {
+    struct hmap_node node;
+    uint64_t dpid;
+    char *name;
+    uint16_t id;       /* Names it in labels; not 0. */
+    ovs_be32 locator;  /* 0 until it has been a border. */
+    struct hmap ports; /* "struct port", by number. */
+
+    char *no_lsrr;           /* Why it cannot run our actions, or NULL. */
+    struct channel *channel; /* Its connection, if it is real. */
+};
+
+/* The far end of a cable, as it describes itself in LLDP. */
+struct neighbour {
+    char *domain; /* NULL if it is ours. */
+    uint64_t dpid;
+    ofp_port_t port_no;
+    char *switch_name;
+    char *port_name;
+    int mtu;
+};
+
+struct port {
+    struct hmap_node node;
+    struct sw *sw;
+    ofp_port_t port_no;
+    char *name;
+    struct eth_addr mac;
+    bool up;
+    int mtu;
+
+    struct neighbour *neighbour; /* NULL at a host port. */
+    struct port *peer;           /* Ours too, and each has heard the other. */
+    struct ovs_list hosts;       /* "struct host". */
+
+    /* Discovery's timers. */
+    long long int last_heard;
+    long long int next_lldp;
+    int lldp_interval_ms;
+};
+
+struct host {
+    struct hmap_node node;
+    struct ovs_list port_node;
+    struct port *port;
+    ovs_be32 ip;
+    struct eth_addr mac;
+
+    /* When it was asked to defend its address against another's claim, or
+     * LLONG_MAX if it has answered since. */
+    long long int challenged;
+};
+
+struct stored_advert {
+    struct advert *advert; /* NULL if we have none. */
+    uint64_t seq;
+    long long int expires;
+};
+
+struct domain {
+    const char *name;
+    struct stored_advert adverts[N_ADVERT_KINDS];
+};
+
+struct model *model_create(const struct config *);
+void model_destroy(struct model *);
+
+/* Switches.  Adding returns NULL if there are too many. */
+struct sw *model_add_switch(struct model *, uint64_t dpid, const char *name);
+void model_remove_switch(struct model *, struct sw *);
+struct sw *model_find_switch(const struct model *, uint64_t dpid);
+
+/* All the switches by datapath id, or one's ports by number, in an array that
+ * the caller frees. */
+struct sw **model_sorted_switches(const struct model *);
+struct port **sw_sorted_ports(const struct sw *);
+
+/* Whether a cable leads from it to another domain. */
+bool sw_is_border(const struct sw *);
+
+/* Ports.  Setting adds the port if it is new.  One that goes down or away
+ * loses its neighbour and its hosts. */
+struct port *model_set_port(struct model *, struct sw *, ofp_port_t,
+                            const char *name, struct eth_addr mac, bool up);
+void model_remove_port(struct model *, struct port *);
+struct port *sw_find_port(const struct sw *, ofp_port_t);
+
+/* Records a copy of what is at the far end, or NULL for nothing, and returns
+ * whether that is news.  A port with a neighbour has no hosts. */
+bool model_set_neighbour(struct model *, struct port *,
+                         const struct neighbour *);
+
+/* The metrics of the link that starts at a port with a neighbour. */
+struct link_metrics port_link_metrics(const struct port *);
+
+/* The largest MTU of any port without a neighbour. */
+int model_host_mtu(const struct model *);
+
+/* Hosts.  Adding returns NULL if there are too many. */
+struct host *model_add_host(struct model *, struct port *, ovs_be32 ip,
+                            struct eth_addr mac);
+void model_remove_host(struct model *, struct host *);
+struct host *model_find_host(const struct model *, ovs_be32 ip);
+
+/* Adverts.  Storing takes a reference.  A domain exists while it has one. */
+void model_store_advert(struct model *, struct advert *, uint64_t seq,
+                        long long int expires);
+void model_remove_advert(struct model *, struct domain *, enum advert_kind);
+const struct stored_advert *
+model_find_advert(const struct model *, const char *domain, enum advert_kind);
+
+#endif /* controller-lite/model/model.h */

@@ -1,0 +1,31 @@
+/* The sending side of a connection to a switch.  It is all that the rest of
+ * the controller sees of one, so that tests can put anything behind it. */
+
+#ifndef CSRS_CHANNEL_H
+#define CSRS_CHANNEL_H 1
+
+#include "openvswitch/ofp-protocol.h"
+
+struct ofpbuf;
+
+struct channel {
+    enum ofp_version version;
+
+    /* Takes the message.  Never blocks, and never calls back. */
+    void (*send)(struct channel *, struct ofpbuf *);
+};
+
+static inline enum ofputil_protocol
+channel_protocol(const struct channel *channel)
+{
+    return ofputil_protocol_from_ofp_version(channel->version);
+}
+
+/* Has the switch run the 'actions' on a frame. */
+void channel_send_packet(struct channel *, const struct ofpbuf *actions,
+                         const void *frame, size_t size);
+struct ofpbuf *channel_encode_packet(const struct channel *,
+                                     const struct ofpbuf *actions,
+                                     const void *frame, size_t size);
+
+#endif /* controller-lite/openflow/channel.h */

@@ -1,0 +1,166 @@
+#include "controller-lite/openflow/handshake.h"
+#include "controller-lite/packets/ipv4.h"
+#include "openvswitch/ofp-actions.h"
+#include "openvswitch/ofp-msgs.h"
+#include "openvswitch/ofp-switch.h"
+#include "openvswitch/ofp-util.h"
+
+struct handshake {
+    struct switch_info info;
+    bool has_features, has_ports;
+    ovs_be32 probe_xid;
+
+    /* What 'info' points to. */
+    char *name;
+    char *no_lsrr;
+    struct ofputil_phy_port *ports;
+    size_t allocated_ports;
+};
+
+/* A packet-out that pushes a route and sends the packet nowhere.  A switch
+ * that cannot run our actions answers with an error. */
+static struct ofpbuf *
+make_probe(const struct channel *channel)
+{
+    const ovs_be32 address = htonl(INADDR_LOOPBACK);
+    struct ofpbuf *frame = ipv4_create(address, address, IPPROTO_RAW, 0, 0, 0);
+    struct ofpbuf *actions = ofpbuf_new(0);
+    struct ofpact_lsrr_push *push = ofpact_put_LSRR_PUSH(actions);
+
+    push->addrs[push->n_addrs++] = address;
+
+    struct ofpbuf *probe =
+        channel_encode_packet(channel, actions, frame->data, frame->size);
+    ofpbuf_delete(actions);
+    ofpbuf_delete(frame);
+    return probe;
+}
+
+struct handshake *
+handshake_start(struct channel *channel)
+{
+    struct handshake *handshake = xzalloc(sizeof *handshake);
+    struct ofpbuf *probe = make_probe(channel);
+    enum ofp_version version = channel->version;
+
+    handshake->probe_xid = ((struct ofp_header *) probe->data)->xid;
+
+    /* The ports come last, so that no word of a change to them is missed. */
+    channel->send(channel,
+                  ofpraw_alloc(OFPRAW_OFPT_FEATURES_REQUEST, version, 0));
+    channel->send(channel, probe);
+    channel->send(channel, ofputil_encode_barrier_request(version));
+    channel->send(channel,
+                  ofputil_encode_port_desc_stats_request(version, OFPP_ANY));
+    return handshake;
+}
+
+void
+handshake_destroy(struct handshake *handshake)
+{
+    if (handshake) {
+        free(handshake->name);
+        free(handshake->no_lsrr);
+        free(handshake->ports);
+        free(handshake);
+    }
+}
+
+static char *
+receive_features(struct handshake *handshake, struct ofpbuf *message)
+{
+    struct ofputil_switch_features features;
+
+    if (ofputil_pull_switch_features(message, &features)) {
+        return xstrdup("its features reply is malformed");
+    }
+    if (features.auxiliary_id) {
+        return xstrdup("it is an auxiliary connection");
+    }
+    handshake->info.dpid = features.datapath_id;
+    handshake->has_features = true;
+    return NULL;
+}
+
+static char *
+receive_ports(struct handshake *handshake, struct ofpbuf *message)
+{
+    const struct ofp_header *header = message->data;
+    struct switch_info *info = &handshake->info;
+    struct ofputil_phy_port port;
+
+    ofpraw_pull_assert(message);
+    while (!ofputil_pull_phy_port(header->version, message, &port)) {
+        if (info->n_ports > UINT16_MAX) {
+            return xstrdup("it lists more ports than there are numbers");
+        }
+        if (info->n_ports == handshake->allocated_ports) {
+            info->ports = handshake->ports = x2nrealloc(
+                handshake->ports, &handshake->allocated_ports, sizeof port);
+        }
+        handshake->ports[info->n_ports++] = port;
+
+        /* A bridge's local port has the bridge's name. */
+        if (port.port_no == OFPP_LOCAL && !handshake->name) {
+            handshake->name = xstrdup(port.name);
+        }
+    }
+    if (ofpmp_more(header)) {
+        return NULL;
+    }
+    if (!handshake->has_features) {
+        return xstrdup("it has not sent its features");
+    }
+    if (!handshake->name) {
+        handshake->name = xasprintf("%016" PRIx64, info->dpid);
+    }
+    info->name = handshake->name;
+    info->no_lsrr = handshake->no_lsrr;
+    handshake->has_ports = true;
+    return NULL;
+}
+
+static char *
+explain_refusal(enum ofperr error)
+{
+    if (error == OFPERR_NXBAC_LSRR_DATAPATH_SUPPORT) {
+        return xstrdup("its bridge is not on the userspace datapath (set "
+                       "datapath_type=netdev)");
+    }
+    return xasprintf("it does not know these actions (%s), so it is not the "
+                     "patched Open vSwitch",
+                     ofperr_is_valid(error) ? ofperr_get_name(error)
+                                            : "unknown error");
+}
+
+char *
+handshake_receive(struct handshake *handshake, const struct ofp_header *header)
+{
+    struct ofpbuf message =
+        ofpbuf_const_initializer(header, ntohs(header->length));
+    enum ofptype type;
+
+    if (ofptype_decode(&type, header)) {
+        return NULL;
+    }
+    if (type == OFPTYPE_FEATURES_REPLY) {
+        return receive_features(handshake, &message);
+    }
+    if (type == OFPTYPE_PORT_DESC_STATS_REPLY) {
+        return receive_ports(handshake, &message);
+    }
+    if (type == OFPTYPE_ERROR) {
+        if (header->xid != handshake->probe_xid) {
+            return xstrdup("it refuses to describe itself");
+        }
+        free(handshake->no_lsrr);
+        handshake->no_lsrr = explain_refusal(ofperr_decode_msg(header, NULL));
+    }
+    return NULL;
+}
+
+const struct switch_info *
+handshake_result(const struct handshake *handshake)
+{
+    return handshake->has_ports ? &handshake->info : NULL;
+}

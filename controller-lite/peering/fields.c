@@ -1,0 +1,124 @@
+#include "controller-lite/peering/fields.h"
+#include "controller-lite/config/config.h"
+#include "packets.h"
+#include "util.h"
+
+void
+field_fail(char **error, const char *key, const char *cause)
+{
+    if (!*error) {
+        *error = xasprintf("\"%s\" %s", key, cause);
+    }
+}
+
+const struct json *
+field_get(const struct json *object, const char *key)
+{
+    return object && object->type == JSON_OBJECT
+               ? shash_find_data(json_object(object), key)
+               : NULL;
+}
+
+bool
+field_exists(const struct json *object, const char *key)
+{
+    return field_get(object, key) != NULL;
+}
+
+static const char *
+as_string(const struct json *value, const char *key, char **error)
+{
+    if (!value || value->type != JSON_STRING) {
+        field_fail(error, key, "is missing or not a string");
+        return "";
+    }
+    return json_string(value);
+}
+
+const char *
+field_string(const struct json *object, const char *key, char **error)
+{
+    return as_string(field_get(object, key), key, error);
+}
+
+const char *
+field_domain(const struct json *object, const char *key, char **error)
+{
+    const char *name = field_string(object, key, error);
+
+    if (!config_name_is_valid(name)) {
+        field_fail(error, key, "is not a valid name for a domain");
+        return "";
+    }
+    return name;
+}
+
+ovs_be32
+field_address(const struct json *object, const char *key, char **error)
+{
+    ovs_be32 address = 0;
+
+    if (!ip_parse(field_string(object, key, error), &address) || !address) {
+        field_fail(error, key, "is not an IPv4 address");
+    }
+    return address;
+}
+
+uint64_t
+field_dpid(const struct json *object, const char *key, char **error)
+{
+    const char *hex = field_string(object, key, error);
+
+    if (strlen(hex) != 16 || strspn(hex, "0123456789abcdefABCDEF") != 16) {
+        field_fail(error, key, "is not 16 hexadecimal digits");
+    }
+    return strtoull(hex, NULL, 16);
+}
+
+int64_t
+field_integer(const struct json *object, const char *key, int64_t min,
+              int64_t max, char **error)
+{
+    const struct json *value = field_get(object, key);
+
+    if (!value || value->type != JSON_INTEGER || value->integer < min
+        || value->integer > max) {
+        char *cause = xasprintf(
+            "is not an integer from %" PRId64 " to %" PRId64, min, max);
+
+        field_fail(error, key, cause);
+        free(cause);
+        return min;
+    }
+    return value->integer;
+}
+
+const struct json_array *
+field_array(const struct json *object, const char *key, size_t max,
+            char **error)
+{
+    static const struct json_array empty;
+    const struct json *value = field_get(object, key);
+
+    if (!value || value->type != JSON_ARRAY) {
+        field_fail(error, key, "is missing or not an array");
+    } else if (value->array.n > max) {
+        field_fail(error, key, "has too many elements");
+    } else if (!*error) {
+        return &value->array;
+    }
+    return &empty;
+}
+
+struct prefix
+field_prefix(const struct json *value, const char *key, char **error)
+{
+    struct prefix prefix = { 0, 32 };
+    char *cause = prefix_parse(as_string(value, key, error), &prefix);
+
+    if (cause) {
+        field_fail(error, key, "holds something other than an IPv4 prefix");
+        free(cause);
+    }
+    return prefix;
+}

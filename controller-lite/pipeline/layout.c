@@ -1,0 +1,275 @@
+#include "controller-lite/pipeline/layout.h"
+
+/* The first two bytes of every label. */
+#define LABEL_MARK 0x06c5
+
+const struct pipeline_meter pipeline_meters[] = {
+    { METER_TTL, 500, 100 },
+    /* These are fragmented and delivered, unless DF is set. */
+    { METER_TOO_BIG, 10000, 1000 },
+};
+const size_t pipeline_n_meters = ARRAY_SIZE(pipeline_meters);
+
+static struct eth_addr
+label_to_mac(struct label label)
+{
+    return (struct eth_addr){ .be16 = { htons(LABEL_MARK), htons(label.sw_id),
+                                        htons(label.number) } };
+}
+
+bool
+pipeline_is_host_mac(struct eth_addr mac)
+{
+    return !eth_addr_is_multicast(mac) && !eth_addr_is_zero(mac)
+           && !eth_addr_equals(mac, GATEWAY_MAC)
+           && mac.be16[0] != htons(LABEL_MARK);
+}
+
+struct owner
+pipeline_host_owner(ovs_be32 ip)
+{
+    return (struct owner){ OWNER_HOST, ntohl(ip) };
+}
+
+struct owner
+pipeline_label_owner(struct label label)
+{
+    return (struct owner){ OWNER_LABEL,
+                           eth_addr_to_uint64(label_to_mac(label)) };
+}
+
+struct owner
+pipeline_flow_owner(ovs_be32 src, ovs_be32 dst)
+{
+    return (struct owner){ OWNER_FLOW,
+                           ((uint64_t) ntohl(src) << 32) | ntohl(dst) };
+}
+
+bool
+pipeline_is_flow_table(uint8_t table)
+{
+    return table == TABLE_FLOW;
+}
+
+enum cause
+pipeline_cause(uint8_t table, const struct flow *metadata)
+{
+    if (metadata->regs[REG_TOO_BIG]) {
+        return CAUSE_TOO_BIG;
+    }
+    switch (table) {
+    case TABLE_ENTER:
+        return CAUSE_TTL;
+    case TABLE_ONWARD:
+    case TABLE_DELIVER:
+        return CAUSE_NO_ENTRY;
+    default:
+        return CAUSE_FROM_HOST;
+    }
+}
+
+int
+pipeline_cause_mtu(const struct flow *metadata)
+{
+    return MIN(metadata->regs[REG_MTU], MAX_MTU);
+}
+
+int
+advertised_host_mtu(const struct routing *routing)
+{
+    return routing->overlay->own->prefixes->host_mtu;
+}
+
+struct rule_key
+key_any(enum table table, int priority)
+{
+    return (struct rule_key){ .table = table, .priority = priority };
+}
+
+struct rule_key
+key_ip(enum table table, int priority)
+{
+    struct rule_key key = key_any(table, priority);
+
+    key.dl_type = htons(ETH_TYPE_IP);
+    return key;
+}
+
+struct rule_key
+key_ip_to(enum table table, int priority, struct prefix prefix)
+{
+    struct rule_key key = key_ip(table, priority);
+
+    key.nw_dst = prefix.addr;
+    key.nw_dst_mask = prefix_mask(prefix);
+    return key;
+}
+
+struct rule_key
+key_ip_to_address(enum table table, int priority, ovs_be32 address)
+{
+    return key_ip_to(table, priority, (struct prefix){ address, 32 });
+}
+
+struct rule_key
+key_label(enum table table, struct label label)
+{
+    struct rule_key key = key_ip(table, PRIORITY_NORMAL);
+
+    key.dl_dst = label_to_mac(label);
+    key.dl_dst_mask = eth_addr_exact;
+    return key;
+}
+
+struct rule_key
+key_label_switch(const struct sw *sw)
+{
+    struct rule_key key = key_label(TABLE_LABEL, (struct label){ sw->id, 0 });
+
+    key.priority = PRIORITY_DEFAULT;
+    key.dl_dst_mask.be16[2] = 0;
+    return key;
+}
+
+struct rule_key
+key_on_port(struct rule_key key, const struct port *port)
+{
+    key.fields |= MATCH_IN_PORT;
+    key.in_port = port->port_no;
+    return key;
+}
+
+void
+pipeline_send_to_port(struct ofpbuf *actions, ofp_port_t port)
+{
+    struct ofpact_output *output = ofpact_put_OUTPUT(actions);
+
+    output->port = port;
+    output->max_len = port == OFPP_CONTROLLER ? UINT16_MAX : 0;
+}
+
+void
+pipeline_send_to_group(struct ofpbuf *actions, uint32_t group_id)
+{
+    ofpact_put_GROUP(actions)->group_id = group_id;
+}
+
+void
+pipeline_send_to_host(struct ofpbuf *actions)
+{
+    put_resubmit(actions, TABLE_HOST_FIT);
+}
+
+void
+pipeline_send_along(struct ofpbuf *actions, const struct route *route)
+{
+    struct ofpact_lsrr_push *push = ofpact_put_LSRR_PUSH(actions);
+
+    push->n_addrs = route_locators(route, push->addrs);
+    put_exit(actions, route->exit_port);
+}
+
+void
+pipeline_send_onward(struct ofpbuf *actions, uint8_t table)
+{
+    put_resubmit(actions, table);
+}
+
+void
+put_controller(struct ofpbuf *actions)
+{
+    pipeline_send_to_port(actions, OFPP_CONTROLLER);
+}
+
+void
+put_metered_controller(struct ofpbuf *actions, enum meter meter)
+{
+    ofpact_put_METER(actions)->meter_id = meter;
+    put_controller(actions);
+}
+
+void
+put_goto(struct ofpbuf *actions, enum table table)
+{
+    ofpact_put_GOTO_TABLE(actions)->table_id = table;
+}
+
+void
+put_resubmit(struct ofpbuf *actions, enum table table)
+{
+    struct ofpact_resubmit *resubmit = ofpact_put_RESUBMIT(actions);
+
+    resubmit->in_port = OFPP_IN_PORT;
+    resubmit->table_id = table;
+}
+
+void
+put_dec_ttl(struct ofpbuf *actions)
+{
+    const uint16_t controller_id = 0;
+
+    ofpact_put_DEC_TTL(actions)->n_controllers = 1;
+    ofpbuf_put(actions, &controller_id, sizeof controller_id);
+
+    struct ofpact_cnt_ids *dec_ttl = actions->header;
+    ofpact_finish_DEC_TTL(actions, &dec_ttl);
+}
+
+void
+put_set(struct ofpbuf *actions, enum mf_field_id field, const void *value)
+{
+    ofpact_put_set_field(actions, mf_from_id(field), value, NULL);
+}
+
+void
+put_set_reg(struct ofpbuf *actions, int reg, uint32_t value)
+{
+    ovs_be32 be = htonl(value);
+
+    put_set(actions, MFF_REG0 + reg, &be);
+}
+
+static struct mf_subfield
+whole_field(enum mf_field_id id)
+{
+    const struct mf_field *field = mf_from_id(id);
+
+    return (struct mf_subfield){ field, 0, field->n_bits };
+}
+
+void
+put_move(struct ofpbuf *actions, enum mf_field_id from, enum mf_field_id to)
+{
+    struct ofpact_reg_move *move = ofpact_put_REG_MOVE(actions);
+
+    move->src = whole_field(from);
+    move->dst = whole_field(to);
+}
+
+void
+put_label(struct ofpbuf *actions, struct label label)
+{
+    struct eth_addr mac = label_to_mac(label);
+
+    put_set(actions, MFF_ETH_DST, &mac);
+}
+
+void
+put_exit(struct ofpbuf *actions, ofp_port_t port)
+{
+    put_set(actions, MFF_ETH_DST, &GATEWAY_MAC);
+    pipeline_send_to_port(actions, port);
+}
+
+void
+put_size_check(struct ofpbuf *actions, int mtu, enum table next)
+{
+    put_set_reg(actions, REG_MTU, mtu);
+
+    struct ofpact_check_pkt_larger *check =
+        ofpact_put_CHECK_PKT_LARGER(actions);
+    check->pkt_len = MIN(mtu + ETH_HEADER_LEN, UINT16_MAX);
+    check->dst =
+        (struct mf_subfield){ mf_from_id(MFF_REG0 + REG_TOO_BIG), 0, 1 };
+    put_resubmit(actions, next);
+}

@@ -1,0 +1,98 @@
+/* The flow tables: the one module that knows table numbers, priorities and
+ * labels.  layout.h draws the tables.
+ *
+ * Each pipeline_*_rules() function fills a list with all the rules of one
+ * owner, from its arguments alone. */
+
+#ifndef CSRS_PIPELINE_H
+#define CSRS_PIPELINE_H 1
+
+#include "controller-lite/pipeline/rule.h"
+#include "controller-lite/routing/route.h"
+#include "flow.h"
+#include "packets.h"
+
+/* Every gateway of every domain has this address, and so has the source of
+ * every frame between switches. */
+#define GATEWAY_MAC ((struct eth_addr) ETH_ADDR_C(02, c5, 00, 00, 00, 01))
+
+/* Whether a host may use 'mac': it is unicast, and neither a gateway's nor a
+ * label. */
+bool pipeline_is_host_mac(struct eth_addr mac);
+
+/* A label takes a packet to a switch, and tells it what to do there.  Numbers
+ * from FIRST_ROUTE_NUMBER up stand for routes that leave by that switch. */
+struct label {
+    uint16_t sw_id;
+    uint16_t number;
+};
+enum {
+    LABEL_TO_HOST,
+    LABEL_TO_WAYPOINT,
+    FIRST_ROUTE_NUMBER
+};
+
+/* The meters that the entries refer to. */
+struct pipeline_meter {
+    uint32_t id;
+    uint32_t packets_per_s;
+    uint32_t burst_packets;
+};
+extern const struct pipeline_meter pipeline_meters[];
+extern const size_t pipeline_n_meters;
+
+struct owner pipeline_host_owner(ovs_be32 ip);
+struct owner pipeline_label_owner(struct label);
+struct owner pipeline_flow_owner(ovs_be32 src, ovs_be32 dst);
+
+void pipeline_switch_rules(struct rule_list *, const struct routing *,
+                           const struct sw *);
+void pipeline_tree_rules(struct rule_list *, const struct routing *,
+                         const struct sw *root);
+void pipeline_preroute_rules(struct rule_list *, const struct routing *,
+                             const struct sw *border);
+
+/* Without 'at_borders', packets from other domains still go to the
+ * controller. */
+void pipeline_host_rules(struct rule_list *, const struct routing *,
+                         const struct host *, bool at_borders);
+
+/* The egress border's entry that writes 'route' into packets. */
+void pipeline_label_rules(struct rule_list *, struct label,
+                          const struct route *);
+
+/* The group at 'from' that sends packets along 'route', or with none, to the
+ * controller. */
+void pipeline_group_rules(struct rule_list *, const struct sw *from,
+                          uint32_t group_id, struct label,
+                          const struct route *);
+
+void pipeline_flow_rules(struct rule_list *, uint64_t dpid, ovs_be32 src,
+                         ovs_be32 dst, uint32_t group_id, int idle_timeout_s);
+
+/* Whether an entry that a switch removed from 'table' was a flow's. */
+bool pipeline_is_flow_table(uint8_t table);
+
+/* Why an IP packet came to the controller, and in what state. */
+enum cause {
+    CAUSE_FROM_HOST, /* As its host sent it. */
+    CAUSE_TTL,       /* As it came from another domain. */
+    CAUSE_NO_ENTRY,  /* For a host of ours; TTL dropped, option gone. */
+    CAUSE_TOO_BIG,   /* For the way ahead; TTL dropped, no option. */
+};
+enum cause pipeline_cause(uint8_t table, const struct flow *metadata);
+
+/* For CAUSE_TOO_BIG, the size that fits. */
+int pipeline_cause_mtu(const struct flow *metadata);
+
+/* Each of these appends the actions of a packet-out. */
+void pipeline_send_to_port(struct ofpbuf *, ofp_port_t);
+void pipeline_send_to_group(struct ofpbuf *, uint32_t group_id);
+void pipeline_send_to_host(struct ofpbuf *); /* At the host's switch. */
+void pipeline_send_along(struct ofpbuf *,
+                         const struct route *); /* At its egress. */
+
+/* For a fragment of a packet that was too big at 'table'. */
+void pipeline_send_onward(struct ofpbuf *, uint8_t table);
+
+#endif /* controller-lite/pipeline/pipeline.h */

@@ -1,0 +1,66 @@
+/* Directed graphs and their cheapest paths.
+ *
+ * Nodes and edges are numbered from 0, and their owner keeps what they stand
+ * for in arrays of its own. */
+
+#ifndef CSRS_GRAPH_H
+#define CSRS_GRAPH_H 1
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define GRAPH_NONE UINT32_MAX     /* No node, or no edge. */
+#define GRAPH_INFINITE UINT64_MAX /* The cost where there is no way. */
+
+struct graph_edge {
+    uint32_t from, to;
+};
+
+struct graph {
+    size_t n_nodes;
+    struct graph_edge *edges;
+    size_t n_edges, allocated_edges;
+
+    /* Node n's edges are those from start[n] up to end[n]. */
+    uint32_t *start, *end;
+};
+
+void graph_init(struct graph *, size_t n_nodes);
+void graph_destroy(struct graph *);
+
+/* Returns the new edge.  A node's edges must be added one after another. */
+uint32_t graph_add_edge(struct graph *, uint32_t from, uint32_t to);
+
+/* The first edge from 'from' to 'to', or GRAPH_NONE. */
+uint32_t graph_find_edge(const struct graph *, uint32_t from, uint32_t to);
+
+/* How the cheapest path from a search's source reaches one node. */
+struct graph_reach {
+    uint64_t cost;  /* GRAPH_INFINITE if there is no path. */
+    uint32_t first; /* The path's second node; GRAPH_NONE at the source. */
+    uint32_t edge;  /* The path's last edge; GRAPH_NONE at the source. */
+};
+
+/* Finds the cheapest path from 'source' to each node, given each edge's cost,
+ * which is above 0.  Of equal paths it takes one whose second node is the
+ * lowest.  Returns an array with an element a node, which the caller frees. */
+struct graph_reach *graph_search(const struct graph *, const uint64_t costs[],
+                                 uint32_t source);
+
+/* Whether 'a' is the better path, by the same rule. */
+static inline int
+graph_reach_is_better(const struct graph_reach *a, const struct graph_reach *b)
+{
+    return a->cost != b->cost ? a->cost < b->cost : a->first < b->first;
+}
+
+struct graph_path {
+    uint32_t *edges; /* Its owner frees this. */
+    size_t n_edges;
+};
+
+/* The path that a search found to 'node', which it reached. */
+struct graph_path graph_path_to(const struct graph *,
+                                const struct graph_reach[], uint32_t node);
+
+#endif /* controller-lite/routing/graph.h */

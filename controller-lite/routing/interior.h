@@ -1,0 +1,35 @@
+/* Paths inside our own domain: for each switch, a tree that leads there from
+ * all the others.
+ *
+ * It points into the model, so CHANGED_TOPOLOGY makes it invalid. */
+
+#ifndef CSRS_INTERIOR_H
+#define CSRS_INTERIOR_H 1
+
+#include "controller-lite/model/model.h"
+#include "controller-lite/routing/graph.h"
+
+struct interior {
+    struct graph graph;
+    struct sw **switches; /* For each node; in order of datapath id. */
+    struct port **ports;  /* For each edge, the port that it leaves by. */
+
+    /* For each node, a search outwards from it.  Its edges point away from
+     * the node, against the traffic. */
+    struct graph_reach **trees;
+};
+
+struct interior *interior_create(const struct model *);
+void interior_destroy(struct interior *);
+
+/* The port by which 'from' sends towards 'to'.  NULL if they are the same or
+ * there is no path. */
+const struct port *interior_next_port(const struct interior *,
+                                      const struct sw *from,
+                                      const struct sw *to);
+
+/* Sums up the path from 'from' to 'to'.  Returns false if there is none. */
+bool interior_measure(const struct interior *, const struct sw *from,
+                      const struct sw *to, struct link_metrics *);
+
+#endif /* controller-lite/routing/interior.h */

@@ -1,0 +1,97 @@
+#include "controller-lite/routing/originate.h"
+#include "util.h"
+
+struct advert *
+originate_prefixes(const struct model *model)
+{
+    const struct config *config = model->config;
+    struct advert *advert = advert_create(ADVERT_PREFIXES, config->domain);
+
+    advert->n_prefixes = config->n_subnets;
+    advert->prefixes = xmalloc(config->n_subnets * sizeof *advert->prefixes);
+    for (size_t i = 0; i < config->n_subnets; i++) {
+        advert->prefixes[i] = config->subnets[i].prefix;
+    }
+    advert->locators = config->locators;
+    advert->host_mtu = model_host_mtu(model);
+    return advert;
+}
+
+bool
+sw_is_working_border(const struct sw *sw)
+{
+    return sw->locator && !sw->no_lsrr && sw_is_border(sw);
+}
+
+static bool
+is_better_exit(const struct port *a, const struct port *b)
+{
+    int a_mtu = port_link_metrics(a).mtu, b_mtu = port_link_metrics(b).mtu;
+
+    return a_mtu != b_mtu ? a_mtu > b_mtu : a->port_no < b->port_no;
+}
+
+const struct port *
+sw_exit_port(const struct sw *sw, const char *domain, uint64_t dpid)
+{
+    const struct port *port, *best = NULL;
+
+    HMAP_FOR_EACH (port, node, &sw->ports) {
+        const struct neighbour *n = port->neighbour;
+
+        if (n && n->dpid == dpid && nullable_string_is_equal(n->domain, domain)
+            && (!best || is_better_exit(port, best))) {
+            best = port;
+        }
+    }
+    return best;
+}
+
+static void
+add_links_to_neighbours(struct advert_border *border, const struct sw *sw)
+{
+    struct port **ports = sw_sorted_ports(sw);
+
+    for (size_t i = 0; i < hmap_count(&sw->ports); i++) {
+        const struct neighbour *n = ports[i]->neighbour;
+
+        if (n && n->domain
+            && sw_exit_port(sw, n->domain, n->dpid) == ports[i]) {
+            advert_add_link(border, n->domain, n->dpid,
+                            port_link_metrics(ports[i]));
+        }
+    }
+    free(ports);
+}
+
+struct advert *
+originate_links(const struct model *model, const struct interior *interior)
+{
+    struct advert *advert = advert_create(ADVERT_LINKS, model->config->domain);
+    struct sw **borders = xmalloc(interior->graph.n_nodes * sizeof *borders);
+    size_t n = 0;
+
+    for (size_t i = 0; i < interior->graph.n_nodes; i++) {
+        if (sw_is_working_border(interior->switches[i])) {
+            borders[n++] = interior->switches[i];
+        }
+    }
+
+    for (size_t i = 0; i < n; i++) {
+        const struct sw *sw = borders[i];
+        struct advert_border *border =
+            advert_add_border(advert, sw->dpid, sw->name, sw->locator);
+
+        add_links_to_neighbours(border, sw);
+        for (size_t j = 0; j < n; j++) {
+            struct link_metrics metrics;
+
+            if (j != i
+                && interior_measure(interior, sw, borders[j], &metrics)) {
+                advert_add_link(border, NULL, borders[j]->dpid, metrics);
+            }
+        }
+    }
+    free(borders);
+    return advert;
+}

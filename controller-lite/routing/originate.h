@@ -1,0 +1,19 @@
+/* Works out what our domain should advertise.  The caller owns the result. */
+
+#ifndef CSRS_ORIGINATE_H
+#define CSRS_ORIGINATE_H 1
+
+#include "controller-lite/routing/interior.h"
+
+struct advert *originate_prefixes(const struct model *);
+struct advert *originate_links(const struct model *, const struct interior *);
+
+/* Whether 'sw' is a border that routes may use. */
+bool sw_is_working_border(const struct sw *);
+
+/* Of the cables from 'sw' to another domain's border, the one that carries the
+ * traffic and stands for them all in our advert.  NULL if there is none. */
+const struct port *sw_exit_port(const struct sw *, const char *domain,
+                                uint64_t dpid);
+
+#endif /* controller-lite/routing/originate.h */

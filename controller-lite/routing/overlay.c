@@ -1,0 +1,231 @@
+#include "controller-lite/routing/overlay.h"
+#include "util.h"
+
+uint64_t
+overlay_cost(bool between_domains, int hops)
+{
+    return ((uint64_t) between_domains << 47) + ((uint64_t) hops << 16) + 1;
+}
+
+const struct overlay_domain *
+overlay_find_domain(const struct overlay *overlay, const char *name)
+{
+    return shash_find_data(&overlay->domains_by_name, name);
+}
+
+uint32_t
+overlay_find_node(const struct overlay *overlay,
+                  const struct overlay_domain *domain, uint64_t dpid)
+{
+    if (domain) {
+        for (uint32_t node = domain->start; node < domain->end; node++) {
+            if (overlay->nodes[node].border->dpid == dpid) {
+                return node;
+            }
+        }
+    }
+    return GRAPH_NONE;
+}
+
+/* Fills in the domains, and returns at most how many borders they have. */
+static size_t
+add_domains(struct overlay *overlay, const struct model *model)
+{
+    const struct shash_node **sorted = shash_sort(&model->domains);
+    size_t n = shash_count(&model->domains), n_borders = 0;
+
+    overlay->domains = xmalloc(n * sizeof *overlay->domains);
+    for (size_t i = 0; i < n; i++) {
+        const struct domain *known = sorted[i]->data;
+        struct overlay_domain *domain = &overlay->domains[overlay->n_domains];
+
+        domain->name = known->name;
+        domain->prefixes = known->adverts[ADVERT_PREFIXES].advert;
+        domain->links = known->adverts[ADVERT_LINKS].advert;
+        if (domain->prefixes && domain->links) {
+            shash_add(&overlay->domains_by_name, domain->name, domain);
+            overlay->n_domains++;
+            n_borders += domain->links->n_borders;
+        }
+    }
+    free(sorted);
+    return n_borders;
+}
+
+/* Returns how many nodes there are.  A border whose locator is not of its own
+ * domain gets none, since pre-routes would take packets elsewhere. */
+static size_t
+add_nodes(struct overlay *overlay)
+{
+    size_t n = 0;
+
+    for (size_t i = 0; i < overlay->n_domains; i++) {
+        struct overlay_domain *domain = &overlay->domains[i];
+
+        domain->start = n;
+        for (size_t j = 0; j < domain->links->n_borders; j++) {
+            const struct advert_border *border = &domain->links->borders[j];
+
+            if (prefix_contains(domain->prefixes->locators, border->locator)) {
+                overlay->nodes[n++] = (struct overlay_node){ domain, border };
+            }
+        }
+        domain->end = n;
+    }
+    return n;
+}
+
+static bool
+links_back(const struct overlay_node *far, const struct overlay_node *near)
+{
+    for (size_t i = 0; i < far->border->n_links; i++) {
+        const struct advert_link *link = &far->border->links[i];
+
+        if (link->dpid == near->border->dpid
+            && nullable_string_is_equal(link->domain, near->domain->name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The node that 'link' of node 'from' leads to, or GRAPH_NONE if the link does
+ * not count. */
+static uint32_t
+far_end(const struct overlay *overlay, uint32_t from,
+        const struct advert_link *link)
+{
+    const struct overlay_node *near = &overlay->nodes[from];
+
+    if (!link->domain) {
+        return overlay_find_node(overlay, near->domain, link->dpid);
+    }
+
+    uint32_t to = overlay_find_node(
+        overlay, overlay_find_domain(overlay, link->domain), link->dpid);
+    return to != GRAPH_NONE && links_back(&overlay->nodes[to], near)
+               ? to
+               : GRAPH_NONE;
+}
+
+static void
+add_edges(struct overlay *overlay)
+{
+    size_t most = 0;
+
+    for (size_t i = 0; i < overlay->graph.n_nodes; i++) {
+        most += overlay->nodes[i].border->n_links;
+    }
+    overlay->links = xmalloc(most * sizeof *overlay->links);
+    overlay->costs = xmalloc(most * sizeof *overlay->costs);
+
+    for (uint32_t from = 0; from < overlay->graph.n_nodes; from++) {
+        const struct advert_border *border = overlay->nodes[from].border;
+
+        for (size_t i = 0; i < border->n_links; i++) {
+            const struct advert_link *link = &border->links[i];
+            uint32_t to = far_end(overlay, from, link);
+
+            if (to != GRAPH_NONE) {
+                uint32_t edge = graph_add_edge(&overlay->graph, from, to);
+
+                overlay->links[edge] = link;
+                overlay->costs[edge] =
+                    overlay_cost(link->domain, link->metrics.hops);
+            }
+        }
+    }
+}
+
+struct overlay *
+overlay_create(const struct model *model)
+{
+    struct overlay *overlay = xzalloc(sizeof *overlay);
+
+    shash_init(&overlay->domains_by_name);
+    overlay->nodes =
+        xmalloc(add_domains(overlay, model) * sizeof *overlay->nodes);
+    graph_init(&overlay->graph, add_nodes(overlay));
+    add_edges(overlay);
+
+    const struct overlay_domain *own =
+        overlay_find_domain(overlay, model->config->domain);
+    overlay->own = own;
+    overlay->searches =
+        xmalloc((own->end - own->start) * sizeof *overlay->searches);
+    for (uint32_t node = own->start; node < own->end; node++) {
+        overlay->searches[node - own->start] =
+            graph_search(&overlay->graph, overlay->costs, node);
+    }
+    return overlay;
+}
+
+void
+overlay_destroy(struct overlay *overlay)
+{
+    if (overlay) {
+        for (size_t i = 0; i < overlay->own->end - overlay->own->start; i++) {
+            free(overlay->searches[i]);
+        }
+        free(overlay->searches);
+        shash_destroy(&overlay->domains_by_name);
+        free(overlay->domains);
+        free(overlay->costs);
+        free(overlay->links);
+        free(overlay->nodes);
+        graph_destroy(&overlay->graph);
+        free(overlay);
+    }
+}
+
+const struct graph_reach *
+overlay_search_from(const struct overlay *overlay, uint32_t node)
+{
+    return overlay->searches[node - overlay->own->start];
+}
+
+uint32_t
+overlay_nearest_border(const struct graph_reach reach[],
+                       const struct overlay_domain *domain)
+{
+    uint32_t best = GRAPH_NONE;
+
+    for (uint32_t node = domain->start; node < domain->end; node++) {
+        if (reach[node].cost != GRAPH_INFINITE
+            && (best == GRAPH_NONE
+                || graph_reach_is_better(&reach[node], &reach[best]))) {
+            best = node;
+        }
+    }
+    return best;
+}
+
+bool
+overlay_reaches(const struct overlay *overlay,
+                const struct overlay_domain *domain)
+{
+    const struct overlay_domain *own = overlay->own;
+
+    for (uint32_t node = own->start; node < own->end; node++) {
+        if (overlay_nearest_border(overlay_search_from(overlay, node), domain)
+            != GRAPH_NONE) {
+            return true;
+        }
+    }
+    return domain == own;
+}
+
+bool
+overlay_confirms(const struct overlay *overlay, const struct port *port)
+{
+    const struct neighbour *n = port->neighbour;
+    if (!n || !n->domain) {
+        return false;
+    }
+
+    uint32_t from = overlay_find_node(overlay, overlay->own, port->sw->dpid);
+    uint32_t to = overlay_find_node(
+        overlay, overlay_find_domain(overlay, n->domain), n->dpid);
+    return from != GRAPH_NONE && to != GRAPH_NONE
+           && graph_find_edge(&overlay->graph, from, to) != GRAPH_NONE;
+}

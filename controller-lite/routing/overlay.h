@@ -1,0 +1,74 @@
+/* The whole network as its adverts show it: a graph of borders.
+ *
+ * Controllers that hold the same adverts build the same graph, with the same
+ * numbering, so each can predict the pre-routes of all the others.
+ *
+ * It points into the model, so any change but CHANGED_PORTS makes it
+ * invalid. */
+
+#ifndef CSRS_OVERLAY_H
+#define CSRS_OVERLAY_H 1
+
+#include "controller-lite/model/model.h"
+#include "controller-lite/routing/graph.h"
+
+/* A domain from which we have both adverts. */
+struct overlay_domain {
+    const char *name;
+    const struct advert *prefixes;
+    const struct advert *links;
+    uint32_t start, end; /* Its borders are the nodes from start up to end. */
+};
+
+struct overlay_node {
+    const struct overlay_domain *domain;
+    const struct advert_border *border;
+};
+
+struct overlay {
+    struct graph graph;
+    struct overlay_node *nodes;
+    const struct advert_link **links; /* For each edge. */
+
+    /* For each edge, a cost that ignores load.  Paths compare by domains
+     * crossed, then by switch hops, then by number of waypoints. */
+    uint64_t *costs;
+
+    struct overlay_domain *domains; /* In order of name. */
+    size_t n_domains;
+    struct shash domains_by_name;
+
+    /* Our domain, and a search by 'costs' from each of its borders. */
+    const struct overlay_domain *own;
+    struct graph_reach **searches;
+};
+
+/* The model must hold our own adverts. */
+struct overlay *overlay_create(const struct model *);
+void overlay_destroy(struct overlay *);
+
+const struct overlay_domain *overlay_find_domain(const struct overlay *,
+                                                 const char *name);
+
+/* The node of a domain's border, or GRAPH_NONE.  'domain' may be NULL. */
+uint32_t overlay_find_node(const struct overlay *,
+                           const struct overlay_domain *, uint64_t dpid);
+
+/* The cost of a link, in the units of 'costs'. */
+uint64_t overlay_cost(bool between_domains, int hops);
+
+/* The search from 'node', which is one of our borders. */
+const struct graph_reach *overlay_search_from(const struct overlay *,
+                                              uint32_t node);
+
+/* The border of 'domain' that a search reached best, or GRAPH_NONE. */
+uint32_t overlay_nearest_border(const struct graph_reach[],
+                                const struct overlay_domain *);
+
+/* Whether any of our borders has a path to 'domain', or it is ours. */
+bool overlay_reaches(const struct overlay *, const struct overlay_domain *);
+
+/* Whether 'port' leads to another domain, over a link that both advertise. */
+bool overlay_confirms(const struct overlay *, const struct port *);
+
+#endif /* controller-lite/routing/overlay.h */
