@@ -68,8 +68,9 @@ graph_search(const struct graph *graph, const uint64_t costs[],
     heap_init(&heap);
     heap_insert(&heap, &queued[source], UINT64_MAX);
     while (!heap_is_empty(&heap)) {
-        uint32_t from = heap_pop(&heap) - queued;
+        uint32_t from = heap_max(&heap) - queued;
 
+        heap_remove(&heap, &queued[from]);
         for (uint32_t e = graph->start[from]; e < graph->end[from]; e++) {
             uint32_t to = graph->edges[e].to;
             if (costs[e] >= GRAPH_INFINITE - reach[from].cost) {
