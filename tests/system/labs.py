@@ -13,6 +13,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
+import scapy.layers.inet  # type: ignore # noqa: F401 (for dissection)
+from scapy.utils import rdpcap  # type: ignore
+
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("CSRS_BUILD", ROOT / "build")).resolve() / "bin"
 SQUARE = ROOT / "examples" / "square.yaml"
@@ -31,12 +34,8 @@ def wait_until(condition, what):
 
 def read_pcap(path):
     """The frames in a capture file, dissected by scapy."""
-    # Importing all of scapy would take seconds.
-    from scapy.layers.inet import Ether
-    from scapy.utils import RawPcapReader
-
-    with RawPcapReader(str(path)) as reader:
-        return [Ether(data) for data, _ in reader]
+    with open(path, "rb") as file:
+        return list(rdpcap(file))
 
 
 class Capture:
