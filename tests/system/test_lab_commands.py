@@ -65,6 +65,24 @@ def test_links_have_their_mtu_and_keep_their_shaping(pair):
         (1600, 5_000_000 / 8)] * 2 + [(1540, None)] * 2
 
 
+def test_a_congested_link_costs_the_others_nothing(lab):
+    def backlog():
+        return json.loads(lab.exec("s1", "tc", "-json", "-s", "qdisc", "show",
+                                   "dev", "s1-s2", "root"))[0]["qlen"]
+
+    # At this rate a full queue takes two minutes to drain.
+    lab.up(PAIR.replace("5M", "10k"))
+    assert lab.reaches("h1", "10.1.2.1")
+    with lab.socket("h1", SOCK_DGRAM) as sock:
+        def fill():
+            for _ in range(20):
+                sock.sendto(bytes(1472), ("10.1.2.1", 9))
+            return backlog() == 100
+
+        wait_until(fill, "the queue is full")
+    assert lab.reaches("h1", "10.1.1.254")
+
+
 def test_controllers_are_told_each_links_mtu(pair):
     assert {link["remote_domain"]: link["mtu"] for link
             in pair.ctl("d1", "links")["links"]} == {"d1": 1600, "d2": 1540}

@@ -1,9 +1,14 @@
 #include "tools/csrs-lab/switches.h"
+#include <errno.h>
 #include <stdlib.h>
+#include <sys/pidfd.h>
+#include <sys/socket.h>
+#include <unistd.h>
 #include "openvswitch/dynamic-string.h"
 #include "packets.h"
 #include "smap.h"
 #include "svec.h"
+#include "tools/common/files.h"
 #include "tools/csrs-lab/controllers.h"
 #include "tools/csrs-lab/plan.h"
 
@@ -120,4 +125,77 @@ switches_add_bridges(const struct plan *plan)
     }
     ds_destroy(&output);
     return error;
+}
+
+/* Lifts the limit on what the process's socket 'number' may have queued, if it
+ * is a packet socket.  Returns 0 or an errno value. */
+static int
+widen_packet_socket(int pidfd, int number)
+{
+    int fd = pidfd_getfd(pidfd, number, 0);
+    int family = 0, bytes = INT_MAX / 2, error = 0;
+    socklen_t size = sizeof family;
+
+    if (fd < 0) {
+        return errno == EBADF ? 0 : errno;
+    }
+    if (!getsockopt(fd, SOL_SOCKET, SO_DOMAIN, &family, &size)
+        && family == AF_PACKET
+        && setsockopt(fd, SOL_SOCKET, SO_SNDBUFFORCE, &bytes, sizeof bytes)) {
+        error = errno;
+    }
+    close(fd);
+    return error;
+}
+
+static int
+widen_packet_sockets(struct child child)
+{
+    int pidfd = pidfd_open(child.pid, 0);
+
+    if (pidfd < 0) {
+        return errno;
+    }
+
+    struct svec fds = SVEC_EMPTY_INITIALIZER;
+    char *dir = xasprintf("/proc/%ld/fd", (long int) child.pid);
+    int error = child_is_running(&child) ? 0 : ESRCH;
+
+    folder_list(dir, &fds);
+    for (size_t i = 0; !error && i < fds.n; i++) {
+        int number;
+
+        if (str_to_int(fds.names[i], 10, &number)) {
+            error = widen_packet_socket(pidfd, number);
+        }
+    }
+    svec_destroy(&fds);
+    free(dir);
+    close(pidfd);
+    return error;
+}
+
+/* An ovs-vswitchd sends on all its ports through one socket, which it opens
+ * for its first packet.  What waits in a link's queue counts against that
+ * socket's buffer, and once that is full every port drops.  Open vSwitch has
+ * no setting for its size, and the kernel's default belongs to the whole
+ * machine. */
+void
+switches_isolate_queues(const struct plan *plan)
+{
+    const struct site *site;
+
+    LIST_FOR_EACH (site, node, &plan->sites) {
+        struct vswitch vswitch = switches_vswitch(site);
+        int error = site_has_switches(site)
+                        ? widen_packet_sockets(vswitch_child(&vswitch))
+                        : 0;
+
+        if (error) {
+            ovs_error(error, "warning: a congested link may cost others "
+                             "packets, since the switches' socket buffers "
+                             "cannot be enlarged");
+            return;
+        }
+    }
 }

@@ -17,6 +17,10 @@ char *switches_start(const struct plan *) OVS_WARN_UNUSED_RESULT;
 /* Adds the bridges, which dial their controllers at once. */
 char *switches_add_bridges(const struct plan *) OVS_WARN_UNUSED_RESULT;
 
+/* Keeps congested links from costing the others packets.  Call it once the
+ * switches have sent something.  Where that is forbidden, it warns. */
+void switches_isolate_queues(const struct plan *);
+
 /* The daemons of a site that has switches.  Points into 'site'. */
 struct vswitch switches_vswitch(const struct site *);
 

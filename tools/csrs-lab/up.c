@@ -113,7 +113,12 @@ build(const struct plan *plan, const struct ds *text, int timeout_s)
         show_progress("waiting for discovery and adverts");
         error = await_ready(plan, timeout_s);
     }
-    return error ? error : store_commit(plan);
+    if (error) {
+        return error;
+    }
+    show_progress("");
+    switches_isolate_queues(plan);
+    return store_commit(plan);
 }
 
 static char *

@@ -16,10 +16,8 @@
 /* An idle link may send this long a burst at once. */
 #define BURST_MS 10
 
-/* An ovs-vswitchd sends on all its ports through one socket, whose buffer
- * takes about 90 full frames.  A longer queue on a congested link would fill
- * it, and so lose packets on the others. */
-#define QUEUE_PACKETS 40
+/* What a shaped link holds back before it drops. */
+#define QUEUE_PACKETS 100
 
 /* Starts "PROGRAM -batch" in the site, if there is anything in 'commands',
  * which it destroys. */
