@@ -196,7 +196,9 @@ report_status(const struct admin *admin, struct json *reply)
     json_object_put_format(reply, "digest", "%08" PRIx32,
                            flood_digest(c->flood));
     put_boolean(reply, "settled",
-                reconciler_is_idle(c->reconciler) && flood_is_idle(c->flood));
+                reconciler_is_idle(c->reconciler)
+                    && ovs_list_is_empty(&c->flows->setups)
+                    && flood_is_idle(c->flood));
     for (size_t i = 0; i < sset_count(&c->problems); i++) {
         json_array_add(problems, json_string_create(sorted[i]));
     }

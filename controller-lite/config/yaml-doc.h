@@ -94,6 +94,7 @@ const struct ynode *ynode_require(const struct ynode *map, const char *key);
 /* Iteration, in the file's order.  Each macro declares its variable. */
 
 /* A map whose keys are the user's names: see 'ENTRY->key'. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): they declare a variable. */
 #define YNODE_FOR_EACH_ENTRY(ENTRY, MAP)                                      \
     for (const struct ynode *ENTRY = ynode_first_entry(MAP); ENTRY;           \
          (ENTRY) = (ENTRY)->next)
@@ -102,6 +103,7 @@ const struct ynode *ynode_require(const struct ynode *map, const char *key);
 #define YNODE_FOR_EACH_ITEM(ITEM, LIST)                                       \
     for (const struct ynode *ITEM = ynode_first_item(LIST); ITEM;             \
          (ITEM) = ynode_next_item(ITEM, LIST))
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 const struct ynode *ynode_first_entry(const struct ynode *map);
 const struct ynode *ynode_first_item(const struct ynode *list);

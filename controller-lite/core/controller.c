@@ -213,11 +213,14 @@ controller_run(struct controller *c)
 
     refresh(c);
     reconciler_run(c->reconciler);
-    flows_run(c);
 
     long long int searches = searches_run(c, packet_in_handle);
+
+    groups_run(c);
+
+    long long int flows = flows_run(c);
     long long int labels = labels_run(c);
 
     reconciler_flush(c->reconciler);
-    return MIN(MIN(discovery, flood), MIN(searches, labels));
+    return MIN(MIN(discovery, flood), MIN(searches, MIN(flows, labels)));
 }

@@ -11,22 +11,37 @@ VLOG_DEFINE_THIS_MODULE(flows);
  * this, and somebody has removed it. */
 #define STRAGGLER_MS 1000
 
+struct setup {
+    struct ovs_list node;
+    struct live_flow *flow;
+    struct hold hold;
+};
+
 struct flows *
 flows_create(void)
 {
     struct flows *flows = xmalloc(sizeof *flows);
 
     hmap_init(&flows->all);
+    ovs_list_init(&flows->setups);
     return flows;
+}
+
+static void
+end_setup(struct controller *c, struct live_flow *flow)
+{
+    if (flow->setup) {
+        ovs_list_remove(&flow->setup->node);
+        hold_clear(c, &flow->setup->hold);
+        free(flow->setup);
+        flow->setup = NULL;
+    }
 }
 
 static void
 free_flow(struct controller *c, struct live_flow *flow)
 {
-    if (flow->hold) {
-        hold_clear(c, flow->hold);
-        free(flow->hold);
-    }
+    end_setup(c, flow);
     free(flow);
 }
 
@@ -74,8 +89,7 @@ remove_flow_only(struct controller *c, struct live_flow *flow)
 static bool
 remove_group_if_unused(struct controller *c, struct group *group)
 {
-    bool unused = ovs_list_is_empty(&group->flows)
-                  && ovs_list_is_empty(&group->new_flows);
+    bool unused = ovs_list_is_empty(&group->flows);
 
     if (unused) {
         group_remove(c, group);
@@ -113,29 +127,6 @@ send_packet(struct controller *c, const struct group *group,
     }
 }
 
-/* The held packets go before the entry, or newer ones could pass them. */
-static void
-complete_setups(struct controller *c, struct group *group)
-{
-    struct live_flow *flow;
-
-    if (group_is_waiting(group)) {
-        return;
-    }
-    LIST_FOR_EACH_POP (flow, group_node, &group->new_flows) {
-        struct packet_in *pin;
-
-        while ((pin = hold_pop(c, flow->hold))) {
-            send_packet(c, group, pin);
-            free(pin);
-        }
-        free(flow->hold);
-        flow->hold = NULL;
-        ovs_list_push_back(&group->flows, &flow->group_node);
-        install(c, flow);
-    }
-}
-
 static bool
 set_up(struct controller *c, const struct sw *sw, struct packet_in *pin)
 {
@@ -163,16 +154,13 @@ set_up(struct controller *c, const struct sw *sw, struct packet_in *pin)
     flow->dst = dst;
     flow->group = group;
     hmap_insert(&c->flows->all, &flow->node, hash_2words(src, dst));
-    if (group_is_waiting(group)) {
-        flow->hold = xmalloc(sizeof *flow->hold);
-        hold_init(flow->hold);
-        hold_push(c, flow->hold, pin);
-        ovs_list_push_back(&group->new_flows, &flow->group_node);
-    } else {
-        ovs_list_push_back(&group->flows, &flow->group_node);
-        send_packet(c, group, pin);
-        install(c, flow);
-    }
+    ovs_list_push_back(&group->flows, &flow->group_node);
+
+    flow->setup = xmalloc(sizeof *flow->setup);
+    flow->setup->flow = flow;
+    hold_init(&flow->setup->hold);
+    hold_push(c, &flow->setup->hold, pin);
+    ovs_list_push_back(&c->flows->setups, &flow->setup->node);
     return true;
 }
 
@@ -199,8 +187,8 @@ flows_forward(struct controller *c, const struct sw *sw, struct packet_in *pin)
         return set_up(c, sw, pin);
     }
 
-    if (flow->hold) {
-        hold_push(c, flow->hold, pin);
+    if (flow->setup) {
+        hold_push(c, &flow->setup->hold, pin);
         return false;
     }
     send_packet(c, flow->group, pin);
@@ -226,7 +214,7 @@ flows_expired(struct controller *c, uint64_t dpid, ovs_be32 src, ovs_be32 dst)
 {
     struct live_flow *flow = flows_find(c->flows, src, dst);
 
-    if (flow && flow->group->from == dpid && !flow->hold) {
+    if (flow && flow->group->from == dpid && !flow->setup) {
         /* If we have just sent the entry again, this word is of the old one,
          * and the new one has to be deleted. */
         if (c->now - flow->installed > STRAGGLER_MS) {
@@ -241,15 +229,11 @@ flows_expired(struct controller *c, uint64_t dpid, ovs_be32 src, ovs_be32 dst)
 static bool
 prune(struct controller *c, struct group *group, bool all)
 {
-    struct ovs_list *lists[] = { &group->flows, &group->new_flows };
+    struct live_flow *flow;
 
-    for (size_t i = 0; i < ARRAY_SIZE(lists); i++) {
-        struct live_flow *flow;
-
-        LIST_FOR_EACH_SAFE (flow, group_node, lists[i]) {
-            if (all || leads_astray(c, flow)) {
-                remove_flow_only(c, flow);
-            }
+    LIST_FOR_EACH_SAFE (flow, group_node, &group->flows) {
+        if (all || leads_astray(c, flow)) {
+            remove_flow_only(c, flow);
         }
     }
     return remove_group_if_unused(c, group);
@@ -278,17 +262,41 @@ flows_reroute(struct controller *c, const struct sset *losers)
             continue;
         }
         group_reroute(c, group);
-        complete_setups(c, group);
     }
 }
 
-void
+/* The held packets go before the entry, or newer ones could pass them. */
+static long long int
+run_setup(struct controller *c, struct live_flow *flow)
+{
+    struct hold *hold = &flow->setup->hold;
+    struct packet_in *pin;
+
+    if (group_is_waiting(flow->group)) {
+        return LLONG_MAX;
+    }
+    while ((pin = hold_pop(c, hold))) {
+        send_packet(c, flow->group, pin);
+        free(pin);
+    }
+    if (c->now < hold_handover_time(hold)) {
+        return hold_handover_time(hold);
+    }
+    end_setup(c, flow);
+    install(c, flow);
+    return LLONG_MAX;
+}
+
+long long int
 flows_run(struct controller *c)
 {
-    struct group *group;
+    long long int next = LLONG_MAX;
+    struct setup *setup;
 
-    LIST_FOR_EACH_SAFE (group, waiting_node, &c->groups->waiting) {
-        group_try_install(c, group);
-        complete_setups(c, group);
+    LIST_FOR_EACH_SAFE (setup, node, &c->flows->setups) {
+        long long int due = run_setup(c, setup->flow);
+
+        next = MIN(next, due);
     }
+    return next;
 }

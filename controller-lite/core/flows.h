@@ -12,12 +12,13 @@ struct live_flow {
     struct ovs_list group_node;
     struct group *group;
     ovs_be32 src, dst;
-    struct hold *hold;       /* Until its entry is sent. */
+    struct setup *setup;     /* Until its entry is sent. */
     long long int installed; /* When that was. */
 };
 
 struct flows {
     struct hmap all;
+    struct ovs_list setups;
 };
 
 struct flows *flows_create(void);
@@ -40,7 +41,7 @@ void flows_remove_from_switch(struct controller *, uint64_t dpid);
  * one of 'losers', the domains that have lost addresses. */
 void flows_reroute(struct controller *, const struct sset *losers);
 
-/* Completes the set-ups that no longer have to wait. */
-void flows_run(struct controller *);
+/* Takes set-ups as far as they can go.  Returns when to call again. */
+long long int flows_run(struct controller *);
 
 #endif /* controller-lite/core/flows.h */

@@ -62,8 +62,8 @@ release_unsent_label(struct controller *c, struct group *group)
     }
 }
 
-void
-group_try_install(struct controller *c, struct group *group)
+static void
+try_install(struct controller *c, struct group *group)
 {
     if (!label_is_ready(c, group->label)) {
         return;
@@ -92,7 +92,7 @@ set_route(struct controller *c, struct group *group, struct route *route)
     }
     group->route = route;
     ovs_list_push_back(&c->groups->waiting, &group->waiting_node);
-    group_try_install(c, group);
+    try_install(c, group);
 }
 
 struct group *
@@ -122,7 +122,6 @@ group_get(struct controller *c, const struct sw *from,
     group->to = (struct destination){ nullable_xstrdup(to->domain), to->dpid };
     ovs_list_init(&group->waiting_node);
     ovs_list_init(&group->flows);
-    ovs_list_init(&group->new_flows);
     hmap_insert(&groups->all, &group->node, hash);
     hmap_insert(&groups->by_id, &group->id_node, group->id);
     set_route(c, group, route);
@@ -147,4 +146,14 @@ group_reroute(struct controller *c, struct group *group)
     const struct sw *from = model_find_switch(c->model, group->from);
 
     set_route(c, group, route_choose(&c->routing, from, &group->to));
+}
+
+void
+groups_run(struct controller *c)
+{
+    struct group *group;
+
+    LIST_FOR_EACH_SAFE (group, waiting_node, &c->groups->waiting) {
+        try_install(c, group);
+    }
 }

@@ -19,9 +19,7 @@ struct group {
     struct ovs_list waiting_node; /* Empty unless it waits. */
     struct label label_in_switch;
 
-    /* For flows.c. */
-    struct ovs_list flows;
-    struct ovs_list new_flows; /* They wait for the group. */
+    struct ovs_list flows; /* For flows.c. */
 };
 
 struct groups {
@@ -48,8 +46,8 @@ group_is_waiting(const struct group *group)
     return !ovs_list_is_empty(&group->waiting_node);
 }
 
-/* Sends a waiting group to its switch if its label is ready now. */
-void group_try_install(struct controller *, struct group *);
+/* Sends each waiting group whose label is ready now to its switch. */
+void groups_run(struct controller *);
 
 bool destination_equal(const struct destination *, const struct destination *);
 

@@ -1,6 +1,9 @@
 #include "controller-lite/core/hold.h"
 #include "controller-lite/packets/ipv4.h"
 
+#define PAUSE_MS 5
+#define MAX_HANDOVER_DELAY_MS 100
+
 /* A held packet is one block: a "struct packet_in" and then its bytes.  The
  * frame's own list node links it. */
 
@@ -15,6 +18,8 @@ hold_init(struct hold *hold)
 {
     ovs_list_init(&hold->packets);
     hold->n_packets = 0;
+    hold->is_burst = false;
+    hold->last_push = hold->first_pop = LLONG_MAX;
 }
 
 void
@@ -28,6 +33,8 @@ hold_clear(struct controller *c, struct hold *hold)
 void
 hold_push(struct controller *c, struct hold *hold, const struct packet_in *pin)
 {
+    hold->is_burst = hold->last_push != LLONG_MAX;
+    hold->last_push = c->now;
     if (hold->n_packets >= MAX_HELD_PACKETS
         || c->held_bytes + block_size(pin) > MAX_HELD_BYTES) {
         c->stats.held_dropped++;
@@ -53,6 +60,7 @@ hold_pop(struct controller *c, struct hold *hold)
     struct packet_in *pin = CONTAINER_OF(ovs_list_pop_front(&hold->packets),
                                          struct packet_in, frame.list_node);
     hold->n_packets--;
+    hold->first_pop = MIN(hold->first_pop, c->now);
     c->held_bytes -= block_size(pin);
     return pin;
 }
@@ -68,4 +76,14 @@ hold_has_source(const struct hold *hold, ovs_be32 src)
         }
     }
     return false;
+}
+
+long long int
+hold_handover_time(const struct hold *hold)
+{
+    if (!hold->is_burst || hold->first_pop == LLONG_MAX) {
+        return LLONG_MIN;
+    }
+    return MIN(MAX(hold->last_push, hold->first_pop) + PAUSE_MS,
+               hold->first_pop + MAX_HANDOVER_DELAY_MS);
 }

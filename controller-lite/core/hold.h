@@ -11,6 +11,9 @@
 struct hold {
     struct ovs_list packets;
     size_t n_packets;
+
+    bool is_burst;                      /* It has had more than one packet. */
+    long long int last_push, first_pop; /* LLONG_MAX until then. */
 };
 
 void hold_init(struct hold *);
@@ -24,5 +27,12 @@ void hold_push(struct controller *, struct hold *, const struct packet_in *);
 struct packet_in *hold_pop(struct controller *, struct hold *);
 
 bool hold_has_source(const struct hold *, ovs_be32 src);
+
+/* For a queue that has been emptied, when to send the entry that takes its
+ * packets off our hands.
+ *
+ * Packets that use the entry overtake any that are still on their way to us or
+ * back.  So in a burst the entry waits, briefly, for a pause. */
+long long int hold_handover_time(const struct hold *);
 
 #endif /* controller-lite/core/hold.h */

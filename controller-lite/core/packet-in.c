@@ -48,9 +48,12 @@ packet_in_handle(struct controller *c, struct packet_in *pin)
     bool is_ours = config_find_subnet(c->config, dst);
     const struct host *host = is_ours ? model_find_host(c->model, dst) : NULL;
 
+    /* A switch may leave while its packet is held. */
     if (!sw) {
-        /* It left while the packet was held. */
-    } else if (gateway_owns(c->config, dst)) {
+        return false;
+    }
+
+    if (gateway_owns(c->config, dst)) {
         gateway_receive(c, pin);
     } else if (pin->cause == CAUSE_TOO_BIG) {
         handle_too_big(c, sw, pin);

@@ -129,7 +129,10 @@ search_hold(struct controller *c, const struct packet_in *pin)
         probe(c, search);
     }
 
-    bool is_first = !hold_has_source(&search->hold, ipv4_src(&pin->frame));
+    /* Once the host is found, the queue no longer shows who has sent. */
+    ovs_be32 src = ipv4_src(&pin->frame);
+    bool is_first = !hold_has_source(&search->hold, src)
+                    && search->hold.first_pop == LLONG_MAX;
     hold_push(c, &search->hold, pin);
     return is_first;
 }
@@ -145,57 +148,82 @@ search_found(struct controller *c, ovs_be32 ip)
     }
 }
 
-/* Ends a search that is in neither list. */
+/* Takes the search out of the map meanwhile, so that its packets are not held
+ * again. */
 static void
-finish(struct controller *c, struct search *search,
-       bool (*release)(struct controller *, struct packet_in *))
+release_packets(struct controller *c, struct search *search,
+                release_func *release)
 {
-    const struct host *host = model_find_host(c->model, search->ip);
+    bool found = model_find_host(c->model, search->ip);
     struct packet_in *pin;
 
     hmap_remove(&c->searches->all, &search->node);
     while ((pin = hold_pop(c, &search->hold))) {
-        if (host) {
+        if (found) {
             release(c, pin);
         } else {
             gateway_refuse(c, pin, ICMP_ERROR_NO_HOST);
         }
         free(pin);
     }
+    hmap_insert(&c->searches->all, &search->node, search->node.hash);
+}
+
+static void
+finish(struct controller *c, struct search *search)
+{
+    const struct host *host = model_find_host(c->model, search->ip);
+
     if (host) {
         pipeline_host_rules(&c->rules, &c->routing, host, true);
         apply_rules(c);
     }
+    hmap_remove(&c->searches->all, &search->node);
+    ovs_list_remove(&search->list_node);
     free(search);
 }
 
+static long long int
+run_found(struct controller *c, struct search *search, release_func *release)
+{
+    if (!reconciler_is_confirmed(c->reconciler,
+                                 pipeline_host_owner(search->ip))) {
+        return LLONG_MAX;
+    }
+    release_packets(c, search, release);
+    if (c->now < hold_handover_time(&search->hold)) {
+        return hold_handover_time(&search->hold);
+    }
+    finish(c, search);
+    return LLONG_MAX;
+}
+
 long long int
-searches_run(struct controller *c,
-             bool (*release)(struct controller *, struct packet_in *))
+searches_run(struct controller *c, release_func *release)
 {
     struct searches *searches = c->searches;
+    long long int next = LLONG_MAX;
     struct search *search;
 
     LIST_FOR_EACH_SAFE (search, list_node, &searches->found) {
-        if (reconciler_is_confirmed(c->reconciler,
-                                    pipeline_host_owner(search->ip))) {
-            ovs_list_remove(&search->list_node);
-            finish(c, search, release);
-        }
+        long long int due = run_found(c, search, release);
+
+        next = MIN(next, due);
     }
 
     while (!ovs_list_is_empty(&searches->probing)) {
         search = CONTAINER_OF(ovs_list_front(&searches->probing),
                               struct search, list_node);
         if (c->now < search->due) {
-            return search->due;
+            return MIN(next, search->due);
         }
-        ovs_list_remove(&search->list_node);
         if (search->n_probes < N_PROBES) {
+            ovs_list_remove(&search->list_node);
             probe(c, search);
         } else {
-            finish(c, search, release);
+            release_packets(c, search, release);
+            finish(c, search);
         }
     }
-    return LLONG_MAX;
+    return next;
 }

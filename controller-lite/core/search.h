@@ -30,8 +30,7 @@ void search_found(struct controller *, ovs_be32 ip);
 
 /* Hands the packets of searches that have succeeded to 'release', and answers
  * those of the ones that have failed.  Returns when to call again. */
-long long int searches_run(struct controller *,
-                           bool (*release)(struct controller *,
-                                           struct packet_in *));
+typedef bool release_func(struct controller *, struct packet_in *);
+long long int searches_run(struct controller *, release_func *release);
 
 #endif /* controller-lite/core/search.h */
