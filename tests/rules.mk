@@ -4,13 +4,16 @@
 UNIT_SOURCES := $(wildcard tests/unit/test-*.c)
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(UNIT_SOURCES))
 
+SUPPORT_SOURCES := $(wildcard tests/unit/support/*.c)
+$(eval $(call library,support,$(SUPPORT_SOURCES)))
+
 # A test that needs more sets, say, "$(BUILD)/tests/test-x: LDLIBS += -lpcap".
 $(UNIT_TESTS): $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o \
     $(call archives,$(LIBRARIES)) $(OVS_LIB)
 	@mkdir -p $(@D)
 	@echo "  LD  $@"
 	@$(call link,$(LDLIBS) -lcmocka -lpcap)
-$(call objects,$(UNIT_SOURCES)): | packages-test
+$(call objects,$(UNIT_SOURCES) $(SUPPORT_SOURCES)): | packages-test
 -include $(patsubst %.o,%.d,$(call objects,$(UNIT_SOURCES)))
 
 as_root = $(if $(filter 0,$(shell id -u)),,sudo)
