@@ -13,7 +13,7 @@ PACKAGES_bench := gnuplot-nox
 PACKAGES_test := $(PACKAGES_lab) $(PACKAGES_bench) \
     libcmocka-dev python3-pytest python3-scapy \
     tshark ethtool procps
-PACKAGES_lint := clang-format clang-tidy shellcheck flake8 mypy libcmocka-dev
+PACKAGES_lint := clang-format clang-tidy shellcheck flake8 libcmocka-dev
 
 # Use as an order-only prerequisite: "demo: | packages-lab".
 packages-%: FORCE

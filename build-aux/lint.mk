@@ -1,0 +1,30 @@
+# The linters, on all our code.  OVS's own files are left as they are.
+
+find_files = $(sort $(shell find controller-lite datapath-ext tools tests \
+    examples build-aux ovs-patches .ci -type f $(1)))
+LINT_C = $(call find_files,-name '*.[ch]')
+LINT_SHELL = $(call find_files,-exec grep -lE '^$(hash)!/bin/(ba)?sh' {} +)
+LINT_PYTHON = $(call find_files,-name '*.py')
+hash := \#
+
+.PHONY: lint lint-format lint-tidy lint-shell lint-python format
+
+lint: lint-format lint-shell lint-python lint-tidy ## run the linters
+
+format: | packages-lint ## reformat our C
+	@clang-format -i $(LINT_C)
+
+lint-format: | packages-lint
+	@clang-format --dry-run -Werror $(LINT_C)
+
+lint-shell: | packages-lint
+	@shellcheck $(LINT_SHELL)
+
+lint-python: | packages-lint
+	@/usr/bin/python3 -m flake8 $(LINT_PYTHON)
+
+# One run a file: clang-tidy 14 carries state from one file into the next.
+lint-tidy: $(OVS_LIB) | packages-lint
+	@printf '%s\n' $(filter %.c,$(LINT_C)) | xargs -P $(JOBS) -I FILE \
+	    clang-tidy --quiet --header-filter='^(\./)?(controller-lite|tools|tests)/' \
+	    FILE -- $(CSRS_CPPFLAGS) -fno-caret-diagnostics
