@@ -136,8 +136,7 @@ lsrr_check_datapath(const struct dpif *dpif, const struct ofpact *ofpacts,
     if (dpif_is_netdev(dpif)) {
         return 0;
     }
-    OFPACT_FOR_EACH_FLATTENED(a, ofpacts, len)
-    {
+    OFPACT_FOR_EACH_FLATTENED (a, ofpacts, len) {
         if (a->type == OFPACT_LSRR_PUSH || a->type == OFPACT_LSRR_NEXT) {
             VLOG_WARN_RL(&rl,
                          "rejecting %s: it needs a bridge with "
