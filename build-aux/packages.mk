@@ -12,7 +12,7 @@ PACKAGES_lab := iproute2 iputils-ping iperf3 openvswitch-switch
 PACKAGES_bench := gnuplot-nox
 PACKAGES_test := $(PACKAGES_lab) $(PACKAGES_bench) \
     libcmocka-dev python3-pytest python3-scapy \
-    tshark ethtool procps
+    tshark traceroute ethtool procps
 PACKAGES_lint := clang-format clang-tidy shellcheck flake8 libcmocka-dev
 
 # Use as an order-only prerequisite: "demo: | packages-lab".

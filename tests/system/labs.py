@@ -1,8 +1,10 @@
 """Drives csrs-lab as a user would.  conftest.py makes fixtures of this."""
 
 import ctypes
+import hashlib
 import json
 import os
+import random
 import re
 import signal
 import socket
@@ -188,6 +190,26 @@ class Lab:
         sock.settimeout(PATIENCE_S)
         sock.bind((address, port))
         return sock
+
+    def assert_tcp_arrives(self, host, other, address, size):
+        """Sends 'size' random bytes, and compares hashes."""
+        data = random.Random(1).randbytes(size)
+
+        def receive(listener):
+            connection, _ = listener.accept()
+            connection.settimeout(PATIENCE_S)
+            with connection, connection.makefile("rb") as stream:
+                return hashlib.file_digest(stream, "sha256").digest()
+
+        with self.socket(other, socket.SOCK_STREAM, address) as listener, \
+                ThreadPoolExecutor(1) as thread:
+            listener.listen()
+            digest = thread.submit(receive, listener)
+            with self.socket(host, socket.SOCK_STREAM) as sender:
+                sender.connect(listener.getsockname())
+                for start in range(0, size, 1 << 20):
+                    sender.sendall(data[start:start + (1 << 20)])
+            assert digest.result() == hashlib.sha256(data).digest()
 
     # Controllers and switches.
 

@@ -7,11 +7,8 @@ r"""Real traffic across examples/square.yaml.
                           d4
 """
 
-import hashlib
-import random
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from socket import SOCK_DGRAM, SOCK_STREAM
+from socket import SOCK_DGRAM
 
 import pytest
 from labs import GATEWAY_MAC, SQUARE
@@ -63,22 +60,7 @@ def test_every_gateway_answers_ping_and_all_have_one_mac(square):
 
 
 def test_a_file_sent_by_tcp_arrives_with_the_same_hash(square):
-    data = random.Random(1).randbytes(2_000_000)
-
-    def receive(listener):
-        connection, _ = listener.accept()
-        connection.settimeout(listener.gettimeout())
-        with connection, connection.makefile("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").digest()
-
-    with square.socket("h33", SOCK_STREAM, H33) as listener, \
-            ThreadPoolExecutor(1) as thread:
-        listener.listen()
-        digest = thread.submit(receive, listener)
-        with square.socket("h11", SOCK_STREAM) as sender:
-            sender.connect(listener.getsockname())
-            sender.sendall(data)
-        assert digest.result() == hashlib.sha256(data).digest()
+    square.assert_tcp_arrives("h11", "h33", H33, 2_000_000)
 
 
 def test_a_packet_of_the_hosts_full_mtu_crosses_unfragmented(square):
