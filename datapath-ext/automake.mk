@@ -1,6 +1,16 @@
 # Included by OVS's Makefile.am; the build links this folder into OVS's tree.
 
 lib_libopenvswitch_la_SOURCES += \
+	datapath-ext/load-dump.c \
+	datapath-ext/load-dump.h \
+	datapath-ext/load-monitor.c \
+	datapath-ext/load-monitor.h \
+	datapath-ext/load-subscriber.c \
+	datapath-ext/load-subscriber.h \
+	datapath-ext/load-window.c \
+	datapath-ext/load-window.h \
+	datapath-ext/load-wire.c \
+	datapath-ext/load-wire.h \
 	datapath-ext/lsrr.c \
 	datapath-ext/lsrr.h \
 	datapath-ext/lsrr-codec.c \

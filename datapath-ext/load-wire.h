@@ -1,5 +1,6 @@
-/* The OpenFlow messages that carry load windows; docs/load-windows.md has their
- * bytes.  All are Nicira extensions, in every version from OpenFlow 1.0 on.
+/* The OpenFlow messages that carry load windows; docs/load-windows.md has
+ * their bytes.  All are Nicira extensions, in every version from OpenFlow 1.0
+ * on.
  *
  *   OFPTYPE_LOAD_SUBSCRIBE  asks for reports, and is answered by a full one.
  *   OFPTYPE_LOAD_REPORT     samples that the switch sends by itself.
