@@ -61,16 +61,22 @@ forget(struct load_window *w, size_t n)
     memmove(w->kept, &w->kept[n], w->n_kept * sizeof *w->kept);
 }
 
-/* Returns the index of the kept reading nearest to 'time', leaving out one
- * that would make the window empty. */
+/* Returns the index of the kept reading whose age is nearest to 'window_ms'.
+ * After a stall, too long a window is better than a tiny one, whose rate would
+ * be noise. */
 static size_t
-nearest(const struct load_window *w, long long int time)
+best_start(const struct load_window *w, int window_ms)
 {
     size_t i = 0;
 
-    while (i + 1 < w->n_kept && w->kept[i + 1].time < w->newest.time
-           && w->kept[i + 1].time - time < time - w->kept[i].time) {
-        i++;
+    for (; i + 1 < w->n_kept; i++) {
+        long long int age = w->newest.time - w->kept[i].time;
+        long long int next_age = w->newest.time - w->kept[i + 1].time;
+
+        if (2 * next_age < window_ms
+            || window_ms - next_age >= age - window_ms) {
+            break;
+        }
     }
     return i;
 }
@@ -86,7 +92,7 @@ load_window_add(struct load_window *w, const struct load_counters *counters,
         w->n_kept = 0;
     }
     w->newest = reading;
-    forget(w, nearest(w, now - window_ms));
+    forget(w, best_start(w, window_ms));
 
     if (!w->n_kept || now - w->kept[w->n_kept - 1].time >= spacing_ms) {
         if (w->n_kept == MAX_KEPT) {

@@ -19,7 +19,8 @@ struct load_window *load_window_create(void);
 void load_window_destroy(struct load_window *);
 
 /* Adds the counters as they stood at 'now', in ms.  From then on the window
- * starts at the kept reading whose age is nearest to 'window_ms'.
+ * starts at the kept reading whose age is nearest to 'window_ms', but at
+ * none younger than half of that while there is an older.
  *
  * If a counter or the time has gone backwards, what happened since the last
  * reading is unknown, so the window starts afresh with this one. */

@@ -54,19 +54,20 @@ whole_message(const struct ofp_header *oh)
     return ofpbuf_const_initializer(oh, ntohs(oh->length));
 }
 
-/* Takes the headers off 'msg', which must be of one of the two types. */
+/* Takes the headers off 'msg', which must be of one of the two types.  An
+ * error leaves it as it was, so that a second try fails too. */
 static enum ofperr
 pull_headers(struct ofpbuf *msg, enum ofptype a, enum ofptype b)
 {
+    struct ofpbuf trial = ofpbuf_const_initializer(msg->data, msg->size);
     enum ofptype type;
-    enum ofperr error = ofptype_pull(&type, msg);
+    enum ofperr error = ofptype_pull(&type, &trial);
 
     if (error) {
-        /* Or a second try would take the headers for samples. */
-        msg->header = NULL;
         return error;
     }
-    return type == a || type == b ? 0 : OFPERR_OFPBRC_BAD_TYPE;
+    return type == a || type == b ? ofptype_pull(&type, msg)
+                                  : OFPERR_OFPBRC_BAD_TYPE;
 }
 
 static enum ofperr
