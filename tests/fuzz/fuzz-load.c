@@ -8,6 +8,7 @@
 #include "openvswitch/ofp-print.h"
 #include "openvswitch/vlog.h"
 #include "tests/fuzz/fuzz.h"
+#include "util.h"
 
 /* So that a report's samples fit one message again. */
 #define MAX_BODY (LOAD_MAX_SAMPLES * (size_t) 40)
