@@ -1,13 +1,14 @@
-"""Fixtures that make real labs, and check that each leaves nothing behind."""
+"""Fixtures that make real labs and switches, and leave nothing behind."""
 
 import os
 from contextlib import ExitStack
 
 import pytest
 
-pytest.register_assert_rewrite("labs")
+pytest.register_assert_rewrite("labs", "switch")
 
 from labs import SQUARE, Lab  # noqa: E402
+from switch import Switch  # noqa: E402
 
 
 def take_down(lab):
@@ -50,3 +51,22 @@ def shared_lab(tmp_path_factory):
 def square(shared_lab):
     """examples/square.yaml.  Other tests may have sent traffic through it."""
     return shared_lab("square").up(SQUARE)
+
+
+@pytest.fixture(scope="module")
+def switch(tmp_path_factory):
+    """One patched switch, which must not complain in its log."""
+    with Switch(tmp_path_factory.mktemp("sw")) as switch:
+        switch.start()
+        yield switch
+        assert not switch.complaints()
+
+
+@pytest.fixture(scope="module")
+def second_bridge(switch):
+    """Ports 10 and 11 of br0 lead to the same numbers on br1."""
+    switch.add_bridge("br1")
+    for port in 10, 11:
+        for near, far in ("br0", "br1"), ("br1", "br0"):
+            switch.add_port(near, f"{near}-{port}", port, "type=patch",
+                            f"options:peer={far}-{port}")

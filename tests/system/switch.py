@@ -7,7 +7,10 @@ the actions.  Its ports are veths, and the test holds their far ends:
 import contextlib
 import ctypes
 import os
+import re
+import signal
 import socket
+import struct
 import subprocess
 import time
 from pathlib import Path
@@ -16,9 +19,13 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("CSRS_BUILD", ROOT / "build")).resolve()
 
 PORTS = (1, 2, 3, 4)
+MTU = 9100
 TIMEOUT_S = 20
 CLONE_NEWNET = 0x40000000
 ETH_P_ALL = 3
+SOL_PACKET = 263
+PACKET_AUXDATA = 8
+TP_STATUS_VLAN_VALID = 16
 OWN_NAMESPACE = "/proc/thread-self/ns/net"
 
 libc = ctypes.CDLL(None, use_errno=True)
@@ -96,34 +103,41 @@ class Switch(contextlib.ExitStack):
                         OVS_LOGDIR=str(folder), OVS_DBDIR=str(folder))
         self.sockets = {}
 
-    def start(self):
+    def start(self, *other_config, program=BUILD / "bin/ovs-vswitchd"):
         self.namespace = Namespace()
         self.callback(self.namespace.close)
         self._tool("ovsdb-tool", "create", self.folder / "conf.db",
                    BUILD / "share/openvswitch/vswitch.ovsschema")
-        self._daemon("ovsdb-server", f"--remote=punix:{self.folder}/db.sock")
+        self._daemon(BUILD / "bin/ovsdb-server",
+                     f"--remote=punix:{self.folder}/db.sock")
         eventually((self.folder / "db.sock").exists, "the database")
         self.vsctl("--retry", "--no-wait", "init")
-        self._daemon("ovs-vswitchd", "--disable-system")
+        for setting in other_config:
+            self.vsctl("--no-wait", "set", "Open_vSwitch", ".",
+                       f"other_config:{setting}")
+        self.process = self._daemon(program, "--disable-system")
         self.add_bridge("br0")
         for port in PORTS:
             self._add_veth(port)
 
-    def _daemon(self, name, *args):
+    def _daemon(self, program, *args):
         with self.namespace.entered():
             process = subprocess.Popen(
-                [BUILD / "bin" / name, "--pidfile", "--log-file",
+                [program, "--pidfile", "--log-file",
                  "-vconsole:off", "-vsyslog:off", *args], env=self.env)
         self.callback(process.wait)
         self.callback(process.kill)
+        return process
 
     def _add_veth(self, port):
-        self.namespace.ip(f"link add p{port} up type veth peer name t{port}",
-                          f"link set t{port} up")
+        self.namespace.ip(
+            f"link add p{port} up mtu {MTU} type veth peer name t{port}",
+            f"link set t{port} up mtu {MTU}")
         self.add_port("br0", f"p{port}", port)
         with self.namespace.entered():
             end = self.enter_context(
                 socket.socket(socket.AF_PACKET, socket.SOCK_RAW))
+        end.setsockopt(SOL_PACKET, PACKET_AUXDATA, 1)
         end.bind((f"t{port}", ETH_P_ALL))
         self.sockets[port] = end
 
@@ -149,22 +163,42 @@ class Switch(contextlib.ExitStack):
 
     def program(self, *flows, groups=(), bridge="br0"):
         """Replaces the tables, and forgets all earlier traffic."""
+        # OVS warns if a flow is purged while a revalidator is changing it.
+        self.appctl("revalidator/purge")
         self.ofctl("del-flows", bridge)
         self.ofctl("del-groups", bridge)
-        for group in groups:
-            self.ofctl("add-group", bridge, group)
+        if groups:
+            self.ofctl("add-groups", bridge, "-", input="\n".join(groups))
         self.ofctl("add-flows", bridge, "-", input="\n".join(flows))
         self.appctl("revalidator/purge")
         for port in PORTS:
             self.waiting(port)
 
+    @contextlib.contextmanager
+    def paused(self):
+        """What is sent meanwhile reaches the switch as one batch."""
+        self.process.send_signal(signal.SIGSTOP)
+        os.waitid(os.P_PID, self.process.pid, os.WSTOPPED)
+        try:
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
+
     def send(self, port, *frames):
         for frame in frames:
             self.sockets[port].send(bytes(frame))
 
+    def _read(self, port):
+        """Linux takes the outer VLAN tag off, and hands it over apart."""
+        frame, [(_, _, aux)], _, _ = self.sockets[port].recvmsg(65536, 64)
+        status, *_, tci, tpid = struct.unpack("3I4H", aux)
+        if status & TP_STATUS_VLAN_VALID:
+            return frame[:12] + struct.pack("!HH", tpid, tci) + frame[12:]
+        return frame
+
     def receive(self, port):
         self.sockets[port].settimeout(TIMEOUT_S)
-        return self.sockets[port].recv(65536)
+        return self._read(port)
 
     def waiting(self, port):
         """Returns the frames that have come out of 'port' by now."""
@@ -172,7 +206,7 @@ class Switch(contextlib.ExitStack):
         self.sockets[port].setblocking(False)
         with contextlib.suppress(BlockingIOError):
             while True:
-                frames.append(self.sockets[port].recv(65536))
+                frames.append(self._read(port))
         return frames
 
     def through(self, frame, to=2):
@@ -185,3 +219,7 @@ class Switch(contextlib.ExitStack):
 
     def counter(self, name):
         return int(self.appctl("coverage/read-counter", name))
+
+    def complaints(self):
+        return re.findall(r".*\|(?:ERR|EMER)\|.*|.*\|(?:dpif|odp_util)"
+                          r"[^|]*\|WARN\|.*", self.log.read_text())

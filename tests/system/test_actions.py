@@ -2,62 +2,17 @@
 
 import contextlib
 import re
-import struct
+import subprocess
 
 import pytest
-from scapy.layers.inet import ICMP, IP, TCP, UDP, IPOption
+from scapy.layers.inet import ICMP, TCP, UDP
 from scapy.layers.inet6 import IPv6
 from scapy.layers.l2 import ARP, Ether
-from scapy.utils import checksum, wrpcap
+from scapy.utils import wrpcap
 
-from switch import CommandFailed, Namespace, Switch, eventually, run
-
-MACS = Ether(dst="02:00:00:00:00:02", src="02:00:00:00:00:01")
-ETH = bytes.fromhex("020000000002 020000000001 0800")
-
-# The worked example in docs/actions.md.
-ORIGINAL, PUSHED, SWAPPED = (ETH + bytes.fromhex(
-    header + "03e807d0000c063263737273") for header in (
-    "4500002000010000401162c7 0a010101 0a010303",
-    "4800002c00010000401185b1 0a010101 64400201 01830b04 64400301 0a010303",
-    "4800002c00010000401185ad 0a010101 64400301 01830b08 64400201 0a010303"))
-PUSH = "lsrr_push(100.64.2.1,100.64.3.1)"
-NINE = [f"100.64.{n}.1" for n in range(1, 10)]
-
-
-def packet(payload=UDP(sport=1000, dport=2000) / b"csrs", **fields):
-    fields = {"src": "10.1.1.1", "dst": "10.1.3.3", **fields}
-    return bytes(MACS / IP(**fields) / payload)
-
-
-def routed(frame, waypoints):
-    """What a push should make of 'frame', worked out from scratch."""
-    def address(text):
-        return bytes(map(int, text.split(".")))
-
-    ip = frame[len(ETH):]
-    slots = b"".join(map(address, waypoints[1:])) + ip[16:20]
-    option = bytes([1, 131, 3 + len(slots), 4]) + slots
-    end = (ip[0] & 15) * 4
-    header = bytearray(ip[:16] + address(waypoints[0]) + option + ip[20:end])
-    header[0] += len(option) // 4
-    header[2:4] = struct.pack("!H", len(option) + int.from_bytes(ip[2:4]))
-    header[10:12] = bytes(2)
-    header[10:12] = struct.pack("!H", checksum(bytes(header)))
-    return frame[:len(ETH)] + bytes(header) + ip[end:]
-
-
-def pushed(frame):
-    return routed(frame, ["100.64.2.1", "100.64.3.1"])
-
-
-@pytest.fixture(scope="module")
-def switch(tmp_path_factory):
-    with Switch(tmp_path_factory.mktemp("sw")) as switch:
-        switch.start()
-        yield switch
-        assert not re.findall(r".*\|(?:ERR|EMER)\|.*|.*\|(?:dpif|odp_util)"
-                              r"[^|]*\|WARN\|.*", switch.log.read_text())
+from frames import (MACS, NINE, ORIGINAL, PUSH, PUSHED, SWAPPED, options,
+                    packet, pushed, routed)
+from switch import CommandFailed, Namespace, eventually, run
 
 
 def test_the_worked_example_comes_out_byte_for_byte(switch):
@@ -214,16 +169,6 @@ def test_an_action_set_pushes_after_every_field_change(switch, flow, groups):
     assert "clone" not in switch.datapath_flows()[0]
 
 
-@pytest.fixture(scope="module")
-def second_bridge(switch):
-    """Ports 10 and 11 of br0 lead to the same numbers on br1."""
-    switch.add_bridge("br1")
-    for port in 10, 11:
-        for near, far in ("br0", "br1"), ("br1", "br0"):
-            switch.add_port(near, f"{near}-{port}", port, "type=patch",
-                            f"options:peer={far}-{port}")
-
-
 @pytest.mark.parametrize("action, before, after", [
     (PUSH, ORIGINAL, PUSHED), ("lsrr_next", PUSHED, SWAPPED),
     ("lsrr_next", SWAPPED, ORIGINAL)], ids=["push", "swap", "strip"])
@@ -254,15 +199,11 @@ def test_each_bucket_gets_its_own_route(switch):
     assert switch.receive(4) == routed(packet(ttl=63), ["1.2.3.4"])
 
 
-def with_options(hex_options):
-    return packet(options=IPOption(bytes.fromhex(hex_options)))
-
-
 @pytest.mark.parametrize("action, bad, reason", [
     (PUSH, bytes(MACS / ARP(psrc="10.1.1.1", hwsrc=MACS.src)), "not_ipv4"),
     (PUSH, ORIGINAL[:30], "truncated"),
     (PUSH, PUSHED, "second_route"),
-    (PUSH, with_options("072704" + 37 * "00"), "header_full"),
+    (PUSH, packet(options=options("072704" + 37 * "00")), "header_full"),
     ("lsrr_next", ORIGINAL, "no_option"),
     ("lsrr_next", PUSHED[:37] + b"\x05" + PUSHED[38:], "malformed"),
     ("lsrr_next", PUSHED[:37] + b"\x0c" + PUSHED[38:], "route_used_up"),
@@ -357,3 +298,11 @@ def test_ofctl_prints_what_it_was_given(switch, version):
 def test_a_bad_action_gets_a_clear_error(switch, flow, complaint):
     with pytest.raises(CommandFailed, match=re.escape(complaint)):
         switch.ofctl("add-flow", "br0", flow, version="OpenFlow10")
+
+
+def test_an_unpatched_ofctl_cannot_print_the_actions(switch):
+    switch.program("priority=1,ip actions=lsrr_next", "priority=0 actions=2")
+    done = subprocess.run(["/usr/bin/ovs-ofctl", "dump-flows", "br0"],
+                          env=switch.env, capture_output=True, text=True)
+    assert "OFPBAC_BAD_VENDOR_TYPE" in done.stdout + done.stderr
+    assert "actions=" not in done.stdout

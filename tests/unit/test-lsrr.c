@@ -316,6 +316,19 @@ a_push_finishes_an_offloaded_checksum(void **state OVS_UNUSED)
     dp_packet_delete(packet);
 }
 
+/* A NIC sums over the waypoint, so what it says of the packet is void. */
+static void
+the_last_swap_forgets_a_nics_bad_checksum_verdict(void **state OVS_UNUSED)
+{
+    struct dp_packet *packet = packet_from_hex(ETH SWAPPED);
+
+    *dp_packet_ol_flags_ptr(packet) |= DP_PACKET_OL_RX_L4_CKSUM_BAD;
+    assert_true(next(packet));
+    assert_false(dp_packet_l4_checksum_bad(packet));
+    assert_false(dp_packet_l4_checksum_valid(packet));
+    dp_packet_delete(packet);
+}
+
 static enum ofperr
 decode(const char *hex, struct ofpbuf *ofpacts)
 {
@@ -397,6 +410,7 @@ main(void)
         cmocka_unit_test(drops_leave_the_rest_of_the_batch_in_order),
         cmocka_unit_test(a_buffer_that_cannot_grow_is_used_to_its_last_byte),
         cmocka_unit_test(a_push_finishes_an_offloaded_checksum),
+        cmocka_unit_test(the_last_swap_forgets_a_nics_bad_checksum_verdict),
         cmocka_unit_test(the_wire_format_is_as_documented),
         cmocka_unit_test(the_kernel_datapath_refuses_even_a_nested_action),
     };
