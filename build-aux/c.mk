@@ -12,10 +12,14 @@ CSRS_CPPFLAGS = -std=gnu11 -DCSRS_VERSION='"$(VERSION)"' -iquote . \
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 archives = $(patsubst %,$(BUILD)/lib/lib%.a,$(1))
 
+define compile
+@mkdir -p $(@D)
+@echo "  CC  $<"
+@$(CC) $(CSRS_CPPFLAGS) $(WARNINGS) $(CFLAGS) -MD -MP -c -o $@ $<
+endef
+
 $(BUILD)/obj/%.o: %.c $(OVS_CONFIGURED) | $(OVS_LIB)
-	@mkdir -p $(@D)
-	@echo "  CC  $<"
-	@$(CC) $(CSRS_CPPFLAGS) $(WARNINGS) $(CFLAGS) -MD -MP -c -o $@ $<
+	$(compile)
 
 # The program arrives by rename, since the old one may be about to run.
 link = $(CC) $(CFLAGS) $(LDFLAGS) -o $@.new $(filter %.o,$^) -Wl,--as-needed \

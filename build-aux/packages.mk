@@ -9,10 +9,12 @@ PACKAGES_build += libdpdk-dev dpdk-dev librte-mempool-ring23 \
     librte-net-vhost23 librte-net-virtio23
 endif
 PACKAGES_lab := iproute2 iputils-ping iperf3 openvswitch-switch
-PACKAGES_bench := gnuplot-nox
+PACKAGES_bench := gnuplot-nox iproute2
 PACKAGES_test := $(PACKAGES_lab) $(PACKAGES_bench) \
     libcmocka-dev python3-pytest python3-scapy \
     tshark traceroute ethtool procps
+PACKAGES_sanitize := clang libclang-rt-dev llvm
+PACKAGES_check := iproute2 openssl procps
 PACKAGES_lint := clang-format clang-tidy shellcheck flake8 libcmocka-dev
 
 # Use as an order-only prerequisite: "demo: | packages-lab".

@@ -16,6 +16,16 @@ $(UNIT_TESTS): $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o \
 $(call objects,$(UNIT_SOURCES) $(SUPPORT_SOURCES)): | packages-test
 -include $(patsubst %.o,%.d,$(call objects,$(UNIT_SOURCES)))
 
+# A switch that takes its datapath for the kernel's, which few machines that
+# run the tests have.  The name is what ovs-appctl looks for.
+KERNEL_SWITCH := $(BUILD)/tests/kernel/ovs-vswitchd
+$(KERNEL_SWITCH): $(call objects,tests/system/kernel-datapath.c) $(OVS_LIB) \
+    $(wildcard $(OVS_OBJ)/vswitchd/ovs-vswitchd)
+	@mkdir -p $(@D)
+	@echo "  LD  $@"
+	@$(call link,-Xlinker --wrap=dpif_is_netdev $(OVS_OBJ)/vswitchd/*.o \
+	    $(OVS_OBJ)/ofproto/.libs/libofproto.a $(OVS_OBJ)/lib/.libs/libsflow.a)
+
 as_root = $(if $(filter 0,$(shell id -u)),,sudo)
 
 # Nothing is written into the checkout, where root would own it.
@@ -24,11 +34,13 @@ pytest = env CSRS_BUILD='$(abspath $(BUILD))' /usr/bin/python3 -B -m pytest \
 
 .PHONY: test test-unit test-system
 
-test: all $(UNIT_TESTS) | packages-test ## run all tests (as root, or by sudo)
+test: all $(UNIT_TESTS) $(KERNEL_SWITCH) | packages-test ## run all tests (as root, or by sudo)
 	@$(as_root) $(pytest) tests/unit tests/system
 
 test-unit: $(UNIT_TESTS) | packages-test ## run the unit tests
 	@$(pytest) tests/unit
 
-test-system: all | packages-test ## run the system tests
+test-system: all $(KERNEL_SWITCH) | packages-test ## run the system tests
 	@$(as_root) $(pytest) tests/system
+
+include tests/sanitize.mk tests/fuzz/rules.mk tests/ovs-suite/rules.mk

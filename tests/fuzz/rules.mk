@@ -1,0 +1,25 @@
+# Each tests/fuzz/fuzz-NAME.c is a libFuzzer target.  Its corpus grows in
+# $(BUILD)/sanitized/fuzz/NAME.corpus from tests/fuzz/NAME.seeds, if there is
+# one: an input a line, in hex.
+
+FUZZ_SECONDS ?= 600
+FUZZERS ?= $(patsubst tests/fuzz/fuzz-%.c,%,$(wildcard tests/fuzz/fuzz-*.c))
+
+ifndef SANITIZED
+.PHONY: fuzz
+fuzz: $(OVS_LIB) | packages-sanitize ## run each fuzzer for FUZZ_SECONDS
+	+@$(make_sanitized) $(FUZZERS:%=run-fuzzer-%)
+else
+FUZZ_OBJECTS := $(call objects,$(FUZZERS:%=tests/fuzz/fuzz-%.c))
+
+$(FUZZERS:%=$(BUILD)/fuzz/%): $(BUILD)/fuzz/%: \
+    $(BUILD)/obj/tests/fuzz/fuzz-%.o $(INSTRUMENTED) \
+    $(call archives,$(LIBRARIES))
+	@mkdir -p $(@D)
+	@echo "  LD  $@"
+	@$(call link,$(OVS_LIB) -fsanitize=fuzzer)
+-include $(FUZZ_OBJECTS:.o=.d)
+
+run-fuzzer-%: $(BUILD)/fuzz/% FORCE
+	@tests/fuzz/run-fuzzer $< $(FUZZ_SECONDS)
+endif
