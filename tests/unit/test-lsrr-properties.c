@@ -141,7 +141,7 @@ add_damaged_frame(uint64_t *seed, struct trial *trial)
     size_t ofs = lsrr_model_ip_offset(&frame) - 2
                  + (draw(seed, 2) ? 22 + draw(seed, 4) : draw(seed, 62));
     if (!draw(seed, 10)) {
-        frame.size = MIN(frame.size, draw(seed, 80));
+        frame.size = draw(seed, MIN(frame.size, 80));
     } else if (draw(seed, 3) && ofs < frame.size) {
         ((uint8_t *) frame.data)[ofs] = values[draw(seed, sizeof values)];
     }
