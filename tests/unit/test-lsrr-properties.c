@@ -49,20 +49,22 @@ shape_options(uint64_t *seed, uint8_t *options, size_t len)
 }
 
 /* Makes a frame that has room for 'n' waypoints: tagged or not, a fragment or
- * not, padded or not, up to jumbo size, and with a right checksum or not. */
+ * not, padded or not, up to jumbo size, and with a right checksum or not.  A
+ * 'plain' one has no tag and no option, as the datapath's fast loops want. */
 static void
-draw_frame(uint64_t *seed, size_t n, struct ofpbuf *frame)
+draw_frame(uint64_t *seed, size_t n, bool plain, struct ofpbuf *frame)
 {
     static const char *const tags[] = { "", "", "8100a00b", "88a8000581000fff",
                                         "8100aaaa81000300" };
     static const uint8_t protocols[] = { 1, 2, 6, 6, 17, 17, 47, 132 };
-    size_t options = draw(seed, 2) ? 4 * draw(seed, 10 - n) : 0;
+    size_t options = !plain && draw(seed, 2) ? 4 * draw(seed, 10 - n) : 0;
     size_t total = 20 + options + draw(seed, draw(seed, 100) ? 80 : 9000);
     size_t padding = draw(seed, 3) ? 0 : draw(seed, 300);
 
     ofpbuf_clear(frame);
     draw_bytes(seed, ofpbuf_put_uninit(frame, 12), 12);
-    ofpbuf_put_hex(frame, tags[draw(seed, ARRAY_SIZE(tags))], NULL);
+    ofpbuf_put_hex(frame, tags[plain ? 0 : draw(seed, ARRAY_SIZE(tags))],
+                   NULL);
     ofpbuf_put_hex(frame, "0800", NULL);
 
     uint8_t *ip = ofpbuf_put_uninit(frame, total + padding);
@@ -108,9 +110,9 @@ TEST(a_push_and_n_swaps_give_back_every_packet_of_a_batch)
         trial_init(&trial);
         for (size_t i = 0; i < n; i++) {
             ofpbuf_init(&frames[i], 0);
-            draw_frame(&seed, push.n, &frames[i]);
+            draw_frame(&seed, push.n, round % 2, &frames[i]);
             trial_add(&trial, frames[i].data, frames[i].size,
-                      2 * draw(&seed, 30),
+                      2 * draw(&seed, 30) + round % 2 * 40,
                       draw(&seed, 2) ? TRIAL_SIMPLE_MATCH : 0);
         }
         follow_route(&trial, &push);
@@ -133,7 +135,7 @@ add_damaged_frame(uint64_t *seed, struct trial *trial)
     struct ofpbuf frame;
 
     ofpbuf_init(&frame, 0);
-    draw_frame(seed, push.n, &frame);
+    draw_frame(seed, push.n, draw(seed, 2), &frame);
     if (draw(seed, 3)) {
         assert_null(lsrr_model_apply(&push, &frame));
     }
@@ -141,7 +143,9 @@ add_damaged_frame(uint64_t *seed, struct trial *trial)
     size_t ofs = lsrr_model_ip_offset(&frame) - 2
                  + (draw(seed, 2) ? 22 + draw(seed, 4) : draw(seed, 62));
     if (!draw(seed, 10)) {
-        frame.size = draw(seed, MIN(frame.size, 80));
+        size_t size = draw(seed, 80);
+
+        frame.size = MIN(frame.size, size);
     } else if (draw(seed, 3) && ofs < frame.size) {
         ((uint8_t *) frame.data)[ofs] = values[draw(seed, sizeof values)];
     }
@@ -155,11 +159,11 @@ TEST(bad_packets_are_counted_by_reason_and_spare_the_rest_of_the_batch)
     struct simap seen = SIMAP_INITIALIZER(&seen);
     uint64_t seed = 131;
 
-    for (int round = 0; round < 2000; round++) {
+    for (int round = 0; round < 16000; round++) {
         struct trial trial;
 
         trial_init(&trial);
-        for (size_t i = 0; i < NETDEV_MAX_BURST; i++) {
+        for (size_t i = round % 8 ? 2 : NETDEV_MAX_BURST; i > 0; i--) {
             add_damaged_frame(&seed, &trial);
         }
         for (int step = draw(&seed, 4); step >= 0; step--) {
