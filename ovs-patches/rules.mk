@@ -1,7 +1,11 @@
 # Unpacks, patches and builds Open vSwitch under $(BUILD)/ovs.
 
 OVS_SRC ?= /usr/src/openvswitch/openvswitch.tar.gz
-OVS_CFLAGS ?= -O2 -g
+
+# DPDK needs these instructions anyway, and without them OVS leaves out its
+# CRC32 hash and its AVX-512 paths.
+ovs_isa := $(if $(filter yes-x86_64,$(DPDK)-$(shell uname -m)),-msse4.2 -mpopcnt)
+OVS_CFLAGS ?= $(strip -O2 -g $(ovs_isa))
 
 OVS_TREE := $(BUILD)/ovs/src
 OVS_OBJ := $(BUILD)/ovs/obj
@@ -32,7 +36,7 @@ OVS_LDLIBS = $(foreach lib,$(ovs_libtool_libs),$(if $(filter %.la,$(lib)), \
     $(dir $(lib)).libs/$(notdir $(lib:.la=.a)),$(lib))) \
     $(call dpdk_flags,--libs) -lm
 
-.PHONY: ovs refresh-patches ovs-edits-saved
+.PHONY: ovs ovs-unpatched refresh-patches ovs-edits-saved
 .PRECIOUS: $(OVS_LIB)
 
 all: ovs
@@ -43,6 +47,10 @@ $(OVS_LIB): FORCE | packages-build
 	@build-aux/build-ovs '$(BUILD)' '$(OVS_SRC)' $(JOBS) $(ovs_configure_args)
 $(OVS_CONFIGURED): $(OVS_LIB)
 	@:
+
+ovs-unpatched: | packages-build ## build a switch with no patches, to compare
+	@build-aux/build-ovs --unpatched '$(BUILD)/unpatched' '$(OVS_SRC)' \
+	    $(JOBS) $(ovs_configure_args)
 
 refresh-patches: ## save edits made in build/ovs/src into ovs-patches
 	@build-aux/ovs-tree refresh '$(BUILD)/ovs' ovs-patches '$(PATCH)'
