@@ -20,6 +20,10 @@ lib_libopenvswitch_la_SOURCES += \
 	datapath-ext/lsrr-xlate.c \
 	datapath-ext/lsrr-xlate.h
 
-# Automake makes these before "all", but not before a single program.
-built-sources: $(BUILT_SOURCES) config.h
-.PHONY: built-sources
+if HAVE_AVX512F
+if HAVE_LD_AVX512_GOOD
+lib_libopenvswitchavx512_la_SOURCES += \
+	datapath-ext/lsrr-extract-avx512.c \
+	datapath-ext/lsrr-extract-avx512.h
+endif
+endif

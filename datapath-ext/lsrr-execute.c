@@ -75,31 +75,48 @@ check_ipv4(const struct dp_packet *packet)
         return LSRR_NOT_IPV4;
     }
 
+    /* An 802.3 frame has a length of its own, which would go wrong. */
+    if (packet->l3_ofs >= ETH_HEADER_LEN + LLC_SNAP_HEADER_LEN
+        && !memcmp((const char *) l3 - LLC_SNAP_HEADER_LEN,
+                   "\xaa\xaa\x03\0\0\0", 6)) {
+        return LSRR_NOT_IPV4;
+    }
+
     /* OVS's parsers set 'l4_ofs' only once they have checked both lengths. */
     return OVS_UNLIKELY(packet->l4_ofs == UINT16_MAX) ? LSRR_TRUNCATED
                                                       : LSRR_OK;
 }
 
-/* Moves the start of 'packet', and all in front of its IP header, 'growth'
- * bytes away from the payload. */
+/* Notes that the start of 'packet' has moved 'growth' bytes away from the
+ * payload. */
 static inline void
+note_growth(struct dp_packet *packet, int growth)
+{
+    uint16_t data_ofs = __packet_data(packet) - growth;
+    uint32_t size = dp_packet_size(packet) + growth;
+
+    packet->l4_ofs += growth;
+    __packet_set_data(packet, data_ofs);
+    dp_packet_set_size(packet, size);
+}
+
+/* Moves the start of 'packet', and all in front of its IP header. */
+static void
 move_l2(struct dp_packet *packet, int growth)
 {
     char *from = dp_packet_data(packet);
-    char *to = from - growth;
 
-    if (OVS_LIKELY(packet->l3_ofs == ETH_HEADER_LEN)) {
-        /* Unlike memmove(), this compiles to a few loads and stores. */
-        char eth[ETH_HEADER_LEN];
+    memmove(from - growth, from, packet->l3_ofs);
+    note_growth(packet, growth);
+}
 
-        memcpy(eth, from, sizeof eth);
-        memcpy(to, eth, sizeof eth);
-    } else {
-        memmove(to, from, packet->l3_ofs);
+/* A NIC sums TCP and UDP over the waypoint, so its "bad" means nothing. */
+static inline void
+forget_bad_l4_csum(struct dp_packet *packet)
+{
+    if (OVS_UNLIKELY(dp_packet_l4_checksum_bad(packet))) {
+        *dp_packet_ol_flags_ptr(packet) &= ~DP_PACKET_OL_RX_L4_CKSUM_MASK;
     }
-    dp_packet_set_data(packet, to);
-    dp_packet_set_size(packet, dp_packet_size(packet) + growth);
-    packet->l4_ofs += growth;
 }
 
 /* Gives 'packet' 'len' bytes of headroom, if its buffer is of a kind that can
@@ -145,7 +162,7 @@ finish_offloaded_csum(struct dp_packet *packet)
     *dp_packet_ol_flags_ptr(packet) &= ~DP_PACKET_OL_TX_L4_MASK;
 }
 
-static inline enum lsrr_error
+static enum lsrr_error
 push(struct dp_packet *packet, const struct lsrr_route *route)
 {
     enum lsrr_error error = check_ipv4(packet);
@@ -170,7 +187,7 @@ push(struct dp_packet *packet, const struct lsrr_route *route)
     return LSRR_OK;
 }
 
-static inline enum lsrr_error
+static enum lsrr_error
 next(struct dp_packet *packet)
 {
     enum lsrr_error error = check_ipv4(packet);
@@ -185,19 +202,21 @@ next(struct dp_packet *packet)
     int removed = lsrr_do_next(dp_packet_l3(packet));
     if (removed) {
         move_l2(packet, -removed);
+        forget_bad_l4_csum(packet);
     }
     return LSRR_OK;
 }
 
-/* Pushes 'route' onto each packet, or with no route performs lsrr_next.  Each
- * caller gets its own copy, with that choice compiled out. */
-static inline ALWAYS_INLINE void
-execute(struct dp_packet_batch *batch, const struct lsrr_route *route)
+/* Serves any packets, from number 'first' on: pushes 'route' onto each, or
+ * with no route performs lsrr_next. */
+static void
+execute_any(struct dp_packet_batch *batch, size_t first,
+            const struct lsrr_route *route)
 {
     size_t n = dp_packet_batch_size(batch);
-    size_t kept = 0;
+    size_t kept = first;
 
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = first; i < n; i++) {
         struct dp_packet *packet = batch->packets[i];
         enum lsrr_error error = route ? push(packet, route) : next(packet);
 
@@ -212,6 +231,116 @@ execute(struct dp_packet_batch *batch, const struct lsrr_route *route)
     batch->count = kept;
 }
 
+/* The loops below serve the usual packet: untagged IPv4 with no other option.
+ * They make no calls, so all stays in registers.  Each stops at the first
+ * packet of another kind, and returns how many it has served. */
+
+/* Returns where the IPv4 header of an untagged frame is, and whether the frame
+ * is of that kind.  'packet' must have a network header at ETH_HEADER_LEN. */
+static inline bool
+find_untagged_ipv4(const struct dp_packet *packet, struct ip_header **ip)
+{
+    struct eth_header *eth =
+        ALIGNED_CAST(struct eth_header *,
+                     (char *) dp_packet_base(packet) + __packet_data(packet));
+
+    *ip = (struct ip_header *) (eth + 1);
+    return eth->eth_type == htons(ETH_TYPE_IP);
+}
+
+/* Tests 'l3_ofs' and 'l4_ofs' in one comparison. */
+static inline bool
+has_plain_offsets(const struct dp_packet *packet)
+{
+    static const uint16_t plain[] = { ETH_HEADER_LEN,
+                                      ETH_HEADER_LEN + IP_HEADER_LEN };
+    BUILD_ASSERT_DECL(offsetof(struct dp_packet, l4_ofs)
+                      == OFFSETOFEND(struct dp_packet, l3_ofs));
+
+    return !memcmp((const char *) packet + offsetof(struct dp_packet, l3_ofs),
+                   plain, sizeof plain);
+}
+
+static inline ALWAYS_INLINE size_t
+push_usual__(struct dp_packet_batch *batch, const struct lsrr_route *shared,
+             size_t len)
+{
+    /* No write to a packet can change a copy, so it is read only once. */
+    const struct lsrr_route route = *shared;
+    size_t n = dp_packet_batch_size(batch);
+
+    for (size_t i = 0; i < n; i++) {
+        struct dp_packet *packet = batch->packets[i];
+        struct ip_header *ip;
+
+        if (OVS_UNLIKELY(!has_plain_offsets(packet)
+                         || !find_untagged_ipv4(packet, &ip)
+                         || dp_packet_size(packet) > UINT16_MAX - len
+                         || __packet_data(packet) < len
+                         || dp_packet_hwol_l4_mask(packet))) {
+            return i;
+        }
+        note_growth(packet, len);
+        pkt_metadata_init_conn(&packet->md);
+        lsrr_do_push__(ip, ETH_HEADER_LEN, &route, len);
+    }
+    return n;
+}
+
+/* A loop for each length of route, in which every copy has a fixed size. */
+static size_t
+push_usual(struct dp_packet_batch *batch, const struct lsrr_route *route,
+           size_t n_waypoints)
+{
+#define PUSH_CASE(N)                                                          \
+    case N:                                                                   \
+        return push_usual__(batch, route, lsrr_option_len(N))
+
+    switch (n_waypoints) {
+        PUSH_CASE(1);
+        PUSH_CASE(2);
+        PUSH_CASE(3);
+        PUSH_CASE(4);
+        PUSH_CASE(5);
+        PUSH_CASE(6);
+        PUSH_CASE(7);
+        PUSH_CASE(8);
+        PUSH_CASE(9);
+    default:
+        OVS_NOT_REACHED();
+    }
+}
+
+static size_t
+next_usual(struct dp_packet_batch *batch)
+{
+    size_t n = dp_packet_batch_size(batch);
+
+    for (size_t i = 0; i < n; i++) {
+        struct dp_packet *packet = batch->packets[i];
+        size_t header_len = (size_t) packet->l4_ofs - ETH_HEADER_LEN;
+        struct ip_header *ip;
+        size_t visited;
+
+        if (OVS_UNLIKELY(packet->l3_ofs != ETH_HEADER_LEN
+                         || !find_untagged_ipv4(packet, &ip)
+                         || !lsrr_is_sole_option(ip, header_len, &visited))) {
+            return i;
+        }
+
+        size_t len = header_len - IP_HEADER_LEN;
+        if (visited == len - lsrr_option_len(1)) {
+            note_growth(packet, -len);
+            forget_bad_l4_csum(packet);
+            lsrr_strip(ip, ETH_HEADER_LEN, len);
+        } else {
+            lsrr_swap(ip, lsrr_slot_at(ip, visited));
+        }
+        pkt_metadata_init_conn(&packet->md);
+    }
+    return n;
+}
+
 void
 lsrr_execute_push(struct dp_packet_batch *batch, const struct nlattr *action)
 {
@@ -220,11 +349,11 @@ lsrr_execute_push(struct dp_packet_batch *batch, const struct nlattr *action)
 
     ovs_assert(n >= 1 && n <= LSRR_MAX_WAYPOINTS);
     lsrr_route_init(&route, nl_attr_get(action), n);
-    execute(batch, &route);
+    execute_any(batch, push_usual(batch, &route, n), &route);
 }
 
 void
 lsrr_execute_next(struct dp_packet_batch *batch)
 {
-    execute(batch, NULL);
+    execute_any(batch, next_usual(batch), NULL);
 }

@@ -11,13 +11,13 @@ lsrr_route_init(struct lsrr_route *route, const ovs_be32 addrs[], size_t n)
 
     /* The original destination only moves, so a push changes the sum of every
      * header by the same amount. */
-    route->csum_delta = lsrr_sum_lengths(route->len)
-                        + lsrr_sum_word(route->first)
-                        + lsrr_sum_word(route->words[0]);
+    uint32_t delta = lsrr_sum_lengths(route->len) + lsrr_sum_word(route->first)
+                     + lsrr_sum_word(route->words[0]);
     for (size_t i = 1; i < n; i++) {
         route->words[i] = addrs[i];
-        route->csum_delta += lsrr_sum_word(addrs[i]);
+        delta += lsrr_sum_word(addrs[i]);
     }
+    route->csum_delta = lsrr_fold(delta);
 }
 
 enum lsrr_error

@@ -56,10 +56,14 @@ struct lsrr_option {
 /* A list of waypoints, made ready to be pushed onto many packets. */
 struct lsrr_route {
     size_t len;          /* Bytes that a push adds. */
-    uint32_t csum_delta; /* What a push adds to the header's sum. */
+    uint16_t csum_delta; /* What a push adds to the header's sum. */
     ovs_be32 first;      /* The new destination. */
     ovs_be32 words[LSRR_MAX_WAYPOINTS]; /* The option, less its last slot. */
 };
+
+/* A push copies the two in one piece. */
+BUILD_ASSERT_DECL(offsetof(struct lsrr_route, words)
+                  == OFFSETOFEND(struct lsrr_route, first));
 
 /* Requires 1 <= 'n' <= LSRR_MAX_WAYPOINTS. */
 void lsrr_route_init(struct lsrr_route *, const ovs_be32 addrs[], size_t n);
@@ -122,25 +126,73 @@ lsrr_check_option(const struct ip_header *ip)
     return option->pointer > option->len ? LSRR_ROUTE_USED_UP : LSRR_OK;
 }
 
+/* Answers the usual case in few steps.  Returns true if the option is sound,
+ * has an address left and is all that the 'header_len' bytes hold; then
+ * '*visited' is the offset of that address among the slots.  Otherwise
+ * lsrr_check_option() has the answer.  Any 'header_len' is safe that is either
+ * true or impossible. */
+static inline bool
+lsrr_is_sole_option(const struct ip_header *ip, size_t header_len,
+                    size_t *visited)
+{
+    size_t last_slot = header_len - IP_HEADER_LEN - lsrr_option_len(1);
+    ovs_be32 head;
+
+    if (OVS_UNLIKELY(last_slot > (LSRR_MAX_WAYPOINTS - 1) * sizeof head)) {
+        return false;
+    }
+    memcpy(&head, ip + 1, sizeof head);
+
+    /* Any difference but that of a pointer which has moved on is too large. */
+    uint32_t fresh = (LSRR_OPT_NOP << 24) + (LSRR_OPT_LOOSE << 16)
+                     + ((last_slot + lsrr_option_len(1) - 1) << 8)
+                     + LSRR_FIRST_POINTER;
+    *visited = ntohl(head) - fresh;
+    return !(*visited % sizeof head) && *visited <= last_slot;
+}
+
+/* Returns the slot at offset 'ofs' among the slots of the option. */
+static inline ovs_16aligned_be32 *
+lsrr_slot_at(const struct ip_header *ip, size_t ofs)
+{
+    return ALIGNED_CAST(ovs_16aligned_be32 *,
+                        (char *) lsrr_option(ip)->slots + ofs);
+}
+
 /* Returns the address that lsrr_next would make the destination, or 0 if there
  * is none.  0.0.0.0 in the option gives 0 as well. */
 static inline ovs_be32
 lsrr_peek(const struct ip_header *ip)
 {
+    size_t visited;
+
+    if (OVS_LIKELY(lsrr_is_sole_option(ip, lsrr_header_len(ip), &visited))) {
+        ovs_be32 next;
+
+        memcpy(&next, lsrr_slot_at(ip, visited), sizeof next);
+        return next;
+    }
     return lsrr_check_option(ip)
                ? 0
                : get_16aligned_be32(lsrr_slot(lsrr_option(ip)));
 }
 
-/* Adds 'delta' to the sum that the checksum of 'ip' stands for (RFC 1624), so
- * that a wrong checksum stays wrong.  'delta' must be below 2**31. */
-static inline void
-lsrr_adjust_csum(struct ip_header *ip, uint32_t delta)
+/* Reduces 'sum' to the 16 bits that a checksum has. */
+static inline uint16_t
+lsrr_fold(uint32_t sum)
 {
-    uint32_t sum = (uint16_t) ~(OVS_FORCE uint16_t) ip->ip_csum + delta;
+    /* The top half gets the sum of both halves, carry included. */
+    return (sum + (sum >> 16 | sum << 16)) >> 16;
+}
 
-    sum = (sum & 0xffff) + (sum >> 16);
-    ip->ip_csum = (OVS_FORCE ovs_be16) ~(sum + (sum >> 16));
+/* Adds 'delta' to the sum that 'csum' stands for (RFC 1624, equation 4), so
+ * that a wrong checksum stays wrong. */
+static inline ovs_be16
+lsrr_adjust_csum(ovs_be16 csum, uint16_t delta)
+{
+    uint16_t old = (OVS_FORCE uint16_t) csum;
+
+    return (OVS_FORCE ovs_be16)(old - delta - (old < delta));
 }
 
 /* Returns the share of 'word' in the header's sum. */
@@ -180,26 +232,56 @@ lsrr_check_push(const struct ip_header *ip, const struct lsrr_route *route)
                                                            : LSRR_OK;
 }
 
+/* Moves 'old' up to its destination, and the 'l2_len' bytes in front of it,
+ * 'growth' bytes away from the payload, and adjusts lengths and checksum.
+ * 'l2_len' is a constant, at most ETH_HEADER_LEN.  Returns the new header.
+ *
+ * All is read before anything is written: a load that overlaps a recent store
+ * in part would have to wait for it. */
+static inline ALWAYS_INLINE struct ip_header *
+lsrr_move_header(struct ip_header *old, size_t l2_len, ptrdiff_t growth,
+                 uint16_t csum_delta)
+{
+    enum {
+        MOVED = offsetof(struct ip_header, ip_dst)
+    };
+    struct ip_header *ip =
+        ALIGNED_CAST(struct ip_header *, (char *) old - growth);
+    uint8_t ihl_ver = old->ip_ihl_ver + (growth >> 2);
+    ovs_be16 tot_len = htons(ntohs(old->ip_tot_len) + growth);
+    ovs_be16 csum = lsrr_adjust_csum(old->ip_csum, csum_delta);
+    char front[MOVED], fixed[MOVED];
+
+    memcpy(front, (char *) old - l2_len, sizeof front);
+    memcpy(fixed, old, sizeof fixed);
+    memcpy((char *) ip - l2_len, front, sizeof front);
+    memcpy(ip, fixed, sizeof fixed);
+    ip->ip_ihl_ver = ihl_ver;
+    ip->ip_tot_len = tot_len;
+    ip->ip_csum = csum;
+    return ip;
+}
+
+/* Like lsrr_do_push(), and takes 'l2_len' bytes along.  'len' is 'route->len',
+ * given apart so that it can be a constant. */
+static inline ALWAYS_INLINE void
+lsrr_do_push__(struct ip_header *old, size_t l2_len,
+               const struct lsrr_route *route, size_t len)
+{
+    struct ip_header *ip =
+        lsrr_move_header(old, l2_len, len, route->csum_delta);
+
+    /* The old destination already lies where the last slot comes to be. */
+    memcpy((char *) ip + offsetof(struct ip_header, ip_dst),
+           (const char *) route + offsetof(struct lsrr_route, first), len);
+}
+
 /* Pushes 'route' onto 'old', which has passed lsrr_check_push().  The header
  * moves into the 'route->len' bytes in front of it. */
 static inline void
 lsrr_do_push(struct ip_header *old, const struct lsrr_route *route)
 {
-    struct ip_header fixed = *old;
-    struct ip_header *ip =
-        ALIGNED_CAST(struct ip_header *, (char *) old - route->len);
-    ovs_16aligned_be32 *words = (ovs_16aligned_be32 *) (ip + 1);
-
-    *ip = fixed;
-    ip->ip_ihl_ver += route->len / 4;
-    ip->ip_tot_len = htons(ntohs(fixed.ip_tot_len) + route->len);
-    memcpy(&ip->ip_dst, &route->first, sizeof route->first);
-    lsrr_adjust_csum(ip, route->csum_delta);
-
-    /* The old destination already lies where the last slot comes to be. */
-    for (size_t i = 0; i < route->len / 4 - 1; i++) {
-        memcpy(&words[i], &route->words[i], sizeof words[i]);
-    }
+    lsrr_do_push__(old, 0, route, route->len);
 }
 
 static inline enum lsrr_error
@@ -219,27 +301,37 @@ lsrr_check_next(const struct ip_header *ip)
 }
 
 /* Removes the 'len' bytes of the option from 'old' and makes the last slot the
- * destination. */
-static inline void
-lsrr_strip(struct ip_header *old, size_t len)
+ * destination.  Takes 'l2_len' bytes along, as lsrr_move_header() does. */
+static inline ALWAYS_INLINE void
+lsrr_strip(struct ip_header *old, size_t l2_len, size_t len)
 {
-    struct ip_header *ip =
-        ALIGNED_CAST(struct ip_header *, (char *) old + len);
-    uint32_t delta = 0xffff - lsrr_sum_lengths(len);
+    const char *gone = (char *) old + offsetof(struct ip_header, ip_dst);
+    uint64_t sum = 0xffff - lsrr_sum_lengths(len);
 
     /* The last slot already lies where the destination comes to be.  All from
      * the old destination up to it goes. */
-    for (size_t ofs = 0; ofs < len; ofs += sizeof(ovs_be32)) {
-        ovs_be32 word;
+    for (size_t ofs = 0; ofs < len; ofs += sizeof(uint32_t)) {
+        uint32_t word;
 
-        memcpy(&word, (char *) old + offsetof(struct ip_header, ip_dst) + ofs,
-               sizeof word);
-        delta += lsrr_sum_word(~word);
+        memcpy(&word, &gone[ofs], sizeof word);
+        sum += ~word;
     }
-    memmove(ip, old, offsetof(struct ip_header, ip_dst));
-    ip->ip_ihl_ver -= len / 4;
-    ip->ip_tot_len = htons(ntohs(ip->ip_tot_len) - len);
-    lsrr_adjust_csum(ip, delta);
+    lsrr_move_header(old, l2_len, -len,
+                     lsrr_fold((sum & 0xffff) + (sum >> 16)));
+}
+
+/* Trades the destination for the address in 'slot', which is not the last. */
+static inline void
+lsrr_swap(struct ip_header *ip, ovs_16aligned_be32 *slot)
+{
+    ovs_16aligned_be32 next = *slot;
+
+    /* Two words that trade places leave the sum as it is. */
+    *slot = ip->ip_dst;
+    ip->ip_dst = next;
+    lsrr_option(ip)->pointer += sizeof next;
+    ip->ip_csum =
+        lsrr_adjust_csum(ip->ip_csum, (OVS_FORCE uint16_t) htons(sizeof next));
 }
 
 /* Performs lsrr_next on 'ip', which has passed lsrr_check_next().  Returns the
@@ -251,18 +343,10 @@ lsrr_do_next(struct ip_header *ip)
     size_t len = 1 + option->len;
 
     if (option->pointer + sizeof(ovs_be32) == len) {
-        lsrr_strip(ip, len);
+        lsrr_strip(ip, 0, len);
         return len;
     }
-
-    ovs_16aligned_be32 *slot = lsrr_slot(option);
-    ovs_16aligned_be32 next = *slot;
-
-    /* Two words that trade places leave the sum as it is. */
-    *slot = ip->ip_dst;
-    ip->ip_dst = next;
-    option->pointer += sizeof next;
-    lsrr_adjust_csum(ip, (OVS_FORCE uint16_t) htons(sizeof next));
+    lsrr_swap(ip, lsrr_slot(option));
     return 0;
 }
 
