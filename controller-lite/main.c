@@ -165,16 +165,16 @@ run(const struct options *options, const struct config *config)
 
     exit_on_error(options->file_name,
                   openflow_open(config, controller, &openflow));
-    exit_on_error(
-        options->file_name,
-        peering_open(config, controller_flood(controller), &peering));
+    exit_on_error(options->file_name,
+                  peering_open(config, controller_flood(controller),
+                               controller_mailbox(controller), &peering));
 
     struct unixctl_server *unixctl =
         open_control_socket(options, config->domain);
-    const struct admin admin = { controller, peering };
+    struct admin admin;
     bool exiting = false;
 
-    admin_register(&admin);
+    admin_init(&admin, controller, peering);
     unixctl_command_register("exit", "", 0, 0, request_exit, &exiting);
     daemonize_complete();
 
@@ -185,8 +185,9 @@ run(const struct options *options, const struct config *config)
         openflow_run(openflow, now);
         peering_receive(peering, now);
         poll_timer_wait_until(controller_run(controller));
-        peering_send(peering, now);
         unixctl_server_run(unixctl);
+        admin_run(&admin);
+        peering_send(peering, now);
         if (exiting) {
             break;
         }
@@ -197,6 +198,7 @@ run(const struct options *options, const struct config *config)
         poll_block();
     }
 
+    admin_destroy(&admin);
     unixctl_server_destroy(unixctl);
     peering_close(peering);
     openflow_close(openflow);

@@ -1,4 +1,6 @@
 #include "controller-lite/admin/reports.h"
+#include "controller-lite/core/decide.h"
+#include "openvswitch/poll-loop.h"
 #include "unixctl.h"
 
 struct command {
@@ -16,6 +18,7 @@ static const struct command commands[] = {
     { "domains", report_domains, true },
     { "peers", report_peers, true },
     { "preroutes", report_preroutes, true },
+    { "load", report_load, true },
     { "flows", report_flows, true },
 };
 
@@ -45,35 +48,81 @@ run_report(struct unixctl_conn *conn, int argc OVS_UNUSED, const char *argv[],
     while (strcmp(command->name, argv[0])) {
         command++;
     }
-    command->report(admin, command->is_list ? put_array(reply, command->name)
-                                            : reply);
+    command->report(admin, command->is_list
+                               ? json_put_array(reply, command->name)
+                               : reply);
     send_reply(conn, reply, NULL);
 }
 
+struct waiting_request {
+    struct ovs_list node;
+    struct unixctl_conn *conn;
+    struct route_request request;
+};
+
 static void
 run_route(struct unixctl_conn *conn, int argc OVS_UNUSED, const char *argv[],
-          void *admin)
+          void *admin_)
 {
-    struct json *reply = json_object_create();
-    ovs_be32 src, dst;
-    char *error = address_parse(argv[1], &src);
+    struct admin *admin = admin_;
+    struct route_request request = { .deadline = decision_deadline(
+                                         admin->controller) };
+    char *error = address_parse(argv[1], &request.src);
 
     if (!error) {
-        error = address_parse(argv[2], &dst);
+        error = address_parse(argv[2], &request.dst);
     }
-    if (!error) {
-        error = report_route(admin, src, dst, reply);
+    if (error) {
+        send_reply(conn, NULL, error);
+        return;
     }
-    send_reply(conn, reply, error);
+
+    struct waiting_request *waiting = xmalloc(sizeof *waiting);
+    waiting->conn = conn;
+    waiting->request = request;
+    ovs_list_push_back(&admin->requests, &waiting->node);
 }
 
 void
-admin_register(const struct admin *admin)
+admin_run(struct admin *admin)
 {
-    void *aux = CONST_CAST(struct admin *, admin);
+    struct waiting_request *waiting;
 
-    for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
-        unixctl_command_register(commands[i].name, "", 0, 0, run_report, aux);
+    LIST_FOR_EACH_SAFE (waiting, node, &admin->requests) {
+        struct json *reply = json_object_create();
+        char *error;
+
+        if (report_route(admin, &waiting->request, reply, &error)) {
+            send_reply(waiting->conn, reply, error);
+            ovs_list_remove(&waiting->node);
+            free(waiting);
+        } else {
+            json_destroy(reply);
+            poll_timer_wait_until(waiting->request.deadline);
+        }
     }
-    unixctl_command_register("route", "SRC_IP DST_IP", 2, 2, run_route, aux);
+}
+
+void
+admin_init(struct admin *admin, struct controller *controller,
+           const struct peering *peering)
+{
+    admin->controller = controller;
+    admin->peering = peering;
+    ovs_list_init(&admin->requests);
+    for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
+        unixctl_command_register(commands[i].name, "", 0, 0, run_report,
+                                 admin);
+    }
+    unixctl_command_register("route", "SRC_IP DST_IP", 2, 2, run_route, admin);
+}
+
+void
+admin_destroy(struct admin *admin)
+{
+    struct waiting_request *waiting;
+
+    LIST_FOR_EACH_POP (waiting, node, &admin->requests) {
+        free(waiting);
+    }
 }

@@ -4,13 +4,19 @@
 #ifndef CSRS_ADMIN_H
 #define CSRS_ADMIN_H 1
 
+#include "openvswitch/list.h"
+
 struct admin {
     struct controller *controller;
     const struct peering *peering;
+    struct ovs_list requests; /* Those that wait for answers to inquiries. */
 };
 
-/* Registers the commands with unixctl.  Run the unixctl server only straight
- * after controller_run(). */
-void admin_register(const struct admin *);
+/* Registers the commands with unixctl.  Run the unixctl server, and then
+ * admin_run(), only straight after controller_run(). */
+void admin_init(struct admin *, struct controller *, const struct peering *);
+void admin_destroy(struct admin *);
+
+void admin_run(struct admin *);
 
 #endif /* controller-lite/admin/admin.h */

@@ -12,7 +12,7 @@ report_switches(const struct admin *admin, struct json *rows)
 
     for (size_t i = 0; i < interior->graph.n_nodes; i++) {
         const struct sw *sw = interior->switches[i];
-        struct json *row = add_row(rows);
+        struct json *row = json_add_object(rows);
         bool is_border = sw_is_border(sw);
 
         json_object_put_string(row, "name", sw->name);
@@ -20,12 +20,12 @@ report_switches(const struct admin *admin, struct json *rows)
         json_object_put_format(row, "openflow", "1.%d",
                                (int) sw->channel->version - OFP10_VERSION);
         json_put_integer(row, "ports", hmap_count(&sw->ports));
-        put_boolean(row, "border", is_border);
+        json_put_boolean(row, "border", is_border);
         json_object_put(row, "locator",
                         is_border && sw->locator
                             ? json_from_address(sw->locator)
                             : json_null_create());
-        put_boolean(row, "lsrr", !sw->no_lsrr);
+        json_put_boolean(row, "lsrr", !sw->no_lsrr);
     }
 }
 
@@ -50,8 +50,8 @@ report_link(const struct controller *c, const struct port *port,
     json_object_put_string(row, "remote_switch", n->switch_name);
     json_object_put_string(row, "remote_port", n->port_name);
     json_put_integer(row, "mtu", port_link_metrics(port).mtu);
-    put_boolean(row, "up",
-                port->peer || overlay_confirms(c->routing.overlay, port));
+    json_put_boolean(row, "up",
+                     port->peer || overlay_confirms(c->routing.overlay, port));
 }
 
 void
@@ -65,7 +65,8 @@ report_links(const struct admin *admin, struct json *rows)
 
         for (size_t j = 0; j < hmap_count(&sw->ports); j++) {
             if (stands_for_link(ports[j])) {
-                report_link(admin->controller, ports[j], add_row(rows));
+                report_link(admin->controller, ports[j],
+                            json_add_object(rows));
             }
         }
         free(ports);
@@ -93,7 +94,7 @@ report_hosts(const struct admin *admin, struct json *rows)
     }
     qsort(sorted, n, sizeof *sorted, compare_hosts);
     for (size_t i = 0; i < n; i++) {
-        struct json *row = add_row(rows);
+        struct json *row = json_add_object(rows);
 
         host = sorted[i];
         json_object_put(row, "ip", json_from_address(host->ip));
@@ -112,9 +113,9 @@ report_domains(const struct admin *admin, struct json *rows)
 
     for (size_t i = 0; i < overlay->n_domains; i++) {
         const struct overlay_domain *domain = &overlay->domains[i];
-        struct json *row = add_row(rows);
-        struct json *prefixes = put_array(row, "prefixes");
-        struct json *borders = put_array(row, "borders");
+        struct json *row = json_add_object(rows);
+        struct json *prefixes = json_put_array(row, "prefixes");
+        struct json *borders = json_put_array(row, "borders");
 
         json_object_put_string(row, "name", domain->name);
         for (size_t j = 0; j < domain->prefixes->n_prefixes; j++) {
@@ -127,7 +128,7 @@ report_domains(const struct admin *admin, struct json *rows)
             json_array_add(borders, json_string_create(
                                         overlay->nodes[node].border->name));
         }
-        put_boolean(row, "reachable", overlay_reaches(overlay, domain));
+        json_put_boolean(row, "reachable", overlay_reaches(overlay, domain));
     }
 }
 
@@ -140,11 +141,11 @@ report_peers(const struct admin *admin, struct json *rows)
     for (size_t i = 0; i < shash_count(peers); i++) {
         struct peer_status status =
             peering_status(admin->peering, sorted[i]->name);
-        struct json *row = add_row(rows);
+        struct json *row = json_add_object(rows);
 
         json_object_put_string(row, "domain", sorted[i]->name);
         json_object_put_string(row, "address", status.address);
-        put_boolean(row, "up", status.up);
+        json_put_boolean(row, "up", status.up);
         json_put_integer(row, "adverts_sent", status.adverts_sent);
         json_put_integer(row, "adverts_received", status.adverts_received);
     }
@@ -186,7 +187,7 @@ void
 report_status(const struct admin *admin, struct json *reply)
 {
     const struct controller *c = admin->controller;
-    struct json *problems = put_array(reply, "problems");
+    struct json *problems = json_put_array(reply, "problems");
     const char **sorted = sset_sort(&c->problems);
 
     json_object_put_string(reply, "domain", c->config->domain);
@@ -195,10 +196,10 @@ report_status(const struct admin *admin, struct json *reply)
     json_put_integer(reply, "flows", hmap_count(&c->flows->all));
     json_object_put_format(reply, "digest", "%08" PRIx32,
                            flood_digest(c->flood));
-    put_boolean(reply, "settled",
-                reconciler_is_idle(c->reconciler)
-                    && ovs_list_is_empty(&c->flows->setups)
-                    && flood_is_idle(c->flood));
+    json_put_boolean(reply, "settled",
+                     reconciler_is_idle(c->reconciler)
+                         && ovs_list_is_empty(&c->flows->setups)
+                         && flood_is_idle(c->flood));
     for (size_t i = 0; i < sset_count(&c->problems); i++) {
         json_array_add(problems, json_string_create(sorted[i]));
     }

@@ -1,29 +1,14 @@
 #include "controller-lite/config/config.h"
 #include <arpa/inet.h>
 #include <stdlib.h>
+#include "controller-lite/config/settings.h"
 #include "controller-lite/config/yaml-doc.h"
-#include "openvswitch/json.h"
 #include "packets.h"
 #include "smap.h"
 #include "util.h"
 
 #define OPENFLOW_PORT 6653
 #define PEERING_PORT 6654
-
-/* The keys that describe the network, and those that say how to run it. */
-#define NETWORK_KEYS                                                          \
-    "domain", "prefixes", "gateway", "locators", "listen", "peers", "ports"
-#define SETTING_KEYS "tls", "forwarding", "policy", "idle-timeout", "hold-time"
-
-static const char *const forwarding_names[] = {
-    [FORWARDING_SOURCE_ROUTE] = "source-route",
-    NULL,
-};
-
-static const char *const policy_names[] = {
-    [POLICY_SHORTEST] = "shortest",
-    NULL,
-};
 
 /* Names. */
 
@@ -291,63 +276,6 @@ read_ports(const struct ynode *ports, struct config *config)
     }
 }
 
-/* Settings. */
-
-static void
-read_tls(const struct ynode *tls)
-{
-    /* Programs that rewrite YAML turn "off" into "false" or "no". */
-    if (tls
-        && (!tls->text
-            || (strcasecmp(tls->text, "off") && strcasecmp(tls->text, "false")
-                && strcasecmp(tls->text, "no")))) {
-        ynode_fail(tls, "TLS is not supported; the only value is \"off\"");
-    }
-}
-
-static void
-read_settings(const struct ynode *map, struct config *config)
-{
-    int forwarding = FORWARDING_SOURCE_ROUTE;
-    int policy = POLICY_SHORTEST;
-
-    read_tls(ynode_get(map, "tls"));
-    ynode_keyword(ynode_get(map, "forwarding"), forwarding_names, &forwarding);
-    ynode_keyword(ynode_get(map, "policy"), policy_names, &policy);
-    config->forwarding = forwarding;
-    config->policy = policy;
-
-    config->idle_timeout_s = 60;
-    ynode_seconds(ynode_get(map, "idle-timeout"), 1, 65535,
-                  &config->idle_timeout_s);
-    config->hold_time_s = 120;
-    ynode_seconds(ynode_get(map, "hold-time"), 3, 3600, &config->hold_time_s);
-}
-
-void
-config_read_settings(const struct ynode *map, struct json *settings)
-{
-    static const char *const network_keys[] = { NETWORK_KEYS };
-    static const char *const setting_keys[] = { SETTING_KEYS };
-
-    for (size_t i = 0; i < ARRAY_SIZE(network_keys); i++) {
-        ynode_fail(ynode_get(map, network_keys[i]),
-                   "the lab sets this itself, from its domains and links");
-    }
-    ynode_check_keys(map, YKEYS(SETTING_KEYS));
-
-    struct config scratch;
-    read_settings(map, &scratch);
-
-    for (size_t i = 0; i < ARRAY_SIZE(setting_keys); i++) {
-        const struct ynode *value = ynode_get(map, setting_keys[i]);
-
-        if (value) {
-            json_object_put(settings, setting_keys[i], ynode_to_json(value));
-        }
-    }
-}
-
 /* The whole file. */
 
 char *
@@ -367,7 +295,7 @@ config_load(const char *file_name, struct config **configp)
     config->n_subnets = config_read_subnets(root, &config->subnets);
     read_prefix(ynode_require(root, "locators"), config->subnets,
                 config->n_subnets, &config->locators);
-    read_settings(root, config);
+    settings_read(root, config);
     read_listen(root, config);
     read_peers(ynode_get(root, "peers"), config);
     read_ports(ynode_get(root, "ports"), config);

@@ -21,13 +21,35 @@ struct ynode;
 #define MIN_MTU 576
 #define MAX_MTU 65535
 
+/* The most paths that multipath may use. */
+#define MAX_PATHS 16
+
 enum forwarding {
     FORWARDING_SOURCE_ROUTE,
+    FORWARDING_HOP_BY_HOP,
 };
 
 enum policy_kind {
     POLICY_SHORTEST,
+    POLICY_ROUND_ROBIN,
+    POLICY_LEAST_LOAD,
+    POLICY_MULTIPATH,
 };
+
+enum load_source {
+    LOAD_ADVERTISED,
+    LOAD_INQUIRY,
+};
+
+enum path_weights {
+    WEIGHTS_INVERSE,
+    WEIGHTS_COMPLEMENT,
+};
+
+/* The values as the file has them.  Each array ends in NULL. */
+extern const char *const forwarding_names[];
+extern const char *const policy_names[];
+extern const char *const load_source_names[];
 
 struct subnet {
     struct prefix prefix;
@@ -56,8 +78,13 @@ struct config {
     struct shash ports;    /* "SWITCH:PORT" to "struct port_config". */
     enum forwarding forwarding;
     enum policy_kind policy;
-    int idle_timeout_s; /* "idle-timeout": 1 to 65535, default 60. */
-    int hold_time_s;    /* "hold-time": 3 to 3600, default 120. */
+    enum load_source load_source;
+    enum path_weights weights;
+    int max_paths;
+    int congestion_percent; /* "congestion-threshold". */
+    int load_window_s;
+    int idle_timeout_s;
+    int hold_time_s;
 };
 
 /* Reads 'file_name' into a new '*configp'.  Returns NULL, or else
@@ -93,6 +120,12 @@ size_t config_read_subnets(const struct ynode *map, struct subnet **);
 
 /* Reads the keys "bandwidth" and "mtu" of 'map', where present. */
 void config_read_port(const struct ynode *map, struct port_config *);
+
+/* Sets the members of 'config' from 'forwarding' on, from the JSON object that
+ * config_read_settings() has filled.  Returns NULL, or else the cause, which
+ * the caller frees. */
+char *config_apply_settings(const struct json *settings, struct config *)
+    OVS_WARN_UNUSED_RESULT;
 
 /* Checks 'map', the value of a lab file's "controller" key, and copies its
  * settings into the JSON object 'settings', in place of any with the same key.

@@ -1,11 +1,16 @@
 #include "controller-lite/core/core.h"
+#include "controller-lite/core/answers.h"
 #include "controller-lite/core/discovery.h"
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/gateway.h"
 #include "controller-lite/core/labels.h"
+#include "controller-lite/core/loads.h"
 #include "controller-lite/core/packet-in.h"
+#include "controller-lite/core/preroutes.h"
+#include "controller-lite/core/questions.h"
 #include "controller-lite/core/refresh.h"
 #include "controller-lite/core/search.h"
+#include "controller-lite/core/setup.h"
 #include "controller-lite/peering/flood.h"
 #include "openvswitch/ofp-monitor.h"
 #include "openvswitch/ofp-msgs.h"
@@ -26,7 +31,8 @@ controller_create(const struct config *config, uint64_t first_seq,
     c->now = now;
     c->model = model_create(config);
     c->flood = flood_create(c->model, first_seq);
-    c->routing.model = c->model;
+    mailbox_init(&c->mailbox);
+    routing_init(&c->routing, c->model);
     c->reconciler = reconciler_create();
     rule_list_init(&c->rules);
     c->discovery = discovery_create();
@@ -35,6 +41,10 @@ controller_create(const struct config *config, uint64_t first_seq,
     c->groups = groups_create();
     c->flows = flows_create();
     c->gateway = gateway_create();
+    c->loads = loads_create();
+    c->preroutes = preroutes_create();
+    c->questions = questions_create();
+    c->answers = answers_create();
     sset_init(&c->problems);
     refresh(c);
     return c;
@@ -43,6 +53,10 @@ controller_create(const struct config *config, uint64_t first_seq,
 void
 controller_destroy(struct controller *c)
 {
+    answers_destroy(c->answers);
+    questions_destroy(c->questions);
+    preroutes_destroy(c->preroutes);
+    loads_destroy(c->loads);
     gateway_destroy(c->gateway);
     flows_destroy(c);
     groups_destroy(c->groups);
@@ -52,6 +66,8 @@ controller_destroy(struct controller *c)
     rule_list_destroy(&c->rules);
     reconciler_destroy(c->reconciler);
     refresh_destroy(c);
+    routing_destroy(&c->routing);
+    mailbox_destroy(&c->mailbox);
     flood_destroy(c->flood);
     model_destroy(c->model);
     sset_destroy(&c->problems);
@@ -62,6 +78,12 @@ struct flood *
 controller_flood(struct controller *c)
 {
     return c->flood;
+}
+
+struct mailbox *
+controller_mailbox(struct controller *c)
+{
+    return &c->mailbox;
 }
 
 void
@@ -80,12 +102,17 @@ set_port(struct controller *c, struct sw *sw,
 
     const struct port *old = sw_find_port(sw, desc->port_no);
     bool was_up = old && old->up;
-    bool up = !(desc->config & OFPUTIL_PC_PORT_DOWN)
-              && !(desc->state & OFPUTIL_PS_LINK_DOWN);
-    struct port *port = model_set_port(c->model, sw, desc->port_no, desc->name,
-                                       desc->hw_addr, up);
+    const struct port_description description = {
+        .port_no = desc->port_no,
+        .name = desc->name,
+        .mac = desc->hw_addr,
+        .up = !(desc->config & OFPUTIL_PC_PORT_DOWN)
+              && !(desc->state & OFPUTIL_PS_LINK_DOWN),
+        .bits_per_s = desc->curr_speed * UINT64_C(1000),
+    };
+    struct port *port = model_set_port(c->model, sw, &description);
 
-    if (up && !was_up) {
+    if (port->up && !was_up) {
         discovery_port_up(c, port);
     }
 }
@@ -106,6 +133,7 @@ controller_switch_up(struct controller *c, const struct switch_info *info,
     for (size_t i = 0; i < info->n_ports; i++) {
         set_port(c, sw, &info->ports[i]);
     }
+    loads_subscribe(c, sw);
     return true;
 }
 
@@ -120,6 +148,7 @@ controller_switch_down(struct controller *c, uint64_t dpid)
     reconciler_forget(c->reconciler, (struct owner){ OWNER_SWITCH, dpid });
     reconciler_forget(c->reconciler, (struct owner){ OWNER_PREROUTES, dpid });
     flows_remove_from_switch(c, dpid);
+    loads_switch_down(c, sw);
     model_remove_switch(c->model, sw);
 }
 
@@ -193,7 +222,11 @@ controller_receive(struct controller *c, uint64_t dpid,
         error = receive_flow_removed(c, sw, header);
     } else if (type == OFPTYPE_PORT_STATUS) {
         error = receive_port_status(c, sw, header);
-    } else if (type == OFPTYPE_ERROR) {
+    } else if (type == OFPTYPE_LOAD_REPORT) {
+        error = loads_receive_report(c, sw, header);
+    } else if (type == OFPTYPE_PORT_STATS_REPLY) {
+        error = loads_receive_port_stats(c, sw, header);
+    } else if (type == OFPTYPE_ERROR && !loads_receive_error(c, sw, header)) {
         receive_error(c, sw, header);
     }
     if (error) {
@@ -202,25 +235,63 @@ controller_receive(struct controller *c, uint64_t dpid,
     }
 }
 
+static void
+read_mail(struct controller *c)
+{
+    struct letter *letter;
+
+    LIST_FOR_EACH_POP (letter, node, &c->mailbox.in) {
+        char *error = NULL;
+
+        if (!strcmp(letter->method, METHOD_INQUIRY)) {
+            error = answers_receive_inquiry(c, letter);
+        } else if (!strcmp(letter->method, METHOD_ANSWER)) {
+            error = questions_receive_answer(c, letter);
+        }
+        if (error) {
+            VLOG_WARN_RL(&rl, "ignoring an %s from %s: %s", letter->method,
+                         letter->peer, error);
+            free(error);
+        }
+        letter_destroy(letter);
+    }
+}
+
+static void
+wake_by(long long int *next, long long int due)
+{
+    *next = MIN(*next, due);
+}
+
 long long int
 controller_run(struct controller *c)
 {
+    long long int next = LLONG_MAX;
+
     /* A new switch gets its entries before the answers to its LLDP come. */
     refresh(c);
 
-    long long int discovery = discovery_run(c);
-    long long int flood = flood_run(c->flood, c->now);
-
+    /* Timers that may change the model. */
+    wake_by(&next, preroutes_review(c));
+    wake_by(&next, discovery_run(c));
+    wake_by(&next, flood_run(c->flood, c->now));
+    wake_by(&next, loads_run(c));
     refresh(c);
+
+    /* Whatever has been waiting, from downstream up. */
+    read_mail(c);
+    questions_run(c);
     reconciler_run(c->reconciler);
-
-    long long int searches = searches_run(c, packet_in_handle);
-
+    preroutes_run(c);
     groups_run(c);
+    wake_by(&next, searches_run(c, packet_in_handle));
+    wake_by(&next, answers_run(c));
+    wake_by(&next, setups_run(c));
+    wake_by(&next, labels_run(c));
+    c->has_news = false;
 
-    long long int flows = flows_run(c);
-    long long int labels = labels_run(c);
-
+    /* Those may have asked more questions. */
+    wake_by(&next, questions_run(c));
     reconciler_flush(c->reconciler);
-    return MIN(MIN(discovery, flood), MIN(searches, MIN(flows, labels)));
+    return next;
 }

@@ -1,8 +1,8 @@
 /* One domain's controller, without its sockets and its clock.
  *
- * Events go in through these functions, and through the flood of peering/.
- * Messages come out through each switch's channel.  The time is whatever
- * controller_set_time() last said, in milliseconds. */
+ * Events go in through these functions, and through the flood and the mailbox
+ * of peering/. Messages come out through those, and each switch's channel. The
+ * time is whatever controller_set_time() last said, in milliseconds. */
 
 #ifndef CSRS_CONTROLLER_H
 #define CSRS_CONTROLLER_H 1
@@ -27,6 +27,7 @@ struct controller *controller_create(const struct config *, uint64_t first_seq,
 void controller_destroy(struct controller *);
 
 struct flood *controller_flood(struct controller *);
+struct mailbox *controller_mailbox(struct controller *);
 void controller_set_time(struct controller *, long long int now);
 
 /* Returns false if there are too many switches.  The datapath id must not be

@@ -4,6 +4,7 @@
 #define CSRS_CORE_H 1
 
 #include "controller-lite/core/controller.h"
+#include "controller-lite/peering/mailbox.h"
 #include "controller-lite/pipeline/pipeline.h"
 #include "controller-lite/reconciler/reconciler.h"
 #include "sset.h"
@@ -23,6 +24,7 @@ struct controller {
 
     struct model *model;
     struct flood *flood;
+    struct mailbox mailbox;
     struct routing routing; /* Valid after refresh(). */
     struct reconciler *reconciler;
     struct rule_list rules; /* Scratch, for whoever is about to apply some. */
@@ -33,6 +35,14 @@ struct controller {
     struct groups *groups;
     struct flows *flows;
     struct gateway *gateway;
+    struct loads *loads;
+    struct preroutes *preroutes;
+    struct questions *questions;
+    struct answers *answers;
+
+    /* Since the last run, something has happened that those who wait for
+     * answers to inquiries should look at. */
+    bool has_news;
 
     /* Our adverts as of the hosts' and the trees' rules. */
     struct advert *applied[N_ADVERT_KINDS];

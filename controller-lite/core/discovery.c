@@ -62,6 +62,7 @@ send_lldp(struct controller *c, const struct port *port)
             .switch_name = sw->name,
             .port_name = port->name,
             .mtu = port->mtu,
+            .bits_per_s = port->bits_per_s,
         },
         .token = port_token(c->discovery, sw->dpid, port->port_no),
         .wants_answer = !port->neighbour,

@@ -1,21 +1,10 @@
 #include "controller-lite/core/flows.h"
-#include "controller-lite/core/gateway.h"
-#include "controller-lite/core/hold.h"
-#include "controller-lite/core/output.h"
-#include "hash.h"
 #include "openvswitch/vlog.h"
 
 VLOG_DEFINE_THIS_MODULE(flows);
 
-/* Packets come here for a moment after their entry is sent.  Any later than
- * this, and somebody has removed it. */
+/* Packets come to us for a moment after their entry is sent. */
 #define STRAGGLER_MS 1000
-
-struct setup {
-    struct ovs_list node;
-    struct live_flow *flow;
-    struct hold hold;
-};
 
 struct flows *
 flows_create(void)
@@ -38,20 +27,14 @@ end_setup(struct controller *c, struct live_flow *flow)
     }
 }
 
-static void
-free_flow(struct controller *c, struct live_flow *flow)
-{
-    end_setup(c, flow);
-    free(flow);
-}
-
 void
 flows_destroy(struct controller *c)
 {
     struct live_flow *flow;
 
     HMAP_FOR_EACH_POP (flow, node, &c->flows->all) {
-        free_flow(c, flow);
+        end_setup(c, flow);
+        free(flow);
     }
     hmap_destroy(&c->flows->all);
     free(c->flows);
@@ -70,10 +53,53 @@ flows_find(const struct flows *flows, ovs_be32 src, ovs_be32 dst)
     return NULL;
 }
 
+struct live_flow *
+flows_add(struct controller *c, uint64_t from, ovs_be32 src, ovs_be32 dst)
+{
+    if (hmap_count(&c->flows->all) >= MAX_FLOWS) {
+        static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
+
+        VLOG_WARN_RL(&rl, "refusing a flow from " IP_FMT ": the limit is %d",
+                     IP_ARGS(src), MAX_FLOWS);
+        return NULL;
+    }
+
+    struct live_flow *flow = xzalloc(sizeof *flow);
+    flow->src = src;
+    flow->dst = dst;
+    flow->from = from;
+    ovs_list_init(&flow->group_node);
+    hmap_insert(&c->flows->all, &flow->node, hash_2words(src, dst));
+
+    flow->setup = xzalloc(sizeof *flow->setup);
+    flow->setup->flow = flow;
+    hold_init(&flow->setup->hold);
+    ovs_list_push_back(&c->flows->setups, &flow->setup->node);
+    return flow;
+}
+
+void
+flow_set_group(struct live_flow *flow, struct group *group)
+{
+    flow->group = group;
+    ovs_list_push_back(&group->flows, &flow->group_node);
+}
+
 static struct owner
 flow_owner(const struct live_flow *flow)
 {
     return pipeline_flow_owner(flow->src, flow->dst);
+}
+
+void
+flow_install(struct controller *c, struct live_flow *flow)
+{
+    end_setup(c, flow);
+    reconciler_forget(c->reconciler, flow_owner(flow));
+    pipeline_flow_rules(&c->rules, flow->from, flow->src, flow->dst,
+                        flow->group->id, c->config->idle_timeout_s);
+    apply_rules(c);
+    flow->installed = c->now;
 }
 
 /* Leaves the group, which may now be unused, to the caller. */
@@ -83,7 +109,8 @@ remove_flow_only(struct controller *c, struct live_flow *flow)
     reconciler_withdraw(c->reconciler, flow_owner(flow));
     hmap_remove(&c->flows->all, &flow->node);
     ovs_list_remove(&flow->group_node);
-    free_flow(c, flow);
+    end_setup(c, flow);
+    free(flow);
 }
 
 static bool
@@ -97,116 +124,31 @@ remove_group_if_unused(struct controller *c, struct group *group)
     return unused;
 }
 
-static void
-remove_flow(struct controller *c, struct live_flow *flow)
+void
+flow_remove(struct controller *c, struct live_flow *flow)
 {
     struct group *group = flow->group;
 
     remove_flow_only(c, flow);
-    remove_group_if_unused(c, group);
-}
-
-static void
-install(struct controller *c, struct live_flow *flow)
-{
-    pipeline_flow_rules(&c->rules, flow->group->from, flow->src, flow->dst,
-                        flow->group->id, c->config->idle_timeout_s);
-    apply_rules(c);
-    flow->installed = c->now;
-}
-
-static void
-send_packet(struct controller *c, const struct group *group,
-            struct packet_in *pin)
-{
-    if (group->route) {
-        output_to_group(model_find_switch(c->model, group->from), group->id,
-                        &pin->frame);
-    } else {
-        gateway_refuse(c, pin, ICMP_ERROR_NO_ROUTE);
+    if (group) {
+        remove_group_if_unused(c, group);
     }
-}
-
-static bool
-set_up(struct controller *c, const struct sw *sw, struct packet_in *pin)
-{
-    ovs_be32 src = ipv4_src(&pin->frame), dst = ipv4_dst(&pin->frame);
-
-    if (hmap_count(&c->flows->all) >= MAX_FLOWS) {
-        static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
-
-        VLOG_WARN_RL(&rl, "refusing a flow from " IP_FMT ": the limit is %d",
-                     IP_ARGS(src), MAX_FLOWS);
-        return false;
-    }
-
-    struct destination to;
-    struct group *group = route_find_destination(&c->routing, dst, &to)
-                              ? group_get(c, sw, &to)
-                              : NULL;
-    if (!group) {
-        gateway_refuse(c, pin, ICMP_ERROR_NO_ROUTE);
-        return false;
-    }
-
-    struct live_flow *flow = xzalloc(sizeof *flow);
-    flow->src = src;
-    flow->dst = dst;
-    flow->group = group;
-    hmap_insert(&c->flows->all, &flow->node, hash_2words(src, dst));
-    ovs_list_push_back(&group->flows, &flow->group_node);
-
-    flow->setup = xmalloc(sizeof *flow->setup);
-    flow->setup->flow = flow;
-    hold_init(&flow->setup->hold);
-    hold_push(c, &flow->setup->hold, pin);
-    ovs_list_push_back(&c->flows->setups, &flow->setup->node);
-    return true;
-}
-
-static bool
-leads_astray(const struct controller *c, const struct live_flow *flow)
-{
-    struct destination to;
-
-    return !route_find_destination(&c->routing, flow->dst, &to)
-           || !destination_equal(&to, &flow->group->to);
 }
 
 bool
-flows_forward(struct controller *c, const struct sw *sw, struct packet_in *pin)
+flow_is_established(const struct controller *c, const struct live_flow *flow)
 {
-    struct live_flow *flow =
-        flows_find(c->flows, ipv4_src(&pin->frame), ipv4_dst(&pin->frame));
-
-    if (flow && (flow->group->from != sw->dpid || leads_astray(c, flow))) {
-        remove_flow(c, flow);
-        flow = NULL;
-    }
-    if (!flow) {
-        return set_up(c, sw, pin);
-    }
-
-    if (flow->setup) {
-        hold_push(c, &flow->setup->hold, pin);
-        return false;
-    }
-    send_packet(c, flow->group, pin);
-    if (flow->group->route && c->now - flow->installed > STRAGGLER_MS) {
-        reconciler_forget(c->reconciler, flow_owner(flow));
-        install(c, flow);
-    }
-    return false;
+    return !flow->setup && c->now - flow->installed > STRAGGLER_MS;
 }
 
-void
-flows_check(struct controller *c, ovs_be32 src, ovs_be32 dst)
+bool
+flow_leads_astray(const struct controller *c, const struct live_flow *flow)
 {
-    struct live_flow *flow = flows_find(c->flows, src, dst);
+    struct destination to;
 
-    if (flow && leads_astray(c, flow)) {
-        remove_flow(c, flow);
-    }
+    return flow->group
+           && (!routing_find_destination(&c->routing, flow->dst, &to)
+               || !destination_equal(&to, &flow->group->to));
 }
 
 void
@@ -214,13 +156,13 @@ flows_expired(struct controller *c, uint64_t dpid, ovs_be32 src, ovs_be32 dst)
 {
     struct live_flow *flow = flows_find(c->flows, src, dst);
 
-    if (flow && flow->group->from == dpid && !flow->setup) {
+    if (flow && flow->from == dpid && !flow->setup) {
         /* If we have just sent the entry again, this word is of the old one,
          * and the new one has to be deleted. */
-        if (c->now - flow->installed > STRAGGLER_MS) {
+        if (flow_is_established(c, flow)) {
             reconciler_forget(c->reconciler, flow_owner(flow));
         }
-        remove_flow(c, flow);
+        flow_remove(c, flow);
     }
 }
 
@@ -232,7 +174,7 @@ prune(struct controller *c, struct group *group, bool all)
     struct live_flow *flow;
 
     LIST_FOR_EACH_SAFE (flow, group_node, &group->flows) {
-        if (all || leads_astray(c, flow)) {
+        if (all || flow_leads_astray(c, flow)) {
             remove_flow_only(c, flow);
         }
     }
@@ -242,9 +184,15 @@ prune(struct controller *c, struct group *group, bool all)
 void
 flows_remove_from_switch(struct controller *c, uint64_t dpid)
 {
-    struct group *group;
+    struct setup *setup;
+    LIST_FOR_EACH_SAFE (setup, node, &c->flows->setups) {
+        if (setup->flow->from == dpid) {
+            flow_remove(c, setup->flow);
+        }
+    }
 
-    HMAP_FOR_EACH_SAFE (group, node, &c->groups->all) {
+    struct group *group;
+    HMAP_FOR_EACH_SAFE (group, id_node, &c->groups->by_id) {
         if (group->from == dpid) {
             prune(c, group, true);
         }
@@ -256,47 +204,10 @@ flows_reroute(struct controller *c, const struct sset *losers)
 {
     struct group *group;
 
-    HMAP_FOR_EACH_SAFE (group, node, &c->groups->all) {
-        if (group->to.domain && sset_contains(losers, group->to.domain)
-            && prune(c, group, false)) {
-            continue;
+    HMAP_FOR_EACH_SAFE (group, id_node, &c->groups->by_id) {
+        if (!group->to.domain || !sset_contains(losers, group->to.domain)
+            || !prune(c, group, false)) {
+            group_reroute(c, group);
         }
-        group_reroute(c, group);
     }
-}
-
-/* The held packets go before the entry, or newer ones could pass them. */
-static long long int
-run_setup(struct controller *c, struct live_flow *flow)
-{
-    struct hold *hold = &flow->setup->hold;
-    struct packet_in *pin;
-
-    if (group_is_waiting(flow->group)) {
-        return LLONG_MAX;
-    }
-    while ((pin = hold_pop(c, hold))) {
-        send_packet(c, flow->group, pin);
-        free(pin);
-    }
-    if (c->now < hold_handover_time(hold)) {
-        return hold_handover_time(hold);
-    }
-    end_setup(c, flow);
-    install(c, flow);
-    return LLONG_MAX;
-}
-
-long long int
-flows_run(struct controller *c)
-{
-    long long int next = LLONG_MAX;
-    struct setup *setup;
-
-    LIST_FOR_EACH_SAFE (setup, node, &c->flows->setups) {
-        long long int due = run_setup(c, setup->flow);
-
-        next = MIN(next, due);
-    }
-    return next;
 }

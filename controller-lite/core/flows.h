@@ -1,19 +1,32 @@
-/* The flows that start in our domain, from set-up to expiry. */
+/* The flows that have an entry in our domain: those that start here, and hop
+ * by hop, all that pass.  setup.h makes them. */
 
 #ifndef CSRS_FLOWS_H
 #define CSRS_FLOWS_H 1
 
 #include "controller-lite/core/groups.h"
+#include "controller-lite/core/hold.h"
 
 #define MAX_FLOWS 1000000
 
 struct live_flow {
     struct hmap_node node;
-    struct ovs_list group_node;
-    struct group *group;
     ovs_be32 src, dst;
+    uint64_t from; /* The switch that has its entry. */
+
+    struct group *group; /* NULL while it waits for answers to inquiries. */
+    struct ovs_list group_node;
+
     struct setup *setup;     /* Until its entry is sent. */
     long long int installed; /* When that was. */
+};
+
+struct setup {
+    struct ovs_list node;
+    struct live_flow *flow;
+    ofp_port_t in_port;
+    long long int deadline; /* For answers. */
+    struct hold hold;
 };
 
 struct flows {
@@ -26,22 +39,28 @@ void flows_destroy(struct controller *);
 
 struct live_flow *flows_find(const struct flows *, ovs_be32 src, ovs_be32 dst);
 
-/* Sends on a packet from a host at 'sw', and sets up its flow if need be.
- * Returns whether it started a set-up. */
-bool flows_forward(struct controller *, const struct sw *, struct packet_in *);
+/* Adds a flow with a set-up and no group.  Returns NULL if there are too
+ * many. */
+struct live_flow *flows_add(struct controller *, uint64_t from, ovs_be32 src,
+                            ovs_be32 dst);
+void flow_set_group(struct live_flow *, struct group *);
 
-/* Ends the flow if it no longer leads to where its destination is. */
-void flows_check(struct controller *, ovs_be32 src, ovs_be32 dst);
+/* Ends the set-up, if any, and sends the entry, even if it has been sent. */
+void flow_install(struct controller *, struct live_flow *);
+void flow_remove(struct controller *, struct live_flow *);
+
+/* Whether its entry was sent long enough ago for the switch to be using it. */
+bool flow_is_established(const struct controller *, const struct live_flow *);
+
+/* Whether it no longer leads to where its destination is. */
+bool flow_leads_astray(const struct controller *, const struct live_flow *);
 
 void flows_expired(struct controller *, uint64_t dpid, ovs_be32 src,
                    ovs_be32 dst);
 void flows_remove_from_switch(struct controller *, uint64_t dpid);
 
-/* Chooses each group's route again.  Looks at single flows only if they go to
- * one of 'losers', the domains that have lost addresses. */
+/* Renews each group's choice.  Looks at single flows only if they go to one of
+ * 'losers', the domains that have lost addresses. */
 void flows_reroute(struct controller *, const struct sset *losers);
-
-/* Takes set-ups as far as they can go.  Returns when to call again. */
-long long int flows_run(struct controller *);
 
 #endif /* controller-lite/core/flows.h */

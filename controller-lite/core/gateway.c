@@ -70,15 +70,22 @@ send_from(struct controller *c, uint64_t dpid, struct ofpbuf *frame)
         pipeline_send_to_port(&actions, host->port->port_no);
         output_in_fragments(host->port->sw, &actions, frame, host->port->mtu);
     } else if (from
-               && route_find_destination(&c->routing, ipv4_dst(frame), &to)) {
-        struct route *route = route_choose(&c->routing, from, &to);
+               && routing_find_destination(&c->routing, ipv4_dst(frame),
+                                           &to)) {
+        const struct choice_request request = { from, to, POLICY_SHORTEST,
+                                                c->now, NULL };
+        struct choice choice;
 
-        if (route) {
-            pipeline_send_along(&actions, route);
-            output_in_fragments(model_find_switch(c->model, route->egress),
-                                &actions, frame, route->mtu);
-            route_destroy(route);
+        choice_make(&c->routing, &request, &choice);
+        if (choice.routes.n) {
+            const struct route *route = choice.routes.all[0];
+
+            pipeline_send_out(&actions, route->passage);
+            output_in_fragments(
+                model_find_switch(c->model, route->passage->last), &actions,
+                frame, route->mtu);
         }
+        choice_destroy(&choice);
     }
     ofpbuf_uninit(&actions);
 }

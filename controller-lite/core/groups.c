@@ -1,6 +1,6 @@
 #include "controller-lite/core/groups.h"
+#include "controller-lite/core/decide.h"
 #include "controller-lite/core/labels.h"
-#include "hash.h"
 
 struct groups *
 groups_create(void)
@@ -16,7 +16,9 @@ groups_create(void)
 static void
 free_group(struct group *group)
 {
-    route_destroy(group->route);
+    choice_destroy(&group->choice);
+    free(group->next.all);
+    free(group->in_switch.all);
     free(CONST_CAST(char *, group->to.domain));
     free(group);
 }
@@ -34,97 +36,109 @@ groups_destroy(struct groups *groups)
     free(groups);
 }
 
-bool
-destination_equal(const struct destination *a, const struct destination *b)
-{
-    return a->dpid == b->dpid
-           && nullable_string_is_equal(a->domain, b->domain);
-}
-
 static uint32_t
 allocate_id(struct groups *groups)
 {
-    /* An id is its own hash, so a hash that is in the map is in use. */
     do {
         groups->last_id = groups->last_id % OFPG_MAX + 1;
     } while (hmap_first_with_hash(&groups->by_id, groups->last_id));
     return groups->last_id;
 }
 
-/* Lets go of 'label', unless it is the one that the switch has. */
-static void
-release_unsent_label(struct controller *c, struct group *group)
+static uint32_t
+hash_group(uint64_t from, const struct destination *to,
+           const struct choice *choice)
 {
-    if (group_is_waiting(group)) {
-        label_release(c, group->label);
-        ovs_list_remove(&group->waiting_node);
-        ovs_list_init(&group->waiting_node);
+    return choice_hash(choice, destination_hash(to, hash_uint64(from)));
+}
+
+static void
+release_labels(struct controller *c, struct group_labels *labels)
+{
+    for (size_t i = 0; i < labels->n; i++) {
+        label_release(c, labels->all[i]);
     }
+    free(labels->all);
+    *labels = (struct group_labels){ NULL, 0 };
+}
+
+static void
+stop_waiting(struct group *group)
+{
+    ovs_list_remove(&group->waiting_node);
+    ovs_list_init(&group->waiting_node);
 }
 
 static void
 try_install(struct controller *c, struct group *group)
 {
-    if (!label_is_ready(c, group->label)) {
-        return;
+    for (size_t i = 0; i < group->next.n; i++) {
+        if (!label_is_ready(c, group->next.all[i])) {
+            return;
+        }
     }
-    pipeline_group_rules(&c->rules, model_find_switch(c->model, group->from),
-                         group->id, group->label, group->route);
+    pipeline_group_rules(&c->rules, c->config,
+                         model_find_switch(c->model, group->from), group->id,
+                         &group->choice, group->next.all);
     apply_rules(c);
 
-    label_release(c, group->label_in_switch);
-    group->label_in_switch = group->label;
-    ovs_list_remove(&group->waiting_node);
-    ovs_list_init(&group->waiting_node);
+    release_labels(c, &group->in_switch);
+    group->in_switch = group->next;
+    group->next = (struct group_labels){ NULL, 0 };
+    stop_waiting(group);
 }
 
-/* Takes 'route', which may be NULL. */
+/* Gets the labels for the group's choice, and puts it in 'all'. */
 static void
-set_route(struct controller *c, struct group *group, struct route *route)
+start_installing(struct controller *c, struct group *group)
 {
-    release_unsent_label(c, group);
-    route_destroy(group->route);
+    const struct routes *routes = &group->choice.routes;
+    struct group_labels *next = &group->next;
 
-    group->label = (struct label){ 0, 0 };
-    if (route && !label_acquire(c, route, &group->label)) {
-        route_destroy(route);
-        route = NULL;
+    release_labels(c, next);
+    next->all = xmalloc(routes->n * sizeof *next->all);
+    while (next->n < routes->n
+           && label_acquire(c, routes->all[next->n]->passage,
+                            &next->all[next->n])) {
+        next->n++;
     }
-    group->route = route;
+    if (next->n < routes->n) {
+        release_labels(c, next);
+        choice_destroy(&group->choice);
+    }
+
+    hmap_insert(&c->groups->all, &group->node,
+                hash_group(group->from, &group->to, &group->choice));
+    stop_waiting(group);
     ovs_list_push_back(&c->groups->waiting, &group->waiting_node);
     try_install(c, group);
 }
 
 struct group *
 group_get(struct controller *c, const struct sw *from,
-          const struct destination *to)
+          const struct destination *to, struct choice *choice)
 {
     struct groups *groups = c->groups;
-    uint32_t hash =
-        hash_uint64_basis(from->dpid, to->domain ? hash_string(to->domain, 0)
-                                                 : hash_uint64(to->dpid));
     struct group *group;
 
-    HMAP_FOR_EACH_WITH_HASH (group, node, hash, &groups->all) {
-        if (group->from == from->dpid && destination_equal(&group->to, to)) {
-            return group->route ? group : NULL;
+    HMAP_FOR_EACH_WITH_HASH (group, node, hash_group(from->dpid, to, choice),
+                             &groups->all) {
+        if (group->from == from->dpid && destination_equal(&group->to, to)
+            && choice_equal(&group->choice, choice)) {
+            choice_destroy(choice);
+            return group;
         }
-    }
-
-    struct route *route = route_choose(&c->routing, from, to);
-    if (!route) {
-        return NULL;
     }
 
     group = xzalloc(sizeof *group);
     group->id = allocate_id(groups);
     group->from = from->dpid;
     group->to = (struct destination){ nullable_xstrdup(to->domain), to->dpid };
+    group->choice = *choice;
     ovs_list_init(&group->waiting_node);
     ovs_list_init(&group->flows);
-    hmap_insert(&groups->all, &group->node, hash);
     hmap_insert(&groups->by_id, &group->id_node, group->id);
-    set_route(c, group, route);
+    start_installing(c, group);
     return group;
 }
 
@@ -133,8 +147,9 @@ group_remove(struct controller *c, struct group *group)
 {
     reconciler_withdraw(c->reconciler,
                         (struct owner){ OWNER_GROUP, group->id });
-    release_unsent_label(c, group);
-    label_release(c, group->label_in_switch);
+    release_labels(c, &group->next);
+    release_labels(c, &group->in_switch);
+    stop_waiting(group);
     hmap_remove(&c->groups->all, &group->node);
     hmap_remove(&c->groups->by_id, &group->id_node);
     free_group(group);
@@ -143,9 +158,14 @@ group_remove(struct controller *c, struct group *group)
 void
 group_reroute(struct controller *c, struct group *group)
 {
-    const struct sw *from = model_find_switch(c->model, group->from);
+    const struct choice_request request = decision_request(
+        c, model_find_switch(c->model, group->from), &group->to);
+    struct choice old = group->choice;
 
-    set_route(c, group, route_choose(&c->routing, from, &group->to));
+    choice_renew(&c->routing, &request, &old, &group->choice);
+    choice_destroy(&old);
+    hmap_remove(&c->groups->all, &group->node);
+    start_installing(c, group);
 }
 
 void

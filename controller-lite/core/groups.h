@@ -1,30 +1,36 @@
-/* The groups that flows point at: one for each switch and destination, for as
- * long as it has flows.  A change of route is a change to the group alone. */
+/* The groups that flows point at: one for each switch, destination and choice
+ * of routes, for as long as it has flows.  A change of route is a change to
+ * the group alone. */
 
 #ifndef CSRS_GROUPS_H
 #define CSRS_GROUPS_H 1
 
 #include "controller-lite/core/core.h"
 
+/* A label for each route of a choice. */
+struct group_labels {
+    struct label *all;
+    size_t n;
+};
+
 struct group {
     struct hmap_node node, id_node;
     uint32_t id;
     uint64_t from;         /* The switch that holds it. */
     struct destination to; /* The group owns the string. */
+    struct choice choice;  /* Of no routes, while there is none. */
 
-    struct route *route; /* NULL while there is none. */
-    struct label label;  /* The route's. */
-
-    /* Until the label is ready, the switch has an older one, or no group. */
+    /* Until the choice's labels are ready, the switch has older ones, or no
+     * group. */
     struct ovs_list waiting_node; /* Empty unless it waits. */
-    struct label label_in_switch;
+    struct group_labels next, in_switch;
 
     struct ovs_list flows; /* For flows.c. */
 };
 
 struct groups {
-    struct hmap all; /* By switch and destination. */
-    struct hmap by_id;
+    struct hmap all;   /* By switch, destination and choice. */
+    struct hmap by_id; /* The hash is the id. */
     struct ovs_list waiting;
     uint32_t last_id;
 };
@@ -32,12 +38,13 @@ struct groups {
 struct groups *groups_create(void);
 void groups_destroy(struct groups *);
 
-/* Finds or makes the group.  Returns NULL if there is no route. */
+/* Finds or makes the group, and takes the choice. */
 struct group *group_get(struct controller *, const struct sw *from,
-                        const struct destination *);
+                        const struct destination *, struct choice *);
 void group_remove(struct controller *, struct group *);
 
-/* Chooses the route again, after a change in the network. */
+/* Renews the choice, after a change in the network.  The group's place in
+ * 'by_id' stays as it is. */
 void group_reroute(struct controller *, struct group *);
 
 static inline bool
@@ -46,9 +53,7 @@ group_is_waiting(const struct group *group)
     return !ovs_list_is_empty(&group->waiting_node);
 }
 
-/* Sends each waiting group whose label is ready now to its switch. */
+/* Sends each waiting group whose labels are ready now to its switch. */
 void groups_run(struct controller *);
-
-bool destination_equal(const struct destination *, const struct destination *);
 
 #endif /* controller-lite/core/groups.h */

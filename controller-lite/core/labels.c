@@ -8,24 +8,14 @@ VLOG_DEFINE_THIS_MODULE(labels);
 #define N_ROUTE_NUMBERS (UINT16_MAX + 1 - FIRST_ROUTE_NUMBER)
 
 struct labels {
-    struct hmap by_push;
+    struct hmap by_passage;
     struct hmap by_label;
     struct ovs_list unused; /* In order of 'expires'. */
 };
 
-/* What an entry does.  It has no padding, and compares as bytes. */
-struct push {
-    uint64_t egress;
-    uint32_t sw_id;
-    ofp_port_t exit_port;
-    uint32_t n_locators;
-    ovs_be32 locators[LSRR_MAX_WAYPOINTS];
-};
-BUILD_ASSERT_DECL(sizeof(struct push) == 56);
-
 struct route_label {
-    struct hmap_node push_node, label_node;
-    struct push push;
+    struct hmap_node passage_node, label_node;
+    struct passage *passage;
     struct label label;
 
     size_t n_users;
@@ -38,7 +28,7 @@ labels_create(void)
 {
     struct labels *labels = xmalloc(sizeof *labels);
 
-    hmap_init(&labels->by_push);
+    hmap_init(&labels->by_passage);
     hmap_init(&labels->by_label);
     ovs_list_init(&labels->unused);
     return labels;
@@ -49,10 +39,11 @@ labels_destroy(struct labels *labels)
 {
     struct route_label *entry;
 
-    HMAP_FOR_EACH_POP (entry, push_node, &labels->by_push) {
+    HMAP_FOR_EACH_POP (entry, passage_node, &labels->by_passage) {
+        free(entry->passage);
         free(entry);
     }
-    hmap_destroy(&labels->by_push);
+    hmap_destroy(&labels->by_passage);
     hmap_destroy(&labels->by_label);
     free(labels);
 }
@@ -78,32 +69,34 @@ find_label(const struct labels *labels, struct label label)
     return NULL;
 }
 
-/* The route picks where to look for a free number, so that short of a
+/* The passage picks where to look for a free number, so that short of a
  * collision it always has the same one. */
 static struct route_label *
-find_or_add(struct labels *labels, const struct push *push)
+find_or_add(struct labels *labels, const struct passage *passage,
+            uint16_t sw_id)
 {
-    uint32_t hash = hash_bytes(push, sizeof *push, 0);
+    uint32_t hash = passage_hash(passage, 0);
     struct route_label *entry;
 
-    HMAP_FOR_EACH_WITH_HASH (entry, push_node, hash, &labels->by_push) {
-        if (!memcmp(&entry->push, push, sizeof *push)) {
+    HMAP_FOR_EACH_WITH_HASH (entry, passage_node, hash, &labels->by_passage) {
+        if (entry->label.sw_id == sw_id
+            && passage_equal(entry->passage, passage)) {
             return entry;
         }
     }
     for (uint32_t i = 0; i < N_ROUTE_NUMBERS; i++) {
         struct label label = {
-            push->sw_id,
+            sw_id,
             FIRST_ROUTE_NUMBER
                 + (hash % N_ROUTE_NUMBERS + i) % N_ROUTE_NUMBERS,
         };
 
         if (!find_label(labels, label)) {
             entry = xzalloc(sizeof *entry);
-            entry->push = *push;
+            entry->passage = xmemdup(passage, passage_size(passage));
             entry->label = label;
             ovs_list_init(&entry->unused_node);
-            hmap_insert(&labels->by_push, &entry->push_node, hash);
+            hmap_insert(&labels->by_passage, &entry->passage_node, hash);
             hmap_insert(&labels->by_label, &entry->label_node,
                         hash_label(label));
             return entry;
@@ -113,29 +106,22 @@ find_or_add(struct labels *labels, const struct push *push)
 }
 
 bool
-label_acquire(struct controller *c, const struct route *route,
+label_acquire(struct controller *c, const struct passage *passage,
               struct label *label)
 {
-    const struct sw *egress = model_find_switch(c->model, route->egress);
+    const struct sw *last = model_find_switch(c->model, passage->last);
 
-    if (!route->n_waypoints) {
-        *label = (struct label){ egress->id, LABEL_TO_HOST };
+    if (passage->end == PASSAGE_TO_HOST && !passage->n_hops) {
+        *label = (struct label){ last->id, LABEL_TO_HOST };
         return true;
     }
 
-    struct push push = {
-        .egress = egress->dpid,
-        .sw_id = egress->id,
-        .exit_port = route->exit_port,
-    };
-    push.n_locators = route_locators(route, push.locators);
-
-    struct route_label *entry = find_or_add(c->labels, &push);
+    struct route_label *entry = find_or_add(c->labels, passage, last->id);
     if (!entry) {
         static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
 
         VLOG_WARN_RL(&rl, "refusing a route: the limit is %d routes by %s",
-                     N_ROUTE_NUMBERS, egress->name);
+                     N_ROUTE_NUMBERS, last->name);
         return false;
     }
     if (!entry->n_users++) {
@@ -143,8 +129,8 @@ label_acquire(struct controller *c, const struct route *route,
     }
     *label = entry->label;
 
-    /* An old label needs this too, if its border has since restarted. */
-    pipeline_label_rules(&c->rules, *label, route);
+    /* An old label needs this too, if a switch has since restarted. */
+    pipeline_label_rules(&c->rules, *label, passage);
     apply_rules(c);
     return true;
 }
@@ -178,8 +164,9 @@ labels_run(struct controller *c)
         }
         reconciler_withdraw(c->reconciler, pipeline_label_owner(entry->label));
         ovs_list_remove(&entry->unused_node);
-        hmap_remove(&labels->by_push, &entry->push_node);
+        hmap_remove(&labels->by_passage, &entry->passage_node);
         hmap_remove(&labels->by_label, &entry->label_node);
+        free(entry->passage);
         free(entry);
     }
     return LLONG_MAX;

@@ -1,5 +1,5 @@
-/* Numbers the routes that leave by each border, and keeps one lsrr_push entry
- * there for each, however many groups use it. */
+/* Numbers the passages that end at each switch, and keeps one set of entries
+ * for each, however many groups use it. */
 
 #ifndef CSRS_LABELS_H
 #define CSRS_LABELS_H 1
@@ -9,11 +9,12 @@
 struct labels *labels_create(void);
 void labels_destroy(struct labels *);
 
-/* Finds the label that sends a packet along 'route', and sees to its entry.
- * Returns false if the border has no number left. */
-bool label_acquire(struct controller *, const struct route *, struct label *);
+/* Finds the label that sends a packet along the passage, and sees to its
+ * entries.  Returns false if the switch has no number left. */
+bool label_acquire(struct controller *, const struct passage *,
+                   struct label *);
 
-/* The entry stays a little longer, for packets that are on their way. */
+/* The entries stay a little longer, for packets that are on their way. */
 void label_release(struct controller *, struct label);
 
 /* Whether packets may be sent with it. */

@@ -6,6 +6,7 @@
 #include "controller-lite/core/output.h"
 #include "controller-lite/core/refresh.h"
 #include "controller-lite/core/search.h"
+#include "controller-lite/core/setup.h"
 #include "controller-lite/packets/lldp.h"
 #include "openvswitch/ofp-packet.h"
 
@@ -31,7 +32,12 @@ static void
 handle_no_entry(struct controller *c, const struct sw *sw,
                 const struct host *host, struct packet_in *pin)
 {
-    flows_check(c, ipv4_src(&pin->frame), host->ip);
+    struct live_flow *flow =
+        flows_find(c->flows, ipv4_src(&pin->frame), host->ip);
+
+    if (flow && flow_leads_astray(c, flow)) {
+        flow_remove(c, flow);
+    }
 
     /* Should the host's own switch lack the entry, a packet that we have sent
      * there must not go round and round. */
@@ -58,33 +64,46 @@ packet_in_handle(struct controller *c, struct packet_in *pin)
     } else if (pin->cause == CAUSE_TOO_BIG) {
         handle_too_big(c, sw, pin);
     } else if (pin->cause == CAUSE_TTL
-               || (pin->cause == CAUSE_FROM_HOST
+               || (pin->cause == CAUSE_NEW_FLOW
                    && ipv4_header(&pin->frame)->ip_ttl <= 1)) {
         gateway_refuse(c, pin, ICMP_ERROR_TTL);
     } else if (is_ours && !search_may_be_host(c->config, dst)) {
         /* A broadcast to a prefix is neither forwarded nor answered. */
     } else if (is_ours && (!host || search_is_running(c, dst))) {
         return search_hold(c, pin);
-    } else if (pin->cause == CAUSE_FROM_HOST) {
-        return flows_forward(c, sw, pin);
+    } else if (pin->cause == CAUSE_NEW_FLOW) {
+        return setup_forward(c, sw, pin);
     } else if (host) {
         handle_no_entry(c, sw, host, pin);
     }
     return false;
 }
 
+/* Whether a flow may start with this packet. */
+static bool
+accept_sender(struct controller *c, struct port *port,
+              const struct ofpbuf *frame)
+{
+    const struct eth_header *eth = frame->data;
+
+    if (port->neighbour) {
+        return c->config->forwarding == FORWARDING_HOP_BY_HOP
+               && overlay_confirms(c->routing.overlay, port)
+               && !config_find_subnet(c->config, ipv4_src(frame));
+    }
+    return !eth_addr_is_multicast(eth->eth_dst)
+           && hosts_learn(c, port, ipv4_src(frame), eth->eth_src);
+}
+
 /* 'port' is NULL for a packet that came from ourselves. */
 static bool
 receive_ip(struct controller *c, struct port *port, struct packet_in *pin)
 {
-    const struct eth_header *eth = pin->frame.data;
-
     if (!ipv4_check(&pin->frame)) {
         return false;
     }
-    if (pin->cause == CAUSE_FROM_HOST) {
-        if (!port || eth_addr_is_multicast(eth->eth_dst)
-            || !hosts_learn(c, port, ipv4_src(&pin->frame), eth->eth_src)) {
+    if (pin->cause == CAUSE_NEW_FLOW) {
+        if (!port || !accept_sender(c, port, &pin->frame)) {
             return false;
         }
     } else if (pin->cause == CAUSE_TTL) {

@@ -5,9 +5,10 @@
 VLOG_DEFINE_THIS_MODULE(problems);
 
 static void
-check_border(const struct sw *sw, struct sset *problems)
+check_border(const struct config *config, const struct sw *sw,
+             struct sset *problems)
 {
-    if (sw->no_lsrr) {
+    if (sw->no_lsrr && config->forwarding == FORWARDING_SOURCE_ROUTE) {
         sset_add_and_free(
             problems,
             xasprintf("switch %s is a border, but cannot run lsrr_push and "
@@ -60,6 +61,15 @@ static void
 check_domain(const struct config *config, const struct advert *advert,
              struct sset *problems)
 {
+    if (advert->forwarding != config->forwarding) {
+        sset_add_and_free(
+            problems,
+            xasprintf("domain %s has \"forwarding: %s\", but we have "
+                      "\"%s\"; all domains need the same",
+                      advert->domain, forwarding_names[advert->forwarding],
+                      forwarding_names[config->forwarding]));
+    }
+
     size_t before = sset_count(problems);
 
     /* One sentence a domain is enough. */
@@ -80,7 +90,7 @@ problems_update(struct controller *c)
     const struct sw *sw;
     HMAP_FOR_EACH (sw, node, &c->model->switches) {
         if (sw_is_border(sw)) {
-            check_border(sw, &problems);
+            check_border(c->config, sw, &problems);
         }
     }
     for (size_t i = 0; i < overlay->n_domains; i++) {

@@ -1,6 +1,8 @@
 #include "controller-lite/core/refresh.h"
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/hosts.h"
+#include "controller-lite/core/loads.h"
+#include "controller-lite/core/preroutes.h"
 #include "controller-lite/core/problems.h"
 #include "controller-lite/peering/flood.h"
 #include "controller-lite/routing/originate.h"
@@ -13,28 +15,18 @@ recompute(struct controller *c, struct sset *losers)
     struct routing *routing = &c->routing;
     struct model *model = c->model;
 
-    if (model->changes & CHANGED_TOPOLOGY) {
-        interior_destroy(routing->interior);
-        routing->interior = interior_create(model);
-    }
+    routing_update_inside(routing);
     if (model->changes & (CHANGED_TOPOLOGY | CHANGED_PORTS)) {
         flood_originate(c->flood, originate_prefixes(model), c->now);
-        flood_originate(c->flood, originate_links(model, routing->interior),
-                        c->now);
     }
-    if (model->changes & (CHANGED_PREFIXES | CHANGED_LINKS)) {
-        overlay_destroy(routing->overlay);
-        routing->overlay = overlay_create(model);
+    if (model->changes
+        & (CHANGED_TOPOLOGY | CHANGED_OWN_LOAD | CHANGED_DETOURS)) {
+        flood_originate(
+            c->flood,
+            originate_links(model, routing->interior, routing->detours),
+            c->now);
     }
-    if (model->changes & CHANGED_PREFIXES) {
-        struct owners *old = routing->owners;
-
-        routing->owners = owners_create(model);
-        if (old) {
-            owners_diff(old, routing->owners, losers);
-            owners_destroy(old);
-        }
-    }
+    routing_update_outside(routing, losers);
 
     unsigned int changes = model->changes;
     model->changes = 0;
@@ -97,6 +89,31 @@ apply_switch_rules(struct controller *c, bool inside_changed)
     }
 }
 
+static void
+apply_changes(struct controller *c, unsigned int changes,
+              const struct sset *losers)
+{
+    bool shape_changed = own_shape_changed(c);
+
+    apply_switch_rules(c, shape_changed || changes & CHANGED_TOPOLOGY);
+    if (shape_changed) {
+        hosts_apply_all(c);
+    }
+    if (changes & (CHANGED_TOPOLOGY | CHANGED_DETOURS)) {
+        preroutes_sync(c);
+    }
+    if (changes & CHANGED_TOPOLOGY) {
+        const struct sw *sw;
+
+        HMAP_FOR_EACH (sw, node, &c->model->switches) {
+            loads_subscribe(c, sw);
+        }
+    }
+    flows_reroute(c, losers);
+    problems_update(c);
+    c->has_news = true;
+}
+
 void
 refresh(struct controller *c)
 {
@@ -107,14 +124,11 @@ refresh(struct controller *c)
 
     struct sset losers = SSET_INITIALIZER(&losers);
     unsigned int changes = recompute(c, &losers);
-    bool shape_changed = own_shape_changed(c);
 
-    apply_switch_rules(c, shape_changed || changes & CHANGED_TOPOLOGY);
-    if (shape_changed) {
-        hosts_apply_all(c);
+    /* Load alone changes no entry: it only steers flows yet to come. */
+    if (changes & ~(CHANGED_OWN_LOAD | CHANGED_ADVERTISED_LOAD)) {
+        apply_changes(c, changes, &losers);
     }
-    flows_reroute(c, &losers);
-    problems_update(c);
     sset_destroy(&losers);
 }
 
@@ -124,7 +138,4 @@ refresh_destroy(struct controller *c)
     for (int kind = 0; kind < N_ADVERT_KINDS; kind++) {
         advert_unref(c->applied[kind]);
     }
-    owners_destroy(c->routing.owners);
-    overlay_destroy(c->routing.overlay);
-    interior_destroy(c->routing.interior);
 }

@@ -9,7 +9,7 @@ struct controller;
  * model has not changed. */
 void refresh(struct controller *);
 
-/* Frees what refresh() has computed. */
+/* Frees what refresh() keeps. */
 void refresh_destroy(struct controller *);
 
 #endif /* controller-lite/core/refresh.h */

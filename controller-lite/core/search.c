@@ -107,26 +107,43 @@ probe(struct controller *c, struct search *search)
     ovs_list_push_back(&c->searches->probing, &search->list_node);
 }
 
+static struct search *
+find_or_start(struct controller *c, ovs_be32 ip)
+{
+    struct search *search = find_search(c->searches, ip);
+
+    if (search) {
+        return search;
+    }
+    if (hmap_count(&c->searches->all) >= MAX_SEARCHES) {
+        VLOG_WARN_RL(&rl,
+                     "not looking for " IP_FMT
+                     ": the limit is %d searches at a time",
+                     IP_ARGS(ip), MAX_SEARCHES);
+        return NULL;
+    }
+    search = xzalloc(sizeof *search);
+    search->ip = ip;
+    hold_init(&search->hold);
+    hmap_insert(&c->searches->all, &search->node, hash_int(ip, 0));
+    probe(c, search);
+    return search;
+}
+
+void
+search_start(struct controller *c, ovs_be32 ip)
+{
+    find_or_start(c, ip);
+}
+
 bool
 search_hold(struct controller *c, const struct packet_in *pin)
 {
-    ovs_be32 ip = ipv4_dst(&pin->frame);
-    struct search *search = find_search(c->searches, ip);
+    struct search *search = find_or_start(c, ipv4_dst(&pin->frame));
 
     if (!search) {
-        if (hmap_count(&c->searches->all) >= MAX_SEARCHES) {
-            VLOG_WARN_RL(&rl,
-                         "not looking for " IP_FMT ": the limit is %d "
-                         "searches at a time",
-                         IP_ARGS(ip), MAX_SEARCHES);
-            c->stats.held_dropped++;
-            return false;
-        }
-        search = xzalloc(sizeof *search);
-        search->ip = ip;
-        hold_init(&search->hold);
-        hmap_insert(&c->searches->all, &search->node, hash_int(ip, 0));
-        probe(c, search);
+        c->stats.held_dropped++;
+        return false;
     }
 
     /* Once the host is found, the queue no longer shows who has sent. */
@@ -143,6 +160,7 @@ search_found(struct controller *c, ovs_be32 ip)
     struct search *search = find_search(c->searches, ip);
 
     if (search) {
+        c->has_news = true;
         ovs_list_remove(&search->list_node);
         ovs_list_push_back(&c->searches->found, &search->list_node);
     }

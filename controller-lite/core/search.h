@@ -19,6 +19,8 @@ bool search_may_be_host(const struct config *, ovs_be32 ip);
 /* Returns an ARP request for such an address, which the caller frees. */
 struct ofpbuf *search_make_probe(const struct config *, ovs_be32 ip);
 
+void search_start(struct controller *, ovs_be32 ip);
+
 /* Holds the packet, and starts a search for its destination unless one is
  * running.  Returns whether it is the first of its flow to be held. */
 bool search_hold(struct controller *, const struct packet_in *);

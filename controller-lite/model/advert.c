@@ -7,6 +7,9 @@ link_metrics_add(struct link_metrics *path, struct link_metrics link)
 {
     path->hops += link.hops;
     path->mtu = MIN(path->mtu, link.mtu);
+    path->cost = MIN(path->cost + link.cost, MAX_LINK_METRIC);
+    path->load = MIN(path->load + link.load, MAX_LINK_METRIC);
+    path->bottleneck = MAX(path->bottleneck, link.bottleneck);
 }
 
 struct advert *
@@ -69,7 +72,7 @@ advert_add_border(struct advert *advert, uint64_t dpid, const char *name,
 
 void
 advert_add_link(struct advert_border *border, const char *domain,
-                uint64_t dpid, struct link_metrics metrics)
+                uint64_t dpid, struct link_metrics metrics, int fewest_hops)
 {
     if (border->n_links == border->allocated_links) {
         border->links = x2nrealloc(border->links, &border->allocated_links,
@@ -79,30 +82,54 @@ advert_add_link(struct advert_border *border, const char *domain,
         .domain = nullable_xstrdup(domain),
         .dpid = dpid,
         .metrics = metrics,
+        .fewest_hops = fewest_hops,
     };
 }
 
-static bool
-link_equal(const struct advert_link *a, const struct advert_link *b)
+/* A change matters if it is over 5%, and over 0.5% of a link. */
+static enum advert_difference
+compare_loads(uint64_t a, uint64_t b)
 {
-    return nullable_string_is_equal(a->domain, b->domain) && a->dpid == b->dpid
-           && a->metrics.hops == b->metrics.hops
-           && a->metrics.mtu == b->metrics.mtu;
+    uint64_t change = MAX(a, b) - MIN(a, b);
+
+    if (!change) {
+        return ADVERT_SAME;
+    }
+    return change > MAX(MIN(a, b) / 20, LOAD_UNIT / 200)
+               ? ADVERT_LOAD
+               : ADVERT_LOAD_SLIGHTLY;
 }
 
-static bool
-border_equal(const struct advert_border *a, const struct advert_border *b)
+static enum advert_difference
+compare_links(const struct advert_link *a, const struct advert_link *b)
 {
+    if (!nullable_string_is_equal(a->domain, b->domain) || a->dpid != b->dpid
+        || a->fewest_hops != b->fewest_hops
+        || a->metrics.hops != b->metrics.hops
+        || a->metrics.mtu != b->metrics.mtu
+        || a->metrics.cost != b->metrics.cost) {
+        return ADVERT_SHAPE;
+    }
+    return MAX(compare_loads(a->metrics.load, b->metrics.load),
+               compare_loads(a->metrics.bottleneck, b->metrics.bottleneck));
+}
+
+static enum advert_difference
+compare_borders(const struct advert_border *a, const struct advert_border *b)
+{
+    enum advert_difference most = ADVERT_SAME;
+
     if (a->dpid != b->dpid || a->locator != b->locator
         || a->n_links != b->n_links || strcmp(a->name, b->name)) {
-        return false;
+        return ADVERT_SHAPE;
     }
     for (size_t i = 0; i < a->n_links; i++) {
-        if (!link_equal(&a->links[i], &b->links[i])) {
-            return false;
-        }
+        enum advert_difference link =
+            compare_links(&a->links[i], &b->links[i]);
+
+        most = MAX(most, link);
     }
-    return true;
+    return most;
 }
 
 static bool
@@ -111,26 +138,30 @@ prefix_equal(struct prefix a, struct prefix b)
     return a.addr == b.addr && a.len == b.len;
 }
 
-bool
-advert_equal(const struct advert *a, const struct advert *b)
+enum advert_difference
+advert_compare(const struct advert *a, const struct advert *b)
 {
+    enum advert_difference most = ADVERT_SAME;
+
     if (a->kind != b->kind || a->n_prefixes != b->n_prefixes
         || a->n_borders != b->n_borders || a->host_mtu != b->host_mtu
+        || a->forwarding != b->forwarding
         || !prefix_equal(a->locators, b->locators)
         || strcmp(a->domain, b->domain)) {
-        return false;
+        return ADVERT_SHAPE;
     }
     for (size_t i = 0; i < a->n_prefixes; i++) {
         if (!prefix_equal(a->prefixes[i], b->prefixes[i])) {
-            return false;
+            return ADVERT_SHAPE;
         }
     }
     for (size_t i = 0; i < a->n_borders; i++) {
-        if (!border_equal(&a->borders[i], &b->borders[i])) {
-            return false;
-        }
+        enum advert_difference border =
+            compare_borders(&a->borders[i], &b->borders[i]);
+
+        most = MAX(most, border);
     }
-    return true;
+    return most;
 }
 
 uint32_t

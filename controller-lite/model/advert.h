@@ -16,10 +16,23 @@ enum advert_kind {
     N_ADVERT_KINDS
 };
 
+/* Loads and costs are whole numbers, so that every controller gets the same
+ * sums.  These stand for 1: a full link, and a link of the reference
+ * bandwidth. */
+#define LOAD_UNIT 1000000000
+#define COST_UNIT 1000000
+#define REFERENCE_BITS_PER_S 1000000000
+
+/* No load or cost of an advertised link is above this. */
+#define MAX_LINK_METRIC (UINT64_C(1) << 40)
+
 /* One direction of a link, or of a path of links. */
 struct link_metrics {
     int hops;
     int mtu;
+    uint64_t cost;       /* Sum of reference bandwidth / bandwidth. */
+    uint64_t load;       /* Sum of load / bandwidth. */
+    uint64_t bottleneck; /* The largest load / bandwidth. */
 };
 
 /* A path of no links, and how to make it one longer. */
@@ -32,6 +45,7 @@ struct advert_link {
     char *domain; /* NULL for a virtual link. */
     uint64_t dpid;
     struct link_metrics metrics;
+    int fewest_hops; /* Its hops, were nothing congested. */
 };
 
 struct advert_border {
@@ -51,6 +65,7 @@ struct advert {
     struct prefix *prefixes;
     size_t n_prefixes;
     struct prefix locators;
+    enum forwarding forwarding;
     int host_mtu; /* No host of the domain takes a larger packet. */
 
     /* ADVERT_LINKS. */
@@ -66,9 +81,19 @@ void advert_unref(struct advert *);
 struct advert_border *advert_add_border(struct advert *, uint64_t dpid,
                                         const char *name, ovs_be32 locator);
 void advert_add_link(struct advert_border *, const char *domain, uint64_t dpid,
-                     struct link_metrics);
+                     struct link_metrics, int fewest_hops);
 
-bool advert_equal(const struct advert *, const struct advert *);
+/* The biggest thing in which two adverts differ. */
+enum advert_difference {
+    ADVERT_SAME,
+    ADVERT_LOAD_SLIGHTLY, /* Too little to tell anyone. */
+    ADVERT_LOAD,
+    ADVERT_SHAPE, /* Anything but load. */
+};
+enum advert_difference advert_compare(const struct advert *,
+                                      const struct advert *);
+
+/* Leaves load out. */
 uint32_t advert_hash(const struct advert *);
 
 /* How many prefixes, borders and links it holds; 0 for NULL. */

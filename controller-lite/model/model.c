@@ -107,13 +107,18 @@ model_store_advert(struct model *model, struct advert *advert, uint64_t seq,
             shash_add(&model->domains, advert->domain, domain)->name;
     }
 
-    /* A mere refresh keeps the old copy, which routing still points into. */
     struct stored_advert *stored = &domain->adverts[advert->kind];
-    if (!stored->advert || !advert_equal(stored->advert, advert)) {
-        advert_unref(stored->advert);
-        stored->advert = advert_ref(advert);
+    enum advert_difference difference =
+        stored->advert ? advert_compare(stored->advert, advert) : ADVERT_SHAPE;
+    if (difference == ADVERT_SHAPE) {
         note_advert_change(model, advert->kind);
+    } else if (difference != ADVERT_SAME) {
+        model->changes |= CHANGED_ADVERTISED_LOAD;
     }
+
+    struct advert *old = stored->advert;
+    stored->advert = advert_ref(advert);
+    advert_unref(old);
     stored->seq = seq;
     stored->expires = expires;
 }

@@ -18,11 +18,17 @@
 /* For a port that the configuration leaves out. */
 #define DEFAULT_MTU 1500
 
+/* For one that does not tell its speed either. */
+#define DEFAULT_BITS_PER_S 1000000000
+
 enum model_change {
     CHANGED_TOPOLOGY = 1 << 0, /* Our switches, or the links at them. */
     CHANGED_PORTS = 1 << 1,    /* Ports came or went. */
     CHANGED_PREFIXES = 1 << 2, /* Some domain's prefix advert. */
-    CHANGED_LINKS = 1 << 3,    /* Some domain's link advert. */
+    CHANGED_LINKS = 1 << 3, /* Some domain's link advert, beyond its loads. */
+    CHANGED_OWN_LOAD = 1 << 4, /* The load at our ports. */
+    CHANGED_ADVERTISED_LOAD = 1 << 5,
+    CHANGED_DETOURS = 1 << 6, /* A pre-route has moved. */
 };
 
 struct model {
@@ -59,6 +65,22 @@ struct neighbour {
     char *switch_name;
     char *port_name;
     int mtu;
+    uint64_t bits_per_s;
+};
+
+/* What a switch tells of a port. */
+struct port_description {
+    ofp_port_t port_no;
+    const char *name;
+    struct eth_addr mac;
+    bool up;
+    uint64_t bits_per_s; /* 0 if unknown. */
+};
+
+struct port_load {
+    uint64_t rx_bits_per_s, tx_bits_per_s;
+    uint32_t window_ms; /* 0 until it has been measured. */
+    bool is_idle;       /* It sends too little to steer by. */
 };
 
 struct port {
@@ -69,6 +91,10 @@ struct port {
     struct eth_addr mac;
     bool up;
     int mtu;
+    uint64_t bits_per_s;
+
+    struct port_load load;
+    long long int congested_since; /* LLONG_MAX while it is not. */
 
     struct neighbour *neighbour; /* NULL at a host port. */
     struct port *peer;           /* Ours too, and each has heard the other. */
@@ -121,8 +147,8 @@ bool sw_is_border(const struct sw *);
 
 /* Ports.  Setting adds the port if it is new.  One that goes down or away
  * loses its neighbour and its hosts. */
-struct port *model_set_port(struct model *, struct sw *, ofp_port_t,
-                            const char *name, struct eth_addr mac, bool up);
+struct port *model_set_port(struct model *, struct sw *,
+                            const struct port_description *);
 void model_remove_port(struct model *, struct port *);
 struct port *sw_find_port(const struct sw *, ofp_port_t);
 
@@ -130,6 +156,18 @@ struct port *sw_find_port(const struct sw *, ofp_port_t);
  * whether that is news.  A port with a neighbour has no hosts. */
 bool model_set_neighbour(struct model *, struct port *,
                          const struct neighbour *);
+
+void model_set_load(struct model *, struct port *, struct port_load,
+                    long long int now);
+
+/* The bandwidth of the slower end of the port's cable. */
+uint64_t port_bandwidth(const struct port *);
+
+/* 'bits_per_s' as a share of that, in LOAD_UNITs. */
+uint64_t port_load_share(const struct port *, uint64_t bits_per_s);
+
+/* The share above which a link is congested. */
+uint64_t congestion_threshold(const struct config *);
 
 /* The metrics of the link that starts at a port with a neighbour. */
 struct link_metrics port_link_metrics(const struct port *);

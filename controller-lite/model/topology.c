@@ -178,36 +178,44 @@ remove_hosts(struct model *model, struct port *port)
 }
 
 static void
-configure_port(const struct config *config, struct port *port)
+configure_port(const struct config *config, struct port *port,
+               uint64_t own_bits_per_s)
 {
     char *key = xasprintf("%s:%s", port->sw->name, port->name);
     const struct port_config *pc = shash_find_data(&config->ports, key);
 
     port->mtu = pc && pc->mtu ? pc->mtu : DEFAULT_MTU;
+    port->bits_per_s = pc && pc->bits_per_s ? pc->bits_per_s
+                       : own_bits_per_s     ? own_bits_per_s
+                                            : DEFAULT_BITS_PER_S;
     free(key);
 }
 
 struct port *
-model_set_port(struct model *model, struct sw *sw, ofp_port_t port_no,
-               const char *name, struct eth_addr mac, bool up)
+model_set_port(struct model *model, struct sw *sw,
+               const struct port_description *description)
 {
-    struct port *port = sw_find_port(sw, port_no);
+    struct port *port = sw_find_port(sw, description->port_no);
     if (!port) {
         port = xzalloc(sizeof *port);
         port->sw = sw;
-        port->port_no = port_no;
+        port->port_no = description->port_no;
+        port->congested_since = LLONG_MAX;
         ovs_list_init(&port->hosts);
-        hmap_insert(&sw->ports, &port->node, hash_int(port_no, 0));
+        hmap_insert(&sw->ports, &port->node, hash_int(port->port_no, 0));
     }
 
+    uint64_t old_bits_per_s = port->bits_per_s;
     free(port->name);
-    port->name = name_sanitize(name, strlen(name));
-    port->mac = mac;
-    port->up = up;
-    configure_port(model->config, port);
-    if (!up) {
+    port->name = name_sanitize(description->name, strlen(description->name));
+    port->mac = description->mac;
+    port->up = description->up;
+    configure_port(model->config, port, description->bits_per_s);
+    if (!port->up) {
         model_set_neighbour(model, port, NULL);
         remove_hosts(model, port);
+    } else if (port->neighbour && port->bits_per_s != old_bits_per_s) {
+        model->changes |= CHANGED_TOPOLOGY;
     }
     model->changes |= CHANGED_PORTS;
     return port;
@@ -232,6 +240,7 @@ neighbour_equal(const struct neighbour *a, const struct neighbour *b)
     }
     return nullable_string_is_equal(a->domain, b->domain) && a->dpid == b->dpid
            && a->port_no == b->port_no && a->mtu == b->mtu
+           && a->bits_per_s == b->bits_per_s
            && !strcmp(a->switch_name, b->switch_name)
            && !strcmp(a->port_name, b->port_name);
 }
@@ -290,15 +299,6 @@ model_set_neighbour(struct model *model, struct port *port,
         port->sw->locator = allocate_locator(model, port->sw->dpid);
     }
     return true;
-}
-
-struct link_metrics
-port_link_metrics(const struct port *port)
-{
-    return (struct link_metrics){
-        .hops = 1,
-        .mtu = MIN(port->mtu, port->neighbour->mtu),
-    };
 }
 
 int

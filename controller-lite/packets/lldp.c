@@ -30,6 +30,7 @@ OVS_PACKED(struct port_tlv {
     ovs_be32 port_no;
     ovs_be16 mtu;
     ovs_be16 flags;
+    ovs_be64 bits_per_s;
 });
 
 static void
@@ -57,6 +58,7 @@ lldp_make(const struct lldp *lldp, struct eth_addr src, int ttl_s)
         .token = htonll(lldp->token),
         .port_no = htonl(ofp_to_u16(n->port_no)),
         .mtu = htons(n->mtu),
+        .bits_per_s = htonll(n->bits_per_s),
         .flags = htons(lldp->wants_answer ? FLAG_WANTS_ANSWER : 0),
     };
     const ovs_be16 ttl = htons(ttl_s);
@@ -104,6 +106,7 @@ parse_organization(struct ofpbuf *value, struct lldp *lldp)
         lldp->sender.dpid = ntohll(port.dpid);
         lldp->sender.port_no = u16_to_ofp(ntohl(port.port_no));
         lldp->sender.mtu = ntohs(port.mtu);
+        lldp->sender.bits_per_s = ntohll(port.bits_per_s);
         lldp->token = ntohll(port.token);
         lldp->wants_answer = port.flags & htons(FLAG_WANTS_ANSWER);
     }
@@ -137,7 +140,7 @@ lldp_parse(const struct ofpbuf *frame, struct lldp *lldp)
     }
 
     if (!n->domain || !config_name_is_valid(n->domain) || !n->switch_name
-        || !n->port_name || n->mtu < MIN_MTU) {
+        || !n->port_name || n->mtu < MIN_MTU || !n->bits_per_s) {
         lldp_uninit(lldp);
         return false;
     }

@@ -1,4 +1,5 @@
 #include "controller-lite/peering/advert-json.h"
+#include "controller-lite/model/json.h"
 #include "controller-lite/model/name.h"
 #include "controller-lite/peering/fields.h"
 #include "packets.h"
@@ -12,30 +13,28 @@ static const char *const kind_names[N_ADVERT_KINDS] = {
     [ADVERT_LINKS] = "links",
 };
 
-struct json *
-json_from_prefix(struct prefix prefix)
-{
-    char buf[PREFIX_STRLEN];
-
-    return json_string_create(prefix_format(prefix, buf));
-}
-
-struct json *
-json_from_address(ovs_be32 address)
-{
-    return json_string_create_nocopy(xasprintf(IP_FMT, IP_ARGS(address)));
-}
-
-struct json *
-json_from_dpid(uint64_t dpid)
-{
-    return json_string_create_nocopy(xasprintf("%016" PRIx64, dpid));
-}
-
 void
-json_put_integer(struct json *object, const char *key, long long int value)
+metrics_to_json(struct link_metrics metrics, struct json *json)
 {
-    json_object_put(object, key, json_integer_create(value));
+    json_put_integer(json, "hops", metrics.hops);
+    json_put_integer(json, "mtu", metrics.mtu);
+    json_put_integer(json, "cost_ppm", metrics.cost);
+    json_put_integer(json, "load_ppb", metrics.load);
+    json_put_integer(json, "bottleneck_ppb", metrics.bottleneck);
+}
+
+struct link_metrics
+metrics_from_json(const struct json *json, char **error)
+{
+    struct link_metrics metrics;
+
+    metrics.hops = field_integer(json, "hops", 1, MAX_SWITCHES, error);
+    metrics.mtu = field_integer(json, "mtu", MIN_MTU, MAX_MTU, error);
+    metrics.cost = field_integer(json, "cost_ppm", 1, MAX_LINK_METRIC, error);
+    metrics.load = field_integer(json, "load_ppb", 0, MAX_LINK_METRIC, error);
+    metrics.bottleneck =
+        field_integer(json, "bottleneck_ppb", 0, MAX_LINK_METRIC, error);
+    return metrics;
 }
 
 static struct json *
@@ -47,8 +46,8 @@ link_to_json(const struct advert_link *link)
         json_object_put_string(json, "domain", link->domain);
     }
     json_object_put(json, "dpid", json_from_dpid(link->dpid));
-    json_put_integer(json, "hops", link->metrics.hops);
-    json_put_integer(json, "mtu", link->metrics.mtu);
+    metrics_to_json(link->metrics, json);
+    json_put_integer(json, "fewest_hops", link->fewest_hops);
     return json;
 }
 
@@ -85,6 +84,8 @@ advert_to_json(const struct flood_message *message)
         }
         json_object_put(json, "prefixes", array);
         json_object_put(json, "locators", json_from_prefix(advert->locators));
+        json_put_boolean(json, "hop_by_hop",
+                         advert->forwarding == FORWARDING_HOP_BY_HOP);
         json_put_integer(json, "host_mtu", advert->host_mtu);
     } else {
         for (size_t i = 0; i < advert->n_borders; i++) {
@@ -108,6 +109,9 @@ read_prefixes(const struct json *json, struct advert *advert, char **error)
     }
     advert->locators =
         field_prefix(field_get(json, "locators"), "locators", error);
+    advert->forwarding = field_is_true(json, "hop_by_hop")
+                             ? FORWARDING_HOP_BY_HOP
+                             : FORWARDING_SOURCE_ROUTE;
     advert->host_mtu =
         field_integer(json, "host_mtu", MIN_MTU, MAX_MTU, error);
 }
@@ -120,15 +124,14 @@ read_link(const struct json *json, const struct advert *advert,
                              ? field_domain(json, "domain", error)
                              : NULL;
     uint64_t dpid = field_dpid(json, "dpid", error);
-    struct link_metrics metrics = {
-        .hops = field_integer(json, "hops", 1, MAX_SWITCHES, error),
-        .mtu = field_integer(json, "mtu", MIN_MTU, MAX_MTU, error),
-    };
+    struct link_metrics metrics = metrics_from_json(json, error);
+    int fewest_hops =
+        field_integer(json, "fewest_hops", 1, metrics.hops, error);
 
     if (domain && !strcmp(domain, advert->domain)) {
         field_fail(error, "domain", "of a link is the advert's own");
     }
-    advert_add_link(border, domain, dpid, metrics);
+    advert_add_link(border, domain, dpid, metrics, fewest_hops);
 }
 
 static void

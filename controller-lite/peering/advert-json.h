@@ -13,10 +13,9 @@ struct json *advert_to_json(const struct flood_message *);
 char *advert_from_json(const struct json *, struct flood_message *)
     OVS_WARN_UNUSED_RESULT;
 
-/* Values as every JSON of ours writes them. */
-struct json *json_from_prefix(struct prefix);
-struct json *json_from_address(ovs_be32);
-struct json *json_from_dpid(uint64_t);
-void json_put_integer(struct json *, const char *key, long long int);
+/* The members that a link of an advert shares with one of an answer.  'error'
+ * is as in fields.h. */
+void metrics_to_json(struct link_metrics, struct json *object);
+struct link_metrics metrics_from_json(const struct json *, char **error);
 
 #endif /* controller-lite/peering/advert-json.h */

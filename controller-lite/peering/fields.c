@@ -25,6 +25,14 @@ field_exists(const struct json *object, const char *key)
     return field_get(object, key) != NULL;
 }
 
+bool
+field_is_true(const struct json *object, const char *key)
+{
+    const struct json *value = field_get(object, key);
+
+    return value && value->type == JSON_TRUE;
+}
+
 static const char *
 as_string(const struct json *value, const char *key, char **error)
 {

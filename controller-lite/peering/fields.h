@@ -14,6 +14,7 @@
 void field_fail(char **error, const char *key, const char *cause);
 
 bool field_exists(const struct json *, const char *key);
+bool field_is_true(const struct json *, const char *key);
 const char *field_string(const struct json *, const char *key, char **error);
 const char *field_domain(const struct json *, const char *key, char **error);
 ovs_be32 field_address(const struct json *, const char *key, char **error);

@@ -120,7 +120,7 @@ flood_originate(struct flood *flood, struct advert *advert, long long int now)
     const struct stored_advert *old =
         model_find_advert(flood->model, advert->domain, advert->kind);
 
-    if (!old || !advert_equal(old->advert, advert)) {
+    if (!old || advert_compare(old->advert, advert) >= ADVERT_LOAD) {
         store_own(flood, advert, now);
     }
     advert_unref(advert);
@@ -179,7 +179,7 @@ flood_receive(struct flood *flood, struct flood_peer *peer,
 
     bool is_newer = !old || message->seq > old->seq;
     if (is_ours(flood, advert->domain)) {
-        if (is_newer || !advert_equal(old->advert, advert)) {
+        if (is_newer || advert_compare(old->advert, advert) != ADVERT_SAME) {
             outbid(flood, message->seq);
         }
     } else if (is_newer) {

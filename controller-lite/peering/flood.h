@@ -31,7 +31,8 @@ void flood_destroy(struct flood *);
 struct flood_peer *flood_add_peer(struct flood *);
 void flood_remove_peer(struct flood_peer *);
 
-/* Advertises 'advert', and takes it.  Does nothing if it is no news. */
+/* Advertises 'advert', and takes it.  Does nothing if it is no news worth
+ * telling. */
 void flood_originate(struct flood *, struct advert *, long long int now);
 
 void flood_receive(struct flood *, struct flood_peer *,
@@ -47,7 +48,7 @@ long long int flood_run(struct flood *, long long int now);
 
 bool flood_is_idle(const struct flood *);
 
-/* The same in any two domains that hold the same adverts. */
+/* The same in any two domains that hold the same adverts, loads apart. */
 uint32_t flood_digest(const struct flood *);
 
 #endif /* controller-lite/peering/flood.h */

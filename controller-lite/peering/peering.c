@@ -1,5 +1,6 @@
 #include "controller-lite/peering/peering.h"
 #include <errno.h>
+#include "controller-lite/model/json.h"
 #include "controller-lite/openflow/listen.h"
 #include "controller-lite/peering/advert-json.h"
 #include "controller-lite/peering/fields.h"
@@ -30,6 +31,7 @@ static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(30, 30);
 struct peering {
     const struct config *config;
     struct flood *flood;
+    struct mailbox *mailbox;
     struct pstream *listener;
     struct shash peers;       /* "struct peer", by domain. */
     struct ovs_list sessions; /* Oldest first. */
@@ -59,7 +61,7 @@ struct session {
 
 char *
 peering_open(const struct config *config, struct flood *flood,
-             struct peering **peeringp)
+             struct mailbox *mailbox, struct peering **peeringp)
 {
     char *name = listen_name(config->listen_peers);
     struct pstream *listener;
@@ -74,6 +76,7 @@ peering_open(const struct config *config, struct flood *flood,
     struct peering *peering = *peeringp = xzalloc(sizeof *peering);
     peering->config = config;
     peering->flood = flood;
+    peering->mailbox = mailbox;
     peering->listener = listener;
     shash_init(&peering->peers);
     ovs_list_init(&peering->sessions);
@@ -247,8 +250,7 @@ answer_request(struct session *session, const struct jsonrpc_msg *msg)
                          json_string_create("unknown method"), msg->id));
 }
 
-/* Returns NULL, or the fault.  Unknown notifications are for later versions to
- * define. */
+/* Returns NULL, or the fault. */
 static char *
 receive_message(struct peering *peering, struct session *session,
                 const struct jsonrpc_msg *msg, long long int now)
@@ -265,7 +267,10 @@ receive_message(struct peering *peering, struct session *session,
     if (is_notify && !strcmp(msg->method, "advert")) {
         return receive_advert(peering, session, object, now);
     }
-    if (msg->type == JSONRPC_REQUEST) {
+    if (object) {
+        letter_post(&peering->mailbox->in, session->peer->domain, msg->method,
+                    json_clone(object));
+    } else if (msg->type == JSONRPC_REQUEST) {
         answer_request(session, msg);
     }
     return NULL;
@@ -399,8 +404,18 @@ peering_receive(struct peering *peering, long long int now)
 void
 peering_send(struct peering *peering, long long int now)
 {
-    struct session *session;
+    struct letter *letter;
+    LIST_FOR_EACH_POP (letter, node, &peering->mailbox->out) {
+        const struct peer *peer =
+            shash_find_data(&peering->peers, letter->peer);
 
+        if (peer && peer->session) {
+            notify(peer->session, letter->method, json_clone(letter->object));
+        }
+        letter_destroy(letter);
+    }
+
+    struct session *session;
     LIST_FOR_EACH (session, node, &peering->sessions) {
         struct flood_message message;
 

@@ -1,5 +1,5 @@
 /* JSON-RPC sessions with the controllers of neighbour domains: the carrier for
- * flood.h.  docs/protocols.md has the messages.
+ * flood.h and mailbox.h.  docs/protocols.md has the messages.
  *
  * Both ends dial, so that neither waits out the other's back-off, and of two
  * sessions they keep the one dialled by the name that sorts first. */
@@ -8,6 +8,7 @@
 #define CSRS_PEERING_H 1
 
 #include "controller-lite/peering/flood.h"
+#include "controller-lite/peering/mailbox.h"
 
 struct peering;
 
@@ -19,8 +20,8 @@ struct peer_status {
 
 /* Starts to listen.  Returns NULL, or else the cause, which the caller
  * frees. */
-char *peering_open(const struct config *, struct flood *, struct peering **)
-    OVS_WARN_UNUSED_RESULT;
+char *peering_open(const struct config *, struct flood *, struct mailbox *,
+                   struct peering **) OVS_WARN_UNUSED_RESULT;
 void peering_close(struct peering *);
 
 void peering_receive(struct peering *, long long int now);

@@ -1,4 +1,5 @@
 #include "controller-lite/pipeline/layout.h"
+#include "controller-lite/routing/originate.h"
 
 /* The first two bytes of every label. */
 #define LABEL_MARK 0x06c5
@@ -64,7 +65,7 @@ pipeline_cause(uint8_t table, const struct flow *metadata)
     case TABLE_DELIVER:
         return CAUSE_NO_ENTRY;
     default:
-        return CAUSE_FROM_HOST;
+        return CAUSE_NEW_FLOW;
     }
 }
 
@@ -72,6 +73,15 @@ int
 pipeline_cause_mtu(const struct flow *metadata)
 {
     return MIN(metadata->regs[REG_MTU], MAX_MTU);
+}
+
+bool
+is_waypoint(const struct routing *routing, const struct sw *sw)
+{
+    const struct config *config = routing->model->config;
+
+    return config->forwarding == FORWARDING_SOURCE_ROUTE
+           && sw_is_working_border(config, sw);
 }
 
 int
@@ -161,12 +171,15 @@ pipeline_send_to_host(struct ofpbuf *actions)
 }
 
 void
-pipeline_send_along(struct ofpbuf *actions, const struct route *route)
+pipeline_send_out(struct ofpbuf *actions, const struct passage *passage)
 {
-    struct ofpact_lsrr_push *push = ofpact_put_LSRR_PUSH(actions);
+    if (passage->n_locators) {
+        struct ofpact_lsrr_push *push = ofpact_put_LSRR_PUSH(actions);
 
-    push->n_addrs = route_locators(route, push->addrs);
-    put_exit(actions, route->exit_port);
+        push->n_addrs = passage->n_locators;
+        memcpy(push->addrs, passage->locators, sizeof push->addrs);
+    }
+    put_exit(actions, passage->exit_port);
 }
 
 void

@@ -18,7 +18,10 @@
  *                          +-> HOST_FIT -> DELIVER -> a host
  *
  * Only borders have entries in ENTER, WAYPOINT and ONWARD, so other switches
- * need no patch, and their tables do not grow with the number of domains. */
+ * need no patch, and their tables do not grow with the number of domains.
+ *
+ * Hop by hop those three are empty, and a neighbour domain's packets go to
+ * FLOW, as a host's do. */
 
 #ifndef CSRS_PIPELINE_LAYOUT_H
 #define CSRS_PIPELINE_LAYOUT_H 1
@@ -75,6 +78,9 @@ void put_move(struct ofpbuf *, enum mf_field_id from, enum mf_field_id to);
 void put_label(struct ofpbuf *, struct label);
 void put_exit(struct ofpbuf *, ofp_port_t); /* To a neighbour domain. */
 void put_size_check(struct ofpbuf *, int mtu, enum table next);
+
+/* Whether 'sw' is a border that source-routed packets may come to. */
+bool is_waypoint(const struct routing *, const struct sw *);
 
 /* What our advert tells other domains that they may send to our hosts. */
 int advertised_host_mtu(const struct routing *);

@@ -27,7 +27,7 @@ pipeline_tree_rules(struct rule_list *list, const struct routing *routing,
 
         /* A source cannot know of the stretch from our border to a host. */
         if (path.mtu < advertised_host_mtu(routing)
-            && sw_is_working_border(sw)) {
+            && is_waypoint(routing, sw)) {
             struct label label = { root->id, LABEL_TO_HOST };
 
             put_size_check(
@@ -59,7 +59,7 @@ pipeline_preroute_rules(struct rule_list *list, const struct routing *routing,
     uint32_t node = overlay_find_node(overlay, overlay->own, border->dpid);
 
     rule_list_start(list, (struct owner){ OWNER_PREROUTES, border->dpid });
-    if (node == GRAPH_NONE) {
+    if (node == GRAPH_NONE || !is_waypoint(routing, border)) {
         return;
     }
 
@@ -75,8 +75,13 @@ pipeline_preroute_rules(struct rule_list *list, const struct routing *routing,
 
         if (next->domain == overlay->own) {
             const struct sw *sw = model_find_switch(routing->model, dpid);
+            const struct detour *detour =
+                detours_find(routing->detours, border->dpid, dpid);
+            uint16_t number = detour && detour->label_number
+                                  ? detour->label_number
+                                  : LABEL_TO_WAYPOINT;
 
-            put_label(actions, (struct label){ sw->id, LABEL_TO_WAYPOINT });
+            put_label(actions, (struct label){ sw->id, number });
             put_resubmit(actions, TABLE_LABEL);
         } else {
             put_exit(actions,
@@ -143,6 +148,9 @@ pipeline_host_rules(struct rule_list *list, const struct routing *routing,
     rule_list_start(list, pipeline_host_owner(host->ip));
     add_to_host(list, routing, host);
     add_from_host(list, host);
+    if (routing->model->config->forwarding == FORWARDING_HOP_BY_HOP) {
+        return;
+    }
     for (size_t i = 0; at_borders && i < links->n_borders; i++) {
         struct ofpbuf *actions = rule_list_add(
             list, links->borders[i].dpid, 1,

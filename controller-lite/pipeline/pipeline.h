@@ -8,7 +8,7 @@
 #define CSRS_PIPELINE_H 1
 
 #include "controller-lite/pipeline/rule.h"
-#include "controller-lite/routing/route.h"
+#include "controller-lite/routing/choice.h"
 #include "flow.h"
 #include "packets.h"
 
@@ -21,7 +21,7 @@
 bool pipeline_is_host_mac(struct eth_addr mac);
 
 /* A label takes a packet to a switch, and tells it what to do there.  Numbers
- * from FIRST_ROUTE_NUMBER up stand for routes that leave by that switch. */
+ * from FIRST_ROUTE_NUMBER up stand for passages that end at that switch. */
 struct label {
     uint16_t sw_id;
     uint16_t number;
@@ -57,15 +57,14 @@ void pipeline_preroute_rules(struct rule_list *, const struct routing *,
 void pipeline_host_rules(struct rule_list *, const struct routing *,
                          const struct host *, bool at_borders);
 
-/* The egress border's entry that writes 'route' into packets. */
 void pipeline_label_rules(struct rule_list *, struct label,
-                          const struct route *);
+                          const struct passage *);
 
-/* The group at 'from' that sends packets along 'route', or with none, to the
- * controller. */
-void pipeline_group_rules(struct rule_list *, const struct sw *from,
-                          uint32_t group_id, struct label,
-                          const struct route *);
+/* The group at 'from' that sends packets along the routes of a choice, each of
+ * which has a label, or with no routes, to the controller. */
+void pipeline_group_rules(struct rule_list *, const struct config *,
+                          const struct sw *from, uint32_t group_id,
+                          const struct choice *, const struct label[]);
 
 void pipeline_flow_rules(struct rule_list *, uint64_t dpid, ovs_be32 src,
                          ovs_be32 dst, uint32_t group_id, int idle_timeout_s);
@@ -75,10 +74,10 @@ bool pipeline_is_flow_table(uint8_t table);
 
 /* Why an IP packet came to the controller, and in what state. */
 enum cause {
-    CAUSE_FROM_HOST, /* As its host sent it. */
-    CAUSE_TTL,       /* As it came from another domain. */
-    CAUSE_NO_ENTRY,  /* For a host of ours; TTL dropped, option gone. */
-    CAUSE_TOO_BIG,   /* For the way ahead; TTL dropped, no option. */
+    CAUSE_NEW_FLOW, /* As it came from its host, or hop by hop, to a border. */
+    CAUSE_TTL,      /* As it came from another domain. */
+    CAUSE_NO_ENTRY, /* For a host of ours; TTL dropped, option gone. */
+    CAUSE_TOO_BIG,  /* For the way ahead; TTL dropped, no option. */
 };
 enum cause pipeline_cause(uint8_t table, const struct flow *metadata);
 
@@ -89,8 +88,9 @@ int pipeline_cause_mtu(const struct flow *metadata);
 void pipeline_send_to_port(struct ofpbuf *, ofp_port_t);
 void pipeline_send_to_group(struct ofpbuf *, uint32_t group_id);
 void pipeline_send_to_host(struct ofpbuf *); /* At the host's switch. */
-void pipeline_send_along(struct ofpbuf *,
-                         const struct route *); /* At its egress. */
+
+/* At the end of a PASSAGE_TO_EXIT. */
+void pipeline_send_out(struct ofpbuf *, const struct passage *);
 
 /* For a fragment of a packet that was too big at 'table'. */
 void pipeline_send_onward(struct ofpbuf *, uint8_t table);

@@ -49,3 +49,21 @@ rule_list_body(const struct rule_list *list, size_t i, size_t *size)
             - start;
     return (const char *) list->bodies.data + start;
 }
+
+size_t
+rule_bucket_start(struct ofpbuf *body, int weight)
+{
+    size_t start = body->size;
+
+    ofpbuf_put(body, &(struct rule_bucket){ weight, 0 },
+               sizeof(struct rule_bucket));
+    return start;
+}
+
+void
+rule_bucket_end(struct ofpbuf *body, size_t start)
+{
+    struct rule_bucket *bucket = ofpbuf_at_assert(body, start, sizeof *bucket);
+
+    bucket->ofpacts_len = body->size - start - sizeof *bucket;
+}

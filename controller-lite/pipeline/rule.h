@@ -78,8 +78,8 @@ struct rule_list {
     struct rule_spec *rules;
     size_t n, allocated;
 
-    /* Each rule's body in turn: the ofpacts of an entry, or of a group's one
-     * bucket. */
+    /* Each rule's body in turn: the ofpacts of an entry, or a group's
+     * buckets. */
     struct ofpbuf bodies;
 };
 
@@ -95,5 +95,15 @@ struct ofpbuf *rule_list_add(struct rule_list *, uint64_t dpid, int stage,
                              struct rule_key);
 
 const void *rule_list_body(const struct rule_list *, size_t i, size_t *size);
+
+/* In a group's body, this comes before each bucket's ofpacts.  A group with
+ * more than one bucket picks one for each connection. */
+struct rule_bucket {
+    uint32_t weight;
+    uint32_t ofpacts_len;
+};
+
+size_t rule_bucket_start(struct ofpbuf *body, int weight);
+void rule_bucket_end(struct ofpbuf *body, size_t start);
 
 #endif /* controller-lite/pipeline/rule.h */

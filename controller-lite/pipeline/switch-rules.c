@@ -2,7 +2,6 @@
 
 #include "controller-lite/pipeline/layout.h"
 #include "controller-lite/packets/lldp.h"
-#include "controller-lite/routing/originate.h"
 
 static struct ofpbuf *
 add(struct rule_list *list, struct rule_key key)
@@ -43,7 +42,8 @@ add_link_port(struct rule_list *list, const struct routing *routing,
     if (port->peer) {
         put_goto(add(list, ip), TABLE_LABEL);
     } else if (overlay_confirms(routing->overlay, port)) {
-        put_goto(add(list, ip), TABLE_ENTER);
+        put_goto(add(list, ip),
+                 is_waypoint(routing, port->sw) ? TABLE_ENTER : TABLE_FLOW);
     }
     add(list,
         key_on_port(key_any(TABLE_CLASSIFY, PRIORITY_LINK_DEFAULT), port));
@@ -150,7 +150,7 @@ pipeline_switch_rules(struct rule_list *list, const struct routing *routing,
     add_size_exception(list, TABLE_HOST_FIT, TABLE_DELIVER);
     put_controller(add(list, key_any(TABLE_DELIVER, PRIORITY_MISS)));
 
-    if (sw_is_working_border(sw)) {
+    if (is_waypoint(routing, sw)) {
         add_border(list, config, sw);
     }
 }

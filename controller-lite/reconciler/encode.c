@@ -55,6 +55,27 @@ encode_flow_mod(const struct channel *channel, struct ofputil_flow_mod *fm,
     return message;
 }
 
+static void
+add_buckets(struct ofputil_group_mod *gm, struct ofpbuf body)
+{
+    for (uint32_t id = 0; body.size; id++) {
+        const struct rule_bucket *header = ofpbuf_pull(&body, sizeof *header);
+        struct ofputil_bucket *bucket = xzalloc(sizeof *bucket);
+
+        if (id || body.size > header->ofpacts_len) {
+            gm->type = OFPGT11_SELECT;
+            bucket->weight = header->weight;
+        }
+        bucket->bucket_id = id;
+        bucket->watch_port = OFPP_ANY;
+        bucket->watch_group = OFPG_ANY;
+        bucket->ofpacts_len = header->ofpacts_len;
+        bucket->ofpacts = xmemdup(ofpbuf_pull(&body, header->ofpacts_len),
+                                  header->ofpacts_len);
+        ovs_list_push_back(&gm->buckets, &bucket->list_node);
+    }
+}
+
 static struct ofpbuf *
 encode_group_mod(const struct channel *channel, uint16_t command,
                  uint32_t group_id, const void *body, size_t body_size)
@@ -65,18 +86,22 @@ encode_group_mod(const struct channel *channel, uint16_t command,
         .group_id = group_id,
         .command_bucket_id = OFPG15_BUCKET_ALL,
     };
-    struct ofputil_bucket bucket = {
-        .watch_port = OFPP_ANY,
-        .watch_group = OFPG_ANY,
-        .ofpacts = CONST_CAST(void *, body),
-        .ofpacts_len = body_size,
-    };
 
     ovs_list_init(&gm.buckets);
     if (command != OFPGC11_DELETE) {
-        ovs_list_push_back(&gm.buckets, &bucket.list_node);
+        add_buckets(&gm, ofpbuf_const_initializer(body, body_size));
     }
-    return ofputil_encode_group_mod(channel->version, &gm, NULL, -1);
+
+    /* Named like this, it hashes UDP ports too.  Only OpenFlow 1.5 can. */
+    if (gm.type == OFPGT11_SELECT && channel->version >= OFP15_VERSION) {
+        ovs_strlcpy(gm.props.selection_method, "dp_hash",
+                    sizeof gm.props.selection_method);
+    }
+
+    struct ofpbuf *message =
+        ofputil_encode_group_mod(channel->version, &gm, NULL, -1);
+    ofputil_uninit_group_mod(&gm);
+    return message;
 }
 
 struct ofpbuf *

@@ -54,6 +54,14 @@ struct graph_reach *
 graph_search(const struct graph *graph, const uint64_t costs[],
              uint32_t source)
 {
+    return graph_search_from_range(graph, costs, source, source + 1,
+                                   GRAPH_NONE);
+}
+
+struct graph_reach *
+graph_search_from_range(const struct graph *graph, const uint64_t costs[],
+                        uint32_t start, uint32_t end, uint32_t goal)
+{
     struct graph_reach *reach = xmalloc(graph->n_nodes * sizeof *reach);
     struct heap_node *queued = xmalloc(graph->n_nodes * sizeof *queued);
     struct heap heap;
@@ -62,12 +70,14 @@ graph_search(const struct graph *graph, const uint64_t costs[],
         reach[i] =
             (struct graph_reach){ GRAPH_INFINITE, GRAPH_NONE, GRAPH_NONE };
     }
-    reach[source].cost = 0;
 
     /* The heap gives its highest priority first, so costs go in inverted. */
     heap_init(&heap);
-    heap_insert(&heap, &queued[source], UINT64_MAX);
-    while (!heap_is_empty(&heap)) {
+    for (uint32_t source = start; source < end; source++) {
+        reach[source].cost = 0;
+        heap_insert(&heap, &queued[source], UINT64_MAX);
+    }
+    while (!heap_is_empty(&heap) && heap_max(&heap) - queued != goal) {
         uint32_t from = heap_max(&heap) - queued;
 
         heap_remove(&heap, &queued[from]);
@@ -79,7 +89,7 @@ graph_search(const struct graph *graph, const uint64_t costs[],
 
             struct graph_reach way = {
                 .cost = reach[from].cost + costs[e],
-                .first = from == source ? to : reach[from].first,
+                .first = reach[from].cost ? reach[from].first : to,
                 .edge = e,
             };
             if (!graph_reach_is_better(&way, &reach[to])) {

@@ -6,6 +6,7 @@
 #ifndef CSRS_GRAPH_H
 #define CSRS_GRAPH_H 1
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -42,13 +43,21 @@ struct graph_reach {
 };
 
 /* Finds the cheapest path from 'source' to each node, given each edge's cost,
- * which is above 0.  Of equal paths it takes one whose second node is the
- * lowest.  Returns an array with an element a node, which the caller frees. */
+ * which is above 0, or GRAPH_INFINITE to bar it.  Of equal paths it takes one
+ * whose second node is the lowest.  Returns an array with an element a node,
+ * which the caller frees. */
 struct graph_reach *graph_search(const struct graph *, const uint64_t costs[],
                                  uint32_t source);
 
+/* The same, from whichever is nearest of the nodes from 'start' up to 'end'.
+ * Stops once it has the path to 'goal', unless that is GRAPH_NONE. */
+struct graph_reach *graph_search_from_range(const struct graph *,
+                                            const uint64_t costs[],
+                                            uint32_t start, uint32_t end,
+                                            uint32_t goal);
+
 /* Whether 'a' is the better path, by the same rule. */
-static inline int
+static inline bool
 graph_reach_is_better(const struct graph_reach *a, const struct graph_reach *b)
 {
     return a->cost != b->cost ? a->cost < b->cost : a->first < b->first;

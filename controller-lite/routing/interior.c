@@ -5,8 +5,8 @@
 /* A hop outweighs the small change that breaks ties, on any path. */
 #define HOP_COST (UINT64_C(1) << 32)
 
-static uint32_t
-node_of(const struct interior *interior, const struct sw *sw)
+uint32_t
+interior_node(const struct interior *interior, const struct sw *sw)
 {
     size_t low = 0, high = interior->graph.n_nodes;
 
@@ -36,8 +36,9 @@ add_edges(struct interior *interior)
                 continue;
             }
 
-            uint32_t edge = graph_add_edge(
-                &interior->graph, from, node_of(interior, ports[i]->peer->sw));
+            uint32_t edge =
+                graph_add_edge(&interior->graph, from,
+                               interior_node(interior, ports[i]->peer->sw));
             if (edge == allocated) {
                 interior->ports = x2nrealloc(interior->ports, &allocated,
                                              sizeof *interior->ports);
@@ -101,12 +102,20 @@ interior_destroy(struct interior *interior)
     }
 }
 
+uint64_t
+interior_tree_hops(const struct graph_reach *reach)
+{
+    return reach->cost / HOP_COST;
+}
+
 const struct port *
 interior_next_port(const struct interior *interior, const struct sw *from,
                    const struct sw *to)
 {
     uint32_t edge =
-        interior->trees[node_of(interior, to)][node_of(interior, from)].edge;
+        interior
+            ->trees[interior_node(interior, to)][interior_node(interior, from)]
+            .edge;
 
     return edge == GRAPH_NONE ? NULL : interior->ports[edge]->peer;
 }
@@ -115,8 +124,9 @@ bool
 interior_measure(const struct interior *interior, const struct sw *from,
                  const struct sw *to, struct link_metrics *sum)
 {
-    const struct graph_reach *tree = interior->trees[node_of(interior, to)];
-    const struct graph_reach *at = &tree[node_of(interior, from)];
+    const struct graph_reach *tree =
+        interior->trees[interior_node(interior, to)];
+    const struct graph_reach *at = &tree[interior_node(interior, from)];
 
     *sum = LINK_METRICS_EMPTY;
     for (; at->edge != GRAPH_NONE;

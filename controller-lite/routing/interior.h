@@ -22,6 +22,12 @@ struct interior {
 struct interior *interior_create(const struct model *);
 void interior_destroy(struct interior *);
 
+uint32_t interior_node(const struct interior *, const struct sw *);
+
+/* How far a node is from the root of a tree; a huge number if it is cut off.
+ */
+uint64_t interior_tree_hops(const struct graph_reach *);
+
 /* The port by which 'from' sends towards 'to'.  NULL if they are the same or
  * there is no path. */
 const struct port *interior_next_port(const struct interior *,

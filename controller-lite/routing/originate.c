@@ -13,14 +13,16 @@ originate_prefixes(const struct model *model)
         advert->prefixes[i] = config->subnets[i].prefix;
     }
     advert->locators = config->locators;
+    advert->forwarding = config->forwarding;
     advert->host_mtu = model_host_mtu(model);
     return advert;
 }
 
 bool
-sw_is_working_border(const struct sw *sw)
+sw_is_working_border(const struct config *config, const struct sw *sw)
 {
-    return sw->locator && !sw->no_lsrr && sw_is_border(sw);
+    return sw->locator && sw_is_border(sw)
+           && (!sw->no_lsrr || config->forwarding == FORWARDING_HOP_BY_HOP);
 }
 
 static bool
@@ -28,6 +30,9 @@ is_better_exit(const struct port *a, const struct port *b)
 {
     int a_mtu = port_link_metrics(a).mtu, b_mtu = port_link_metrics(b).mtu;
 
+    if (port_bandwidth(a) != port_bandwidth(b)) {
+        return port_bandwidth(a) > port_bandwidth(b);
+    }
     return a_mtu != b_mtu ? a_mtu > b_mtu : a->port_no < b->port_no;
 }
 
@@ -58,21 +63,22 @@ add_links_to_neighbours(struct advert_border *border, const struct sw *sw)
         if (n && n->domain
             && sw_exit_port(sw, n->domain, n->dpid) == ports[i]) {
             advert_add_link(border, n->domain, n->dpid,
-                            port_link_metrics(ports[i]));
+                            port_link_metrics(ports[i]), 1);
         }
     }
     free(ports);
 }
 
 struct advert *
-originate_links(const struct model *model, const struct interior *interior)
+originate_links(const struct model *model, const struct interior *interior,
+                const struct detours *detours)
 {
     struct advert *advert = advert_create(ADVERT_LINKS, model->config->domain);
     struct sw **borders = xmalloc(interior->graph.n_nodes * sizeof *borders);
     size_t n = 0;
 
     for (size_t i = 0; i < interior->graph.n_nodes; i++) {
-        if (sw_is_working_border(interior->switches[i])) {
+        if (sw_is_working_border(model->config, interior->switches[i])) {
             borders[n++] = interior->switches[i];
         }
     }
@@ -88,7 +94,13 @@ originate_links(const struct model *model, const struct interior *interior)
 
             if (j != i
                 && interior_measure(interior, sw, borders[j], &metrics)) {
-                advert_add_link(border, NULL, borders[j]->dpid, metrics);
+                int fewest_hops = metrics.hops;
+
+                detour_measure(
+                    detours_find(detours, sw->dpid, borders[j]->dpid), model,
+                    &metrics);
+                advert_add_link(border, NULL, borders[j]->dpid, metrics,
+                                fewest_hops);
             }
         }
     }

@@ -3,13 +3,14 @@
 #ifndef CSRS_ORIGINATE_H
 #define CSRS_ORIGINATE_H 1
 
-#include "controller-lite/routing/interior.h"
+#include "controller-lite/routing/detour.h"
 
 struct advert *originate_prefixes(const struct model *);
-struct advert *originate_links(const struct model *, const struct interior *);
+struct advert *originate_links(const struct model *, const struct interior *,
+                               const struct detours *);
 
 /* Whether 'sw' is a border that routes may use. */
-bool sw_is_working_border(const struct sw *);
+bool sw_is_working_border(const struct config *, const struct sw *);
 
 /* Of the cables from 'sw' to another domain's border, the one that carries the
  * traffic and stands for them all in our advert.  NULL if there is none. */

@@ -1,10 +1,26 @@
 #include "controller-lite/routing/overlay.h"
 #include "util.h"
 
-uint64_t
-overlay_cost(bool between_domains, int hops)
+#define CROSSINGS_SHIFT 47
+#define HOPS_SHIFT 16
+
+static uint64_t
+link_cost(bool between_domains, int hops)
 {
-    return ((uint64_t) between_domains << 47) + ((uint64_t) hops << 16) + 1;
+    return ((uint64_t) between_domains << CROSSINGS_SHIFT)
+           + ((uint64_t) hops << HOPS_SHIFT) + 1;
+}
+
+uint32_t
+overlay_crossings(uint64_t cost)
+{
+    return cost >> CROSSINGS_SHIFT;
+}
+
+uint32_t
+overlay_hops(uint64_t cost)
+{
+    return (cost & ((UINT64_C(1) << CROSSINGS_SHIFT) - 1)) >> HOPS_SHIFT;
 }
 
 const struct overlay_domain *
@@ -43,6 +59,10 @@ add_domains(struct overlay *overlay, const struct model *model)
         domain->prefixes = known->adverts[ADVERT_PREFIXES].advert;
         domain->links = known->adverts[ADVERT_LINKS].advert;
         if (domain->prefixes && domain->links) {
+            advert_ref(domain->prefixes);
+            advert_ref(domain->links);
+            domain->known = known;
+            domain->loads_seq = known->adverts[ADVERT_LINKS].seq;
             shash_add(&overlay->domains_by_name, domain->name, domain);
             overlay->n_domains++;
             n_borders += domain->links->n_borders;
@@ -75,37 +95,50 @@ add_nodes(struct overlay *overlay)
     return n;
 }
 
-static bool
-links_back(const struct overlay_node *far, const struct overlay_node *near)
+/* The link by which 'far' leads back to 'near', or NULL. */
+static const struct advert_link *
+find_link_back(const struct overlay_node *far, const struct overlay_node *near)
 {
+    const char *domain =
+        far->domain == near->domain ? NULL : near->domain->name;
+
     for (size_t i = 0; i < far->border->n_links; i++) {
         const struct advert_link *link = &far->border->links[i];
 
         if (link->dpid == near->border->dpid
-            && nullable_string_is_equal(link->domain, near->domain->name)) {
-            return true;
+            && nullable_string_is_equal(link->domain, domain)) {
+            return link;
         }
     }
-    return false;
+    return NULL;
 }
 
-/* The node that 'link' of node 'from' leads to, or GRAPH_NONE if the link does
- * not count. */
-static uint32_t
-far_end(const struct overlay *overlay, uint32_t from,
-        const struct advert_link *link)
+static void
+add_edge(struct overlay *overlay, uint32_t from,
+         const struct advert_link *link)
 {
     const struct overlay_node *near = &overlay->nodes[from];
-
-    if (!link->domain) {
-        return overlay_find_node(overlay, near->domain, link->dpid);
+    uint32_t to = overlay_find_node(
+        overlay,
+        link->domain ? overlay_find_domain(overlay, link->domain)
+                     : near->domain,
+        link->dpid);
+    if (to == GRAPH_NONE || to == from
+        || overlay_find_node(overlay, near->domain, near->border->dpid)
+               != from) {
+        return;
     }
 
-    uint32_t to = overlay_find_node(
-        overlay, overlay_find_domain(overlay, link->domain), link->dpid);
-    return to != GRAPH_NONE && links_back(&overlay->nodes[to], near)
-               ? to
-               : GRAPH_NONE;
+    /* Of a link that is listed twice, only the first counts. */
+    const struct advert_link *back = find_link_back(&overlay->nodes[to], near);
+    if (back && find_link_back(near, &overlay->nodes[to]) == link) {
+        uint32_t edge = graph_add_edge(&overlay->graph, from, to);
+
+        overlay->links[edge] = link;
+        overlay->metrics[edge] = link->metrics;
+        overlay->costs[edge] =
+            link_cost(link->domain, MAX(link->fewest_hops, back->fewest_hops));
+    }
 }
 
 static void
@@ -117,22 +150,14 @@ add_edges(struct overlay *overlay)
         most += overlay->nodes[i].border->n_links;
     }
     overlay->links = xmalloc(most * sizeof *overlay->links);
+    overlay->metrics = xmalloc(most * sizeof *overlay->metrics);
     overlay->costs = xmalloc(most * sizeof *overlay->costs);
 
     for (uint32_t from = 0; from < overlay->graph.n_nodes; from++) {
         const struct advert_border *border = overlay->nodes[from].border;
 
         for (size_t i = 0; i < border->n_links; i++) {
-            const struct advert_link *link = &border->links[i];
-            uint32_t to = far_end(overlay, from, link);
-
-            if (to != GRAPH_NONE) {
-                uint32_t edge = graph_add_edge(&overlay->graph, from, to);
-
-                overlay->links[edge] = link;
-                overlay->costs[edge] =
-                    overlay_cost(link->domain, link->metrics.hops);
-            }
+            add_edge(overlay, from, &border->links[i]);
         }
     }
 }
@@ -167,7 +192,12 @@ overlay_destroy(struct overlay *overlay)
         for (size_t i = 0; i < overlay->own->end - overlay->own->start; i++) {
             free(overlay->searches[i]);
         }
+        for (size_t i = 0; i < overlay->n_domains; i++) {
+            advert_unref(overlay->domains[i].prefixes);
+            advert_unref(overlay->domains[i].links);
+        }
         free(overlay->searches);
+        free(overlay->metrics);
         shash_destroy(&overlay->domains_by_name);
         free(overlay->domains);
         free(overlay->costs);
@@ -175,6 +205,40 @@ overlay_destroy(struct overlay *overlay)
         free(overlay->nodes);
         graph_destroy(&overlay->graph);
         free(overlay);
+    }
+}
+
+/* The newer advert has the same shape, so a link has the same place in it. */
+static void
+copy_loads(struct overlay *overlay, const struct overlay_domain *domain,
+           const struct advert *newer)
+{
+    const struct graph *graph = &overlay->graph;
+
+    for (uint32_t node = domain->start; node < domain->end; node++) {
+        const struct advert_border *old = overlay->nodes[node].border;
+        const struct advert_border *new =
+            &newer->borders[old - domain->links->borders];
+
+        for (uint32_t e = graph->start[node]; e < graph->end[node]; e++) {
+            overlay->metrics[e] =
+                new->links[overlay->links[e] - old->links].metrics;
+        }
+    }
+}
+
+void
+overlay_update_loads(struct overlay *overlay)
+{
+    for (size_t i = 0; i < overlay->n_domains; i++) {
+        struct overlay_domain *domain = &overlay->domains[i];
+        const struct stored_advert *stored =
+            &domain->known->adverts[ADVERT_LINKS];
+
+        if (stored->seq != domain->loads_seq) {
+            domain->loads_seq = stored->seq;
+            copy_loads(overlay, domain, stored->advert);
+        }
     }
 }
 

@@ -3,8 +3,10 @@
  * Controllers that hold the same adverts build the same graph, with the same
  * numbering, so each can predict the pre-routes of all the others.
  *
- * It points into the model, so any change but CHANGED_PORTS makes it
- * invalid. */
+ * Every link is there in both directions, at the same cost, so a search from a
+ * node also gives the costs towards it.
+ *
+ * CHANGED_PREFIXES and CHANGED_LINKS make it invalid. */
 
 #ifndef CSRS_OVERLAY_H
 #define CSRS_OVERLAY_H 1
@@ -15,8 +17,13 @@
 /* A domain from which we have both adverts. */
 struct overlay_domain {
     const char *name;
-    const struct advert *prefixes;
-    const struct advert *links;
+    const struct domain *known;
+
+    /* References, as of the overlay's making. */
+    struct advert *prefixes;
+    struct advert *links;
+
+    uint64_t loads_seq;  /* Of the advert that 'metrics' has its loads from. */
     uint32_t start, end; /* Its borders are the nodes from start up to end. */
 };
 
@@ -28,7 +35,10 @@ struct overlay_node {
 struct overlay {
     struct graph graph;
     struct overlay_node *nodes;
-    const struct advert_link **links; /* For each edge. */
+
+    /* For each edge.  Loads are up to date in 'metrics' only. */
+    const struct advert_link **links;
+    struct link_metrics *metrics;
 
     /* For each edge, a cost that ignores load.  Paths compare by domains
      * crossed, then by switch hops, then by number of waypoints. */
@@ -47,6 +57,9 @@ struct overlay {
 struct overlay *overlay_create(const struct model *);
 void overlay_destroy(struct overlay *);
 
+/* Catches up with CHANGED_ADVERTISED_LOAD. */
+void overlay_update_loads(struct overlay *);
+
 const struct overlay_domain *overlay_find_domain(const struct overlay *,
                                                  const char *name);
 
@@ -54,8 +67,10 @@ const struct overlay_domain *overlay_find_domain(const struct overlay *,
 uint32_t overlay_find_node(const struct overlay *,
                            const struct overlay_domain *, uint64_t dpid);
 
-/* The cost of a link, in the units of 'costs'. */
-uint64_t overlay_cost(bool between_domains, int hops);
+/* How many links between domains, and how many switch hops, a sum of 'costs'
+ * stands for. */
+uint32_t overlay_crossings(uint64_t cost);
+uint32_t overlay_hops(uint64_t cost);
 
 /* The search from 'node', which is one of our borders. */
 const struct graph_reach *overlay_search_from(const struct overlay *,

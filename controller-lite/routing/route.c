@@ -1,175 +1,368 @@
 #include "controller-lite/routing/route.h"
 #include "controller-lite/routing/originate.h"
-#include "util.h"
+#include "controller-lite/routing/predict.h"
 
-bool
-route_find_destination(const struct routing *routing, ovs_be32 address,
-                       struct destination *destination)
+struct route *
+route_start(const struct sw *from)
 {
-    *destination = (struct destination){ NULL, 0 };
-    if (!config_find_subnet(routing->model->config, address)) {
-        destination->domain = owners_lookup(routing->owners, address);
-        return destination->domain != NULL;
-    }
-
-    const struct host *host = model_find_host(routing->model, address);
-    if (host) {
-        destination->dpid = host->port->sw->dpid;
-    }
-    return host != NULL;
-}
-
-static struct route *
-route_inside(const struct routing *routing, const struct sw *from,
-             const struct sw *to)
-{
-    struct link_metrics metrics;
-
-    if (!to || !interior_measure(routing->interior, from, to, &metrics)) {
-        return NULL;
-    }
-
     struct route *route = xzalloc(sizeof *route);
-    route->egress = to->dpid;
-    route->mtu = metrics.mtu;
-    route->metric = metrics.hops;
-    return route;
-}
 
-static const struct sw *
-own_border(const struct routing *routing, uint32_t node)
-{
-    return model_find_switch(routing->model,
-                             routing->overlay->nodes[node].border->dpid);
-}
-
-/* The route along 'path', whose first edge leaves our domain. */
-static struct route *
-route_along(const struct routing *routing, const struct sw *from,
-            const struct graph_path *path)
-{
-    const struct overlay *overlay = routing->overlay;
-    const struct advert_link *exit = overlay->links[path->edges[0]];
-    const struct sw *egress =
-        own_border(routing, overlay->graph.edges[path->edges[0]].from);
-    struct route *route = route_inside(routing, from, egress);
-    int option_len = lsrr_option_len(path->n_edges);
-
-    route->exit_port = sw_exit_port(egress, exit->domain, exit->dpid)->port_no;
-    route->waypoints = xmalloc(path->n_edges * sizeof *route->waypoints);
-    route->n_waypoints = path->n_edges;
-    for (size_t i = 0; i < path->n_edges; i++) {
-        const struct advert_link *link = overlay->links[path->edges[i]];
-        const struct overlay_node *node =
-            &overlay->nodes[overlay->graph.edges[path->edges[i]].to];
-
-        route->waypoints[i] = (struct waypoint){
-            .domain = xstrdup(node->domain->name),
-            .name = xstrdup(node->border->name),
-            .locator = node->border->locator,
-        };
-        route->mtu = MIN(route->mtu, link->metrics.mtu - option_len);
-        route->metric += link->metrics.hops;
-        if (i == path->n_edges - 1) {
-            route->mtu = MIN(route->mtu, node->domain->prefixes->host_mtu);
-        }
-    }
-    return route;
-}
-
-/* Through the fewest domains, and then over the fewest switch hops. */
-static struct route *
-route_across(const struct routing *routing, const struct sw *from,
-             const struct overlay_domain *to)
-{
-    const struct overlay *overlay = routing->overlay;
-    const struct graph_reach *best_search = NULL;
-    uint64_t best_cost = GRAPH_INFINITE;
-    uint32_t best_end = GRAPH_NONE;
-
-    for (uint32_t own = overlay->own->start; own < overlay->own->end; own++) {
-        const struct graph_reach *search = overlay_search_from(overlay, own);
-        uint32_t end = overlay_nearest_border(search, to);
-        struct link_metrics inside;
-
-        if (end != GRAPH_NONE
-            && overlay->nodes[search[end].first].domain != overlay->own
-            && interior_measure(routing->interior, from,
-                                own_border(routing, own), &inside)) {
-            uint64_t cost =
-                overlay_cost(false, inside.hops) + search[end].cost;
-
-            if (cost < best_cost) {
-                best_search = search;
-                best_cost = cost;
-                best_end = end;
-            }
-        }
-    }
-    if (!best_search) {
-        return NULL;
-    }
-
-    struct graph_path path =
-        graph_path_to(&overlay->graph, best_search, best_end);
-    struct route *route = path.n_edges <= LSRR_MAX_WAYPOINTS
-                              ? route_along(routing, from, &path)
-                              : NULL;
-    free(path.edges);
+    route->n_refs = 1;
+    route->from = from->dpid;
+    route->from_name = xstrdup(from->name);
+    route->sum = LINK_METRICS_EMPTY;
     return route;
 }
 
 struct route *
-route_choose(const struct routing *routing, const struct sw *from,
-             const struct destination *to)
+route_ref(struct route *route)
 {
-    if (!to->domain) {
-        return route_inside(routing, from,
-                            model_find_switch(routing->model, to->dpid));
-    }
-
-    const struct overlay_domain *domain =
-        overlay_find_domain(routing->overlay, to->domain);
-    return domain ? route_across(routing, from, domain) : NULL;
+    route->n_refs++;
+    return route;
 }
 
 void
-route_destroy(struct route *route)
+route_unref(struct route *route)
 {
-    if (route) {
-        for (size_t i = 0; i < route->n_waypoints; i++) {
-            free(route->waypoints[i].domain);
-            free(route->waypoints[i].name);
+    if (route && !--route->n_refs) {
+        for (size_t i = 0; i < route->n_legs; i++) {
+            free(route->legs[i].domain);
+            free(route->legs[i].name);
         }
-        free(route->waypoints);
+        free(route->legs);
+        free(route->from_name);
+        free(route->passage);
         free(route);
     }
 }
 
-bool
-route_equal(const struct route *a, const struct route *b)
+/* The switch at which the route's first 'n' legs end. */
+static uint64_t
+dpid_after(const struct route *route, size_t n)
 {
-    if (!a || !b) {
-        return a == b;
+    return n ? route->legs[n - 1].dpid : route->from;
+}
+
+/* Copies the leg's strings. */
+static void
+add_leg(struct route *route, struct leg leg)
+{
+    if (route->n_legs == route->allocated_legs) {
+        route->legs =
+            x2nrealloc(route->legs, &route->allocated_legs, sizeof leg);
     }
-    if (a->egress != b->egress || a->exit_port != b->exit_port
-        || a->mtu != b->mtu || a->n_waypoints != b->n_waypoints) {
-        return false;
-    }
-    for (size_t i = 0; i < a->n_waypoints; i++) {
-        if (a->waypoints[i].locator != b->waypoints[i].locator) {
+    leg.id = hash_uint64_basis(
+        dpid_after(route, route->n_legs),
+        hash_uint64_basis(leg.dpid, hash_string(leg.domain, leg.port_no)));
+    leg.domain = xstrdup(leg.domain);
+    leg.name = nullable_xstrdup(leg.name);
+    route->legs[route->n_legs++] = leg;
+    link_metrics_add(&route->sum, leg.metrics);
+}
+
+void
+route_add_port(struct route *route, const struct routing *routing,
+               const struct port *port)
+{
+    const struct neighbour *far = port->neighbour;
+
+    add_leg(route, (struct leg){
+                       .kind = far->domain ? LEG_BETWEEN : LEG_INSIDE,
+                       .metrics = port_link_metrics(port),
+                       .domain = far->domain ? far->domain
+                                             : routing->model->config->domain,
+                       .name = far->switch_name,
+                       .dpid = far->dpid,
+                       .port_no = port->port_no,
+                   });
+}
+
+bool
+route_add_tree(struct route *route, const struct routing *routing,
+               const struct sw *to)
+{
+    const struct sw *sw =
+        model_find_switch(routing->model, dpid_after(route, route->n_legs));
+
+    while (sw != to) {
+        const struct port *port =
+            interior_next_port(routing->interior, sw, to);
+
+        if (!port) {
             return false;
         }
+        route_add_port(route, routing, port);
+        sw = port->peer->sw;
     }
     return true;
 }
 
-size_t
-route_locators(const struct route *route,
-               ovs_be32 locators[LSRR_MAX_WAYPOINTS])
+void
+route_add_edge(struct route *route, const struct routing *routing,
+               uint32_t edge)
 {
-    for (size_t i = 0; i < route->n_waypoints; i++) {
-        locators[i] = route->waypoints[i].locator;
+    const struct overlay *overlay = routing->overlay;
+    const struct graph_edge *ends = &overlay->graph.edges[edge];
+    const struct overlay_node *to = &overlay->nodes[ends->to];
+    bool is_between = overlay->links[edge]->domain != NULL;
+
+    /* Our own link's load is fresher in the model than in our advert. */
+    if (is_between && overlay->nodes[ends->from].domain == overlay->own
+        && (!route->n_legs
+            || route->legs[route->n_legs - 1].kind == LEG_INSIDE)) {
+        route_add_port(route, routing,
+                       sw_exit_port(routing_own_border(routing, ends->from),
+                                    to->domain->name, to->border->dpid));
+        return;
     }
-    return route->n_waypoints;
+    add_leg(route, (struct leg){
+                       .kind = is_between ? LEG_BETWEEN : LEG_VIRTUAL,
+                       .metrics = overlay->metrics[edge],
+                       .domain = CONST_CAST(char *, to->domain->name),
+                       .name = to->border->name,
+                       .dpid = to->border->dpid,
+                   });
+}
+
+void
+route_add_last_stretch(struct route *route, struct link_metrics metrics)
+{
+    add_leg(route, (struct leg){
+                       .kind = LEG_TO_HOST,
+                       .metrics = metrics,
+                       .domain = route->legs[route->n_legs - 1].domain,
+                   });
+}
+
+void
+route_set_last_load(struct route *route, struct link_metrics metrics)
+{
+    struct link_metrics *last = &route->legs[route->n_legs - 1].metrics;
+
+    last->load = metrics.load;
+    last->bottleneck = metrics.bottleneck;
+    route->sum = LINK_METRICS_EMPTY;
+    for (size_t i = 0; i < route->n_legs; i++) {
+        link_metrics_add(&route->sum, route->legs[i].metrics);
+    }
+}
+
+/* How many legs there are before the route leaves our domain. */
+static size_t
+count_inside(const struct route *route)
+{
+    size_t n = 0;
+
+    while (n < route->n_legs && route->legs[n].kind == LEG_INSIDE) {
+        n++;
+    }
+    return n;
+}
+
+/* How many there are up to the last border. */
+static size_t
+count_known(const struct route *route)
+{
+    size_t n = route->n_legs;
+
+    return n - (n && route->legs[n - 1].kind == LEG_TO_HOST);
+}
+
+static uint32_t
+leg_node(const struct overlay *overlay, const struct leg *leg)
+{
+    return overlay_find_node(
+        overlay, overlay_find_domain(overlay, leg->domain), leg->dpid);
+}
+
+/* Puts the locators into 'passage'.  'legs' are those outside our domain. */
+static bool
+write_waypoints(const struct routing *routing, struct leg legs[], size_t n,
+                struct passage *passage)
+{
+    const struct overlay *overlay = routing->overlay;
+    uint32_t *nodes = xmalloc(n * sizeof *nodes);
+    bool *written = xmalloc(n * sizeof *written);
+
+    for (size_t i = 0; i < n; i++) {
+        nodes[i] = leg_node(overlay, &legs[i]);
+    }
+
+    bool fits = predict_waypoints(routing->predictor, nodes, n, written);
+    for (size_t i = 0; fits && i < n; i++) {
+        legs[i].written = written[i];
+        if (written[i]) {
+            passage->locators[passage->n_locators++] =
+                overlay->nodes[nodes[i]].border->locator;
+        }
+    }
+    free(written);
+    free(nodes);
+    return fits;
+}
+
+static bool
+write_exit(struct route *route, const struct routing *routing,
+           struct passage *passage)
+{
+    size_t inside = count_inside(route), known = count_known(route);
+
+    passage->end = PASSAGE_TO_EXIT;
+    passage->exit_port = route->legs[inside].port_no;
+    if (routing->model->config->forwarding == FORWARDING_SOURCE_ROUTE
+        && !write_waypoints(routing, &route->legs[inside], known - inside,
+                            passage)) {
+        return false;
+    }
+
+    const struct overlay_domain *last =
+        overlay_find_domain(routing->overlay, route->legs[known - 1].domain);
+    int option_len =
+        passage->n_locators ? lsrr_option_len(passage->n_locators) : 0;
+
+    route->mtu = MIN(route->mtu, last->prefixes->host_mtu);
+    for (size_t i = inside; i < known; i++) {
+        route->mtu = MIN(route->mtu, route->legs[i].metrics.mtu - option_len);
+    }
+    return true;
+}
+
+bool
+route_write(struct route *route, const struct routing *routing)
+{
+    if (route->passage) {
+        return true;
+    }
+
+    size_t inside = count_inside(route);
+    struct passage *passage =
+        passage_create(dpid_after(route, inside), PASSAGE_TO_HOST,
+                       route->is_pinned ? inside : 0);
+
+    for (size_t i = 0; i < passage->n_hops; i++) {
+        passage->hops[i] =
+            (struct hop){ dpid_after(route, i), route->legs[i].port_no };
+    }
+    route->mtu = route->sum.mtu;
+    if (inside < route->n_legs && !write_exit(route, routing, passage)) {
+        free(passage);
+        return false;
+    }
+    route->passage = passage;
+    return true;
+}
+
+bool
+route_bounds(const struct routing *routing, const struct sw *from,
+             const struct overlay_domain *to, uint32_t *crossings,
+             uint32_t *hops)
+{
+    const struct overlay *overlay = routing->overlay;
+
+    *crossings = *hops = UINT32_MAX;
+    for (uint32_t own = overlay->own->start; own < overlay->own->end; own++) {
+        const struct graph_reach *reach = overlay_search_from(overlay, own);
+        uint32_t end = overlay_nearest_border(reach, to);
+        struct link_metrics inside;
+
+        if (end != GRAPH_NONE
+            && interior_measure(routing->interior, from,
+                                routing_own_border(routing, own), &inside)) {
+            uint32_t c = overlay_crossings(reach[end].cost);
+            uint32_t h = overlay_hops(reach[end].cost) + inside.hops;
+
+            if (c < *crossings || (c == *crossings && h < *hops)) {
+                *crossings = c;
+                *hops = h;
+            }
+        }
+    }
+    return *crossings != UINT32_MAX;
+}
+
+static bool
+retrace_inside(const struct route *old, const struct routing *routing,
+               struct route *new)
+{
+    const struct sw *sw = model_find_switch(routing->model, old->from);
+    size_t inside = count_inside(old);
+
+    if (!old->is_pinned) {
+        sw = model_find_switch(routing->model, dpid_after(old, inside));
+        return sw && route_add_tree(new, routing, sw);
+    }
+    for (size_t i = 0; i < inside; i++) {
+        const struct port *port = sw_find_port(sw, old->legs[i].port_no);
+
+        if (!port || !port->peer
+            || port->peer->sw->dpid != old->legs[i].dpid) {
+            return false;
+        }
+        route_add_port(new, routing, port);
+        sw = port->peer->sw;
+    }
+    return true;
+}
+
+static bool
+retrace_outside(const struct route *old, const struct routing *routing,
+                struct route *new)
+{
+    const struct overlay *overlay = routing->overlay;
+    size_t inside = count_inside(old), known = count_known(old);
+    uint32_t node =
+        overlay_find_node(overlay, overlay->own, dpid_after(old, inside));
+    uint32_t crossings = 0, fewest, hops;
+
+    if (inside == known) {
+        return true;
+    }
+    for (size_t i = inside; i < known; i++) {
+        uint32_t next = leg_node(overlay, &old->legs[i]);
+        uint32_t edge = node == GRAPH_NONE || next == GRAPH_NONE
+                            ? GRAPH_NONE
+                            : graph_find_edge(&overlay->graph, node, next);
+
+        if (edge == GRAPH_NONE) {
+            return false;
+        }
+        route_add_edge(new, routing, edge);
+        crossings += old->legs[i].kind == LEG_BETWEEN;
+        node = next;
+    }
+    return route_bounds(routing, model_find_switch(routing->model, old->from),
+                        overlay->nodes[node].domain, &fewest, &hops)
+           && crossings <= fewest;
+}
+
+struct route *
+route_retrace(const struct route *old, const struct routing *routing)
+{
+    struct route *new =
+        route_start(model_find_switch(routing->model, old->from));
+
+    new->is_pinned = old->is_pinned;
+    if (!retrace_inside(old, routing, new)
+        || !retrace_outside(old, routing, new)) {
+        route_unref(new);
+        return NULL;
+    }
+    return new;
+}
+
+bool
+route_same_way(const struct route *a, const struct route *b)
+{
+    if (a->from != b->from || count_known(a) != count_known(b)) {
+        return false;
+    }
+    for (size_t i = 0; i < count_known(a); i++) {
+        const struct leg *x = &a->legs[i], *y = &b->legs[i];
+
+        if (x->dpid != y->dpid || x->port_no != y->port_no
+            || strcmp(x->domain, y->domain)) {
+            return false;
+        }
+    }
+    return true;
 }

@@ -1,65 +1,115 @@
-/* A flow's route, and how it is chosen.
+/* A flow's route, link by link.
  *
- * A route keeps no pointer into the model, so it outlives any change. */
+ * A route keeps no pointer into the model, so it outlives any change, with the
+ * loads that there were when it was made. */
 
 #ifndef CSRS_ROUTE_H
 #define CSRS_ROUTE_H 1
 
-#include "controller-lite/routing/interior.h"
-#include "controller-lite/routing/overlay.h"
-#include "controller-lite/routing/owners.h"
-#include "datapath-ext/lsrr.h"
+#include "controller-lite/routing/routing.h"
 
-/* The model and what has been computed from it. */
-struct routing {
-    const struct model *model;
-    struct interior *interior;
-    struct overlay *overlay;
-    struct owners *owners;
+enum leg_kind {
+    LEG_INSIDE,  /* A link between two of our switches. */
+    LEG_BETWEEN, /* A link from one domain to the next. */
+    LEG_VIRTUAL, /* Across another domain. */
+    LEG_TO_HOST, /* The last stretch, known only by inquiry. */
 };
 
-/* Where flows go: another domain, or else one of our switches. */
-struct destination {
-    const char *domain;
-    uint64_t dpid;
-};
+struct leg {
+    enum leg_kind kind;
+    struct link_metrics metrics;
 
-/* A border that a route passes after it has left our domain. */
-struct waypoint {
+    /* Where it ends.  For LEG_TO_HOST, just the domain. */
     char *domain;
     char *name;
-    ovs_be32 locator;
+    uint64_t dpid;
+
+    ofp_port_t port_no; /* By which it leaves a switch of ours, if it does. */
+    uint32_t id;        /* The same for the same link on any route. */
+    bool written;       /* Its end is a waypoint in the option. */
 };
 
 struct route {
-    /* Our last switch on the route, and the port by which it leaves our
-     * domain, if it does. */
-    uint64_t egress;
-    ofp_port_t exit_port;
+    unsigned int n_refs;
+    uint64_t from; /* Our switch at which it starts. */
+    char *from_name;
 
-    struct waypoint *waypoints;
-    size_t n_waypoints;
+    struct leg *legs;
+    size_t n_legs, allocated_legs;
+    struct link_metrics sum;
 
-    int mtu;       /* The largest packet that fits, before the option. */
-    double metric; /* In the policy's own terms. */
+    /* Its links inside our domain get entries of their own, and do not change
+     * with the tree. */
+    bool is_pinned;
+
+    /* Set by route_write(). */
+    struct passage *passage;
+    int mtu; /* The largest packet that fits, before the option. */
 };
 
-/* Finds where packets for 'address' go.  Returns false if no domain owns it,
- * or it is ours and no host is known to have it. */
-bool route_find_destination(const struct routing *, ovs_be32 address,
-                            struct destination *);
+/* Making one. */
+struct route *route_start(const struct sw *from);
+void route_add_port(struct route *, const struct routing *,
+                    const struct port *);
 
-/* Returns the best route from switch 'from' under the configured policy, or
- * NULL if there is none.  The caller destroys it. */
-struct route *route_choose(const struct routing *, const struct sw *from,
-                           const struct destination *);
-void route_destroy(struct route *);
+/* Goes on from one of our switches.  Returns false if there is no path. */
+bool route_add_tree(struct route *, const struct routing *,
+                    const struct sw *to);
 
-/* Whether the two, from the same switch, treat packets alike. */
-bool route_equal(const struct route *, const struct route *);
+/* Goes on by an edge of the overlay. */
+void route_add_edge(struct route *, const struct routing *, uint32_t edge);
 
-/* The operands of the route's lsrr_push.  Returns how many there are. */
-size_t route_locators(const struct route *,
-                      ovs_be32 locators[LSRR_MAX_WAYPOINTS]);
+void route_add_last_stretch(struct route *, struct link_metrics);
+
+/* Replaces the load of the leg that was added last. */
+void route_set_last_load(struct route *, struct link_metrics);
+
+/* Works out the waypoints, the passage and the MTU, unless that is done.
+ * Returns false if the waypoints do not fit in the option. */
+bool route_write(struct route *, const struct routing *);
+
+struct route *route_ref(struct route *);
+void route_unref(struct route *);
+
+/* Returns the same way as it is now, or NULL if it is broken or no longer
+ * through the fewest domains.  The last stretch is left out. */
+struct route *route_retrace(const struct route *, const struct routing *);
+
+/* Whether the two have the same links. */
+bool route_same_way(const struct route *, const struct route *);
+
+/* The least number of links between domains on any way from 'from' into 'to',
+ * and of switch hops on such a way with nothing congested.  Returns false if
+ * there is no way. */
+bool route_bounds(const struct routing *, const struct sw *from,
+                  const struct overlay_domain *to, uint32_t *crossings,
+                  uint32_t *hops);
+
+/* What policies compare routes by. */
+enum measure {
+    MEASURE_HOPS,
+    MEASURE_LOAD,
+    MEASURE_COST,
+};
+
+/* For comparing: by the measure, and then by hops.  Above 0, and additive. */
+uint64_t measure_rank(enum measure, struct link_metrics);
+
+/* For people: hops, or a sum of ratios. */
+double measure_value(enum measure, struct link_metrics);
+
+/* A list that holds a reference to each route. */
+struct routes {
+    struct route **all;
+    size_t n, allocated;
+};
+
+/* Takes the reference. */
+void routes_add(struct routes *, struct route *);
+void routes_remove(struct routes *, size_t i);
+void routes_destroy(struct routes *);
+
+/* Best first.  Equals keep their order. */
+void routes_sort(struct routes *, enum measure);
 
 #endif /* controller-lite/routing/route.h */

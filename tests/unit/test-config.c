@@ -51,6 +51,11 @@ a_small_file_gets_the_defaults(void **state OVS_UNUSED)
     assert_int_equal(config->locators.addr, inet_addr("100.64.1.0"));
     assert_string_equal(config->listen_openflow, "127.0.0.1:6653");
     assert_string_equal(config->listen_peers, "127.0.0.1:6654");
+    assert_int_equal(config->policy, POLICY_LEAST_LOAD);
+    assert_int_equal(config->load_source, LOAD_ADVERTISED);
+    assert_int_equal(config->load_window_s, 5);
+    assert_int_equal(config->congestion_percent, 80);
+    assert_int_equal(config->max_paths, 4);
     assert_int_equal(config->idle_timeout_s, 60);
     assert_int_equal(config->hold_time_s, 120);
     config_destroy(config);
@@ -138,6 +143,12 @@ static const char *const mistakes[][2] = {
     { MINIMAL "ports: {s:e: {mtu: 65536}}", "4: ports.s:e.mtu: \"65536\" is" },
     { MINIMAL "ports: {s:e: {bandwidth: 0M}}", "4: ports.s:e.bandwidth: mus" },
     { MINIMAL "policy: scenic", "4: policy: \"scenic\" is not supported" },
+    { MINIMAL "policy: multipath\nforwarding: hop-by-hop",
+      "4: policy: multipath needs" },
+    { MINIMAL "congestion-threshold: 0.8",
+      "4: congestion-threshold: \"0.8\" is not a whole percentage" },
+    { MINIMAL "congestion-threshold: 101%", "4: congestion-threshold: " },
+    { MINIMAL "max-paths: 17", "4: max-paths: " },
     { MINIMAL "forwarding:", "4: forwarding: the value is missing" },
     { MINIMAL "idle-timeout: 0", "4: idle-timeout: \"0\" is not" },
     { MINIMAL "hold-time: 2h", "4: hold-time: \"2h\" is not" },

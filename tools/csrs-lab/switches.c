@@ -65,6 +65,8 @@ add_bridge(struct svec *args, const struct lab_switch *sw,
     argv_add(args, "--", "set", "Bridge", sw->name, "datapath_type=netdev",
              "fail_mode=secure", "other_config:disable-in-band=true", NULL);
     argv_add_format(args, "other_config:datapath-id=%016" PRIx64, sw->dpid);
+    argv_add_format(args, "other_config:load-window-ms=%d",
+                    sw->domain->load_window_s * 1000);
     argv_add_format(args, "controller=@c%" PRIuSIZE, id);
 }
 

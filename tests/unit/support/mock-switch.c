@@ -201,8 +201,22 @@ run_group(struct pass *pass, uint32_t id)
 
     const struct ovs_list *buckets =
         &CONTAINER_OF(node, struct mock_group, node)->gm.buckets;
-    const struct ofputil_bucket *bucket = ofputil_bucket_list_front(buckets);
-    run_actions(pass, bucket->ofpacts, bucket->ofpacts_len);
+    const struct ofputil_bucket *bucket;
+    uint32_t total = 0, slot = 0;
+
+    LIST_FOR_EACH (bucket, list_node, buckets) {
+        total += bucket->weight;
+    }
+    if (total) {
+        slot = ntohs(ipv4_header(pass->frame)->ip_id) % total;
+    }
+    LIST_FOR_EACH (bucket, list_node, buckets) {
+        if (!total || slot < bucket->weight) {
+            run_actions(pass, bucket->ofpacts, bucket->ofpacts_len);
+            return;
+        }
+        slot -= bucket->weight;
+    }
 }
 
 static void

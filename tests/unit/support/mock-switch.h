@@ -1,6 +1,7 @@
 /* An OpenFlow switch in memory.  It takes the controller's real messages, and
  * runs real frames through the entries that they install.  It has no ARP
- * fields and no meters. */
+ * fields and no meters.  A select group takes a packet's IP id for its hash,
+ * so that a test can pick the bucket. */
 
 #ifndef TESTS_MOCK_SWITCH_H
 #define TESTS_MOCK_SWITCH_H 1

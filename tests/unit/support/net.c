@@ -2,6 +2,7 @@
 #include "controller-lite/packets/arp.h"
 #include "controller-lite/packets/ipv4.h"
 #include "controller-lite/peering/advert-json.h"
+#include "datapath-ext/load-wire.h"
 #include "openvswitch/json.h"
 #include "openvswitch/ofp-msgs.h"
 #include "openvswitch/vlog.h"
@@ -89,7 +90,6 @@ switch_output(struct mock_switch *mock, ofp_port_t number,
 
     struct net_port *port = &sw->ports[number - 1];
     REQUIRE(ipv4_size(frame) <= (size_t) port->config.mtu);
-    port->tx_bytes += is_ip(frame) ? frame->size : 0;
     if (!port->up) {
         ofpbuf_delete(frame);
     } else if (port->host) {
@@ -151,10 +151,17 @@ net_take(struct net_host *host)
 bool
 net_reaches(struct net *net, const char *from, const char *to)
 {
+    return net_reaches_numbered(net, from, to, 1);
+}
+
+bool
+net_reaches_numbered(struct net *net, const char *from, const char *to,
+                     uint16_t number)
+{
     struct net_host *sender = net_host(net, from);
     struct net_host *receiver = net_host(net, to);
     struct ofpbuf *sent =
-        net_make_packet(sender, receiver->lab->addresses[0].ip, 1, 100);
+        net_make_packet(sender, receiver->lab->addresses[0].ip, number, 100);
 
     ds_clear(&net->trail);
     ofpbuf_list_delete(&receiver->inbox);
@@ -225,6 +232,27 @@ carry_adverts(struct net *net, struct net_domain *from, struct net_domain *to)
     return busy;
 }
 
+static bool
+carry_letters(struct net *net, struct net_domain *from)
+{
+    struct letter *letter;
+    bool busy = false;
+
+    LIST_FOR_EACH_POP (letter, node, &from->controller->mailbox.out) {
+        struct net_domain *to = shash_find_data(&net->domains, letter->peer);
+        bool is_inquiry = !strcmp(letter->method, "inquiry");
+
+        to->n_inquiries += is_inquiry;
+        if (!is_inquiry || !to->deaf) {
+            letter_post(&to->controller->mailbox.in, from->config->domain,
+                        letter->method, json_clone(letter->object));
+        }
+        letter_destroy(letter);
+        busy = true;
+    }
+    return busy;
+}
+
 bool
 net_step(struct net *net)
 {
@@ -235,6 +263,7 @@ net_step(struct net *net)
         struct net_domain *domain = node->data;
 
         controller_run(domain->controller);
+        busy |= carry_letters(net, domain);
         SHASH_FOR_EACH (peer, &domain->peers) {
             busy |= carry_adverts(net, domain,
                                   shash_find_data(&net->domains, peer->name));
@@ -255,19 +284,53 @@ net_settle(struct net *net)
 }
 
 void
+net_pass_time(struct net *net, int ms)
+{
+    const struct shash_node *node;
+
+    net->now += ms;
+    SHASH_FOR_EACH (node, &net->domains) {
+        controller_set_time(net_controller(net, node->name), net->now);
+    }
+}
+
+void
 net_advance(struct net *net, int ms)
 {
-    while (ms > 0) {
-        const struct shash_node *node;
-        int step = MIN(ms, 250);
-
-        net->now += step;
-        ms -= step;
-        SHASH_FOR_EACH (node, &net->domains) {
-            controller_set_time(net_controller(net, node->name), net->now);
-        }
+    for (; ms > 0; ms -= 250) {
+        net_pass_time(net, MIN(ms, 250));
         net_settle(net);
     }
+}
+
+void
+net_report_loads(struct net *net)
+{
+    const struct shash_node *node;
+
+    SHASH_FOR_EACH (node, &net->switches) {
+        struct net_switch *sw = node->data;
+
+        for (size_t i = 0; i < sw->n_ports; i++) {
+            const struct net_port *port = &sw->ports[i];
+            const struct load_sample sample = {
+                .port = i + 1,
+                .window_ms = 8000,
+                .rx_bytes =
+                    port->far
+                        ? port->far->ports[port->far_port - 1].load_bits_per_s
+                        : 0,
+                .tx_bytes = port->load_bits_per_s,
+            };
+            struct ofpbuf *report =
+                load_encode_report(OFP15_VERSION, &sample, 1);
+
+            controller_receive(sw->domain->controller, sw->lab->dpid,
+                               report->data);
+            ofpbuf_delete(report);
+        }
+    }
+    net_settle(net);
 }
 
 static struct ofputil_phy_port
@@ -365,7 +428,8 @@ add_link(struct net *net, const struct lab_link *link)
 {
     struct net_switch *a = net_switch(net, link->ends[0]->name);
     struct net_switch *b = net_switch(net, link->ends[1]->name);
-    struct net_port port = { b, b->n_ports + 1, .config = link->port };
+    struct net_port port = { b, b->n_ports + 1, .config = link->port,
+                             .load_bits_per_s = link->load_bits_per_s };
 
     port.far_port = add_port(a, port);
     port.far = a;
@@ -488,6 +552,7 @@ net_create(const char *text, uint64_t seed)
     }
     net_settle(net);
     net_advance(net, 250);
+    net_report_loads(net);
     return net;
 }
 

@@ -16,6 +16,8 @@ struct net_domain {
     struct config *config;
     struct controller *controller;
     struct shash peers; /* "struct flood_peer", by domain. */
+    bool deaf;          /* Gets no inquiries. */
+    size_t n_inquiries; /* That were sent to it. */
 };
 
 struct net_port {
@@ -24,7 +26,7 @@ struct net_port {
     struct net_host *host;
     struct port_config config;
     bool up;
-    uint64_t tx_bytes; /* Of IP frames. */
+    uint64_t load_bits_per_s; /* What the switch reports as sent. */
 };
 
 struct net_switch {
@@ -67,11 +69,18 @@ struct net_host *net_host(const struct net *, const char *name);
 /* Delivers a few control messages, and returns whether there were any. */
 bool net_step(struct net *);
 void net_settle(struct net *);
+
+/* Both move the clock.  The first settles as it goes. */
 void net_advance(struct net *, int ms);
+void net_pass_time(struct net *, int ms);
 
 /* Plugs or pulls the cable at a port, and tells both ends' controllers. */
 void net_set_carrier(struct net_switch *, ofp_port_t, bool up);
 ofp_port_t net_port_towards(const struct net_switch *, const char *far);
+
+/* Has every switch report its ports' 'load_bits_per_s', all at once, and
+ * settles.  At first those are the lab file's. */
+void net_report_loads(struct net *);
 
 /* Returns a UDP packet of 'size' bytes from 'host', numbered by its IP id. */
 struct ofpbuf *net_make_packet(const struct net_host *, ovs_be32 dst,
@@ -86,5 +95,7 @@ struct ofpbuf *net_take(struct net_host *);
 /* Sends one packet and settles.  Returns whether it arrived, as it was sent
  * but for TTL and checksum.  Leaves its way in 'trail'. */
 bool net_reaches(struct net *, const char *from, const char *to);
+bool net_reaches_numbered(struct net *, const char *from, const char *to,
+                          uint16_t number);
 
 #endif /* tests/unit/support/net.h */

@@ -1,17 +1,18 @@
 #include "tests/unit/support/random-lab.h"
 #include "openvswitch/dynamic-string.h"
-#include "simap.h"
 #include "tests/unit/support/testing.h"
 
 #define MAX_DOMAINS 6
-#define CROSSING 1000 /* Outweighs the hops of any path. */
 
 static void
 put_link(struct ds *text, uint64_t *seed, int d1, int s1, int d2, int s2)
 {
     if (d1 != d2 || s1 != s2) {
-        ds_put_format(text, "- {ends: [s%d_%d, s%d_%d], bandwidth: %dM}\n", d1,
-                      s1, d2, s2, 10 * (1 + draw(seed, 5)));
+        int bandwidth = 10 * (1 + draw(seed, 5));
+
+        ds_put_format(
+            text, "- {ends: [s%d_%d, s%d_%d], bandwidth: %dM, load: %dM}\n",
+            d1, s1, d2, s2, bandwidth, draw(seed, bandwidth * 8 / 10));
     }
 }
 
@@ -60,57 +61,4 @@ random_lab(uint64_t seed, const char *settings)
         put_link(&text, &seed, a, a_switch, b, draw(&seed, sizes[b]));
     }
     return ds_steal_cstr(&text);
-}
-
-/* Lowers the cost of the switches next to 'sw'.  Returns whether it did. */
-static bool
-relax(const struct net_switch *sw, struct simap *costs)
-{
-    const struct simap_node *here = simap_find(costs, sw->lab->name);
-    bool changed = false;
-
-    for (size_t i = 0; here && i < sw->n_ports; i++) {
-        const struct net_switch *far = sw->ports[i].far;
-
-        if (far && sw->ports[i].up) {
-            unsigned int cost =
-                here->data + 1 + (far->domain != sw->domain) * CROSSING;
-            const struct simap_node *there = simap_find(costs, far->lab->name);
-
-            if (!there || cost < there->data) {
-                simap_put(costs, far->lab->name, cost);
-                changed = true;
-            }
-        }
-    }
-    return changed;
-}
-
-bool
-brute_force_shortest(const struct net *net, const struct net_switch *from,
-                     const struct lab_domain *to, int *n_crossings,
-                     int *n_hops)
-{
-    struct simap costs = SIMAP_INITIALIZER(&costs);
-    unsigned int best = UINT_MAX;
-
-    simap_put(&costs, from->lab->name, 0);
-    for (bool changed = true; changed;) {
-        const struct shash_node *node;
-
-        changed = false;
-        SHASH_FOR_EACH (node, &net->switches) {
-            changed |= relax(node->data, &costs);
-        }
-    }
-    for (size_t i = 0; i < to->n_switches; i++) {
-        const struct simap_node *cost =
-            simap_find(&costs, to->switches[i].name);
-
-        best = cost ? MIN(best, cost->data) : best;
-    }
-    simap_destroy(&costs);
-    *n_crossings = best / CROSSING;
-    *n_hops = best % CROSSING;
-    return best != UINT_MAX;
 }

@@ -292,6 +292,11 @@ read_domain(struct lab *lab, const struct ynode *map,
     domain->settings = json_deep_clone(settings);
     config_read_settings(ynode_get(map, "controller"), domain->settings);
 
+    /* Its own settings may not go with the lab's. */
+    struct config config;
+    ynode_check(map, config_apply_settings(domain->settings, &config));
+    domain->load_window_s = config.load_window_s;
+
     const struct ynode *controllers = ynode_get(map, "controllers");
     ynode_int(controllers, 1, INT_MAX, &n_controllers);
     if (n_controllers != 1) {

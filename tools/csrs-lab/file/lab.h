@@ -43,6 +43,7 @@ struct lab_domain {
     size_t n_subnets;
     struct prefix locators;
     struct json *settings; /* An object: its "controller" over the lab's. */
+    int load_window_s;     /* From those; its switches get the same. */
     struct lab_switch *switches; /* At least one. */
     size_t n_switches;
     struct lab_host *hosts;

@@ -1,0 +1,91 @@
+/* The "route" command, which may have to wait for answers to inquiries. */
+
+#include "controller-lite/admin/reports.h"
+#include "controller-lite/core/decide.h"
+#include "controller-lite/core/flows.h"
+#include "controller-lite/routing/explain.h"
+
+/* A source that has yet to speak could be at any switch, so this finds one
+ * from which the destination is nearest. */
+static const struct sw *
+guess_switch(const struct routing *routing, const struct destination *to)
+{
+    const struct overlay_domain *domain =
+        to->domain ? overlay_find_domain(routing->overlay, to->domain) : NULL;
+    const struct sw *best =
+        to->domain ? NULL : model_find_switch(routing->model, to->dpid);
+    uint64_t least = UINT64_MAX;
+
+    for (uint32_t own = routing->overlay->own->start;
+         domain && own < routing->overlay->own->end; own++) {
+        const struct graph_reach *reach =
+            overlay_search_from(routing->overlay, own);
+        uint32_t end = overlay_nearest_border(reach, domain);
+
+        if (end != GRAPH_NONE && reach[end].cost < least) {
+            least = reach[end].cost;
+            best = routing_own_border(routing, own);
+        }
+    }
+    return best;
+}
+
+/* Fills in where the flow starts and goes.  Returns NULL, or else why there is
+ * no route. */
+static char *
+locate(const struct controller *c, const struct live_flow *flow,
+       struct decision *d)
+{
+    const struct host *host = model_find_host(c->model, d->src);
+
+    if (!flow && !config_find_subnet(c->config, d->src)) {
+        return xasprintf(IP_FMT " is not an address of %s; ask the controller "
+                                "of its own domain",
+                         IP_ARGS(d->src), c->config->domain);
+    }
+    if (!routing_find_destination(&c->routing, d->dst, &d->to)) {
+        return xasprintf("no route to " IP_FMT ": %s", IP_ARGS(d->dst),
+                         config_find_subnet(c->config, d->dst)
+                             ? "no host with that address has been heard"
+                             : "no domain owns it");
+    }
+    d->from = flow   ? model_find_switch(c->model, flow->from)
+              : host ? host->port->sw
+                     : guess_switch(&c->routing, &d->to);
+    return NULL;
+}
+
+bool
+report_route(const struct admin *admin, const struct route_request *request,
+             struct json *reply, char **error)
+{
+    struct controller *c = admin->controller;
+    const struct live_flow *flow =
+        flows_find(c->flows, request->src, request->dst);
+    struct decision d = { .src = request->src,
+                          .dst = request->dst,
+                          .deadline = request->deadline };
+
+    *error = locate(c, flow, &d);
+    if (*error) {
+        return true;
+    }
+    if (d.from && !decide(c, &d)) {
+        return false;
+    }
+
+    bool is_live = flow && flow->group && flow->group->choice.routes.n;
+    const struct choice *choice = is_live ? &flow->group->choice : &d.choice;
+    if (choice->routes.n) {
+        explain_choice(&c->routing, d.from, &d.to, choice, &d.answered, reply);
+        json_put_boolean(reply, "live", is_live);
+        json_put_boolean(reply, "source_known",
+                         flow || model_find_host(c->model, d.src));
+    } else {
+        *error = xasprintf("no route to " IP_FMT " in %s", IP_ARGS(d.dst),
+                           d.to.domain ? d.to.domain : c->config->domain);
+    }
+    choice_destroy(&d.choice);
+    routes_destroy(&d.answered);
+    return true;
+}

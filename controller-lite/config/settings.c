@@ -1,0 +1,152 @@
+#include "controller-lite/config/settings.h"
+#include "controller-lite/config/units.h"
+#include "controller-lite/config/yaml-doc.h"
+#include "openvswitch/json.h"
+#include "util.h"
+
+const char *const forwarding_names[] = {
+    [FORWARDING_SOURCE_ROUTE] = "source-route",
+    [FORWARDING_HOP_BY_HOP] = "hop-by-hop",
+    NULL,
+};
+
+const char *const policy_names[] = {
+    [POLICY_SHORTEST] = "shortest",
+    [POLICY_ROUND_ROBIN] = "round-robin",
+    [POLICY_LEAST_LOAD] = "least-load",
+    [POLICY_MULTIPATH] = "multipath",
+    NULL,
+};
+
+const char *const load_source_names[] = {
+    [LOAD_ADVERTISED] = "advertised",
+    [LOAD_INQUIRY] = "inquiry",
+    NULL,
+};
+
+static const char *const weights_names[] = {
+    [WEIGHTS_INVERSE] = "inverse",
+    [WEIGHTS_COMPLEMENT] = "complement",
+    NULL,
+};
+
+static void
+read_tls(const struct ynode *tls)
+{
+    /* Programs that rewrite YAML turn "off" into "false" or "no". */
+    if (tls
+        && (!tls->text
+            || (strcasecmp(tls->text, "off") && strcasecmp(tls->text, "false")
+                && strcasecmp(tls->text, "no")))) {
+        ynode_fail(tls, "TLS is not supported; the only value is \"off\"");
+    }
+}
+
+static int
+read_keyword(const struct ynode *map, const char *key,
+             const char *const words[], int value)
+{
+    ynode_keyword(ynode_get(map, key), words, &value);
+    return value;
+}
+
+/* The sign is required, since a bare 1 could be all or next to nothing. */
+static void
+read_percent(const struct ynode *node, int *percent)
+{
+    const char *text = ynode_string(node);
+    if (!text) {
+        return;
+    }
+
+    size_t n_digits = strspn(text, "0123456789");
+    char *digits = xmemdup0(text, n_digits);
+    if (!n_digits
+        || strcmp(text + n_digits + strspn(text + n_digits, " "), "%")) {
+        ynode_fail(node, "\"%s\" is not a whole percentage, such as 80%%",
+                   text);
+    } else {
+        ynode_check(node, integer_parse(digits, 1, 100, percent));
+    }
+    free(digits);
+}
+
+static void
+read_routing(const struct ynode *map, struct config *config)
+{
+    config->forwarding = read_keyword(map, "forwarding", forwarding_names,
+                                      FORWARDING_SOURCE_ROUTE);
+    config->policy =
+        read_keyword(map, "policy", policy_names, POLICY_LEAST_LOAD);
+    config->load_source =
+        read_keyword(map, "load-source", load_source_names, LOAD_ADVERTISED);
+    config->weights =
+        read_keyword(map, "weights", weights_names, WEIGHTS_INVERSE);
+    if (config->policy == POLICY_MULTIPATH
+        && config->forwarding == FORWARDING_HOP_BY_HOP) {
+        ynode_fail(ynode_get(map, "policy"),
+                   "multipath needs \"forwarding: source-route\"");
+    }
+
+    config->max_paths = 4;
+    ynode_int(ynode_get(map, "max-paths"), 1, MAX_PATHS, &config->max_paths);
+    config->congestion_percent = 80;
+    read_percent(ynode_get(map, "congestion-threshold"),
+                 &config->congestion_percent);
+    config->load_window_s = 5;
+    ynode_seconds(ynode_get(map, "load-window"), 1, 600,
+                  &config->load_window_s);
+}
+
+void
+settings_read(const struct ynode *map, struct config *config)
+{
+    read_tls(ynode_get(map, "tls"));
+    read_routing(map, config);
+
+    config->idle_timeout_s = 60;
+    ynode_seconds(ynode_get(map, "idle-timeout"), 1, 65535,
+                  &config->idle_timeout_s);
+    config->hold_time_s = 120;
+    ynode_seconds(ynode_get(map, "hold-time"), 3, 3600, &config->hold_time_s);
+}
+
+void
+config_read_settings(const struct ynode *map, struct json *settings)
+{
+    static const char *const network_keys[] = { NETWORK_KEYS };
+    static const char *const setting_keys[] = { SETTING_KEYS };
+
+    for (size_t i = 0; i < ARRAY_SIZE(network_keys); i++) {
+        ynode_fail(ynode_get(map, network_keys[i]),
+                   "the lab sets this itself, from its domains and links");
+    }
+    ynode_check_keys(map, YKEYS(SETTING_KEYS));
+
+    struct config scratch;
+    settings_read(map, &scratch);
+
+    for (size_t i = 0; i < ARRAY_SIZE(setting_keys); i++) {
+        const struct ynode *value = ynode_get(map, setting_keys[i]);
+
+        if (value) {
+            json_object_put(settings, setting_keys[i], ynode_to_json(value));
+        }
+    }
+}
+
+char *
+config_apply_settings(const struct json *settings, struct config *config)
+{
+    char *text = json_to_string(settings, 0);
+    struct ydoc *doc = ydoc_parse("settings", text, strlen(text));
+
+    settings_read(ydoc_root(doc), config);
+    free(text);
+
+    /* The made-up file's name and line would only confuse. */
+    char *error = ydoc_close(doc);
+    char *cause = error ? xstrdup(strchr(error, ' ') + 1) : NULL;
+    free(error);
+    return cause;
+}

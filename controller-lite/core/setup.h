@@ -1,0 +1,17 @@
+/* Sets up flows.  A set-up waits for answers to inquiries, if any, and then
+ * for its route's entries downstream.  It holds the flow's packets meanwhile,
+ * and no other flow waits for it. */
+
+#ifndef CSRS_SETUP_H
+#define CSRS_SETUP_H 1
+
+#include "controller-lite/core/core.h"
+
+/* Sends on a packet that no flow's entry at 'sw' took, and sets up its flow if
+ * need be.  Returns whether it started a set-up. */
+bool setup_forward(struct controller *, const struct sw *, struct packet_in *);
+
+/* Takes set-ups as far as they can go.  Returns when to call again. */
+long long int setups_run(struct controller *);
+
+#endif /* controller-lite/core/setup.h */

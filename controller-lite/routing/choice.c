@@ -1,0 +1,187 @@
+#include "controller-lite/routing/choice.h"
+#include "controller-lite/routing/candidates.h"
+#include "controller-lite/routing/history.h"
+#include "controller-lite/routing/writable.h"
+#include "openvswitch/vlog.h"
+
+VLOG_DEFINE_THIS_MODULE(choice);
+
+static const struct policy *const policies[] = {
+    [POLICY_SHORTEST] = &policy_shortest,
+    [POLICY_ROUND_ROBIN] = &policy_round_robin,
+    [POLICY_LEAST_LOAD] = &policy_least_load,
+    [POLICY_MULTIPATH] = &policy_multipath,
+};
+
+const struct policy *
+policy_get(enum policy_kind kind)
+{
+    return policies[kind];
+}
+
+/* Takes out the candidates that do not fit in the option, and puts in the best
+ * route that does. */
+static void
+keep_writable(const struct routing *routing,
+              const struct choice_request *request, struct routes *candidates)
+{
+    static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(10, 10);
+    enum measure measure = policy_get(request->policy)->measure;
+    const struct ways_query query = {
+        .from = request->from,
+        .to = overlay_find_domain(routing->overlay, request->to.domain),
+        .measure = measure,
+        .fewest_domains = true,
+    };
+
+    VLOG_WARN_RL(&rl,
+                 "the route chosen from %s to %s needs more than %d "
+                 "waypoints; taking the best that does not",
+                 request->from->name, request->to.domain, LSRR_MAX_WAYPOINTS);
+
+    struct route *best = writable_best(routing, &query);
+    bool is_new = best && route_write(best, routing);
+    for (size_t i = candidates->n; i-- > 0;) {
+        if (!route_write(candidates->all[i], routing)) {
+            routes_remove(candidates, i);
+        } else if (is_new && route_same_way(candidates->all[i], best)) {
+            is_new = false;
+        }
+    }
+    if (is_new) {
+        routes_add(candidates, best);
+        routes_sort(candidates, measure);
+    } else {
+        route_unref(best);
+    }
+}
+
+/* Returns false if it would take a route that cannot be written. */
+static bool
+try_choosing(const struct routing *routing,
+             const struct choice_request *request,
+             const struct routes *candidates, struct choice *choice)
+{
+    double shares[MAX_CANDIDATES] = { 0 };
+
+    if (candidates->n) {
+        policy_get(request->policy)
+            ->share(routing, &request->to, candidates, request->now, shares);
+    }
+    for (size_t i = 0; i < candidates->n; i++) {
+        if (shares[i] > 0) {
+            if (!route_write(candidates->all[i], routing)) {
+                routes_destroy(&choice->routes);
+                return false;
+            }
+            choice->shares[choice->routes.n] = shares[i];
+            routes_add(&choice->routes, route_ref(candidates->all[i]));
+        }
+    }
+    return true;
+}
+
+void
+choice_make(const struct routing *routing,
+            const struct choice_request *request, struct choice *choice)
+{
+    struct routes *candidates =
+        request->candidates
+            ? request->candidates
+            : candidates_get(routing, policy_get(request->policy),
+                             request->from, &request->to);
+
+    *choice = (struct choice){ .policy = request->policy };
+    if (!try_choosing(routing, request, candidates, choice)) {
+        keep_writable(routing, request, candidates);
+        try_choosing(routing, request, candidates, choice);
+    }
+}
+
+void
+choice_commit(const struct routing *routing, const struct destination *to,
+              const struct choice *choice, long long int now)
+{
+    if (choice->routes.n && policy_get(choice->policy)->per_flow) {
+        history_add(routing->history, to, choice->routes.all[0],
+                    routing->model->config->load_window_s * 1000, now);
+    }
+}
+
+/* Whether a route that is whole, and through the fewest domains, is one that
+ * the policy could still give.  This is far cheaper than choosing again. */
+static bool
+still_serves(const struct routing *routing,
+             const struct choice_request *request, const struct route *route)
+{
+    const struct policy *policy = policy_get(request->policy);
+    uint32_t crossings, hops;
+
+    if (!request->to.domain) {
+        struct link_metrics tree;
+
+        interior_measure(routing->interior, request->from,
+                         model_find_switch(routing->model, request->to.dpid),
+                         &tree);
+        return route->sum.hops == tree.hops;
+    }
+    return policy->per_flow
+           || (route_bounds(
+                   routing, request->from,
+                   overlay_find_domain(routing->overlay, request->to.domain),
+                   &crossings, &hops)
+               && (uint32_t) route->sum.hops == hops);
+}
+
+void
+choice_renew(const struct routing *routing,
+             const struct choice_request *request, const struct choice *old,
+             struct choice *new)
+{
+    struct route *route =
+        old->routes.n
+                && policy_get(request->policy)->candidates != CANDIDATES_ANY
+            ? route_retrace(old->routes.all[0], routing)
+            : NULL;
+
+    if (route && still_serves(routing, request, route)
+        && route_write(route, routing)) {
+        *new = (struct choice){ .shares = { 1 }, .policy = request->policy };
+        routes_add(&new->routes, route);
+    } else {
+        route_unref(route);
+        choice_make(routing, request, new);
+        choice_commit(routing, &request->to, new, request->now);
+    }
+}
+
+void
+choice_destroy(struct choice *choice)
+{
+    routes_destroy(&choice->routes);
+}
+
+bool
+choice_equal(const struct choice *a, const struct choice *b)
+{
+    if (a->routes.n != b->routes.n) {
+        return false;
+    }
+    for (size_t i = 0; i < a->routes.n; i++) {
+        const struct route *x = a->routes.all[i], *y = b->routes.all[i];
+
+        if (!passage_equal(x->passage, y->passage) || x->mtu != y->mtu) {
+            return false;
+        }
+    }
+    return true;
+}
+
+uint32_t
+choice_hash(const struct choice *choice, uint32_t basis)
+{
+    for (size_t i = 0; i < choice->routes.n; i++) {
+        basis = passage_hash(choice->routes.all[i]->passage, basis);
+    }
+    return basis;
+}

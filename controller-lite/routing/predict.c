@@ -1,0 +1,196 @@
+#include "controller-lite/routing/predict.h"
+#include "datapath-ext/lsrr.h"
+#include "hash.h"
+
+#define MAX_SEARCHES 128
+
+struct predictor {
+    const struct overlay *overlay;
+    struct hmap searches;
+};
+
+/* A search from the nodes from 'start' up to 'end'. */
+struct kept_search {
+    struct hmap_node node;
+    uint32_t start, end;
+    struct graph_reach *reach;
+};
+
+struct predictor *
+predictor_create(const struct overlay *overlay)
+{
+    struct predictor *predictor = xmalloc(sizeof *predictor);
+
+    predictor->overlay = overlay;
+    hmap_init(&predictor->searches);
+    return predictor;
+}
+
+static void
+forget_searches(struct predictor *predictor)
+{
+    struct kept_search *search;
+
+    HMAP_FOR_EACH_POP (search, node, &predictor->searches) {
+        free(search->reach);
+        free(search);
+    }
+}
+
+void
+predictor_destroy(struct predictor *predictor)
+{
+    if (predictor) {
+        forget_searches(predictor);
+        hmap_destroy(&predictor->searches);
+        free(predictor);
+    }
+}
+
+static const struct graph_reach *
+costs_to(struct predictor *predictor, uint32_t start, uint32_t end)
+{
+    const struct overlay *overlay = predictor->overlay;
+    uint32_t hash = hash_2words(start, end);
+    struct kept_search *search;
+
+    HMAP_FOR_EACH_WITH_HASH (search, node, hash, &predictor->searches) {
+        if (search->start == start && search->end == end) {
+            return search->reach;
+        }
+    }
+    if (hmap_count(&predictor->searches) >= MAX_SEARCHES) {
+        forget_searches(predictor);
+    }
+
+    search = xmalloc(sizeof *search);
+    search->start = start;
+    search->end = end;
+    search->reach = graph_search_from_range(&overlay->graph, overlay->costs,
+                                            start, end, GRAPH_NONE);
+    hmap_insert(&predictor->searches, &search->node, hash);
+    return search->reach;
+}
+
+const struct graph_reach *
+predictor_costs_to(struct predictor *predictor,
+                   const struct overlay_domain *domain)
+{
+    return costs_to(predictor, domain->start, domain->end);
+}
+
+/* The first edge of the best path, with ties broken as graph_search() does. */
+static uint32_t
+first_edge(const struct overlay *overlay, const struct graph_reach to[],
+           uint32_t from)
+{
+    const struct graph *graph = &overlay->graph;
+    uint32_t best = GRAPH_NONE;
+
+    for (uint32_t e = graph->start[from]; e < graph->end[from]; e++) {
+        uint32_t next = graph->edges[e].to;
+
+        if (to[next].cost != GRAPH_INFINITE
+            && to[next].cost + overlay->costs[e] == to[from].cost
+            && (best == GRAPH_NONE || next < graph->edges[best].to)) {
+            best = e;
+        }
+    }
+    return best;
+}
+
+static bool
+is_adjacent(const struct overlay *overlay, uint32_t node,
+            const struct overlay_domain *domain)
+{
+    const struct graph *graph = &overlay->graph;
+
+    for (uint32_t e = graph->start[node]; e < graph->end[node]; e++) {
+        if (overlay->nodes[graph->edges[e].to].domain == domain) {
+            return true;
+        }
+    }
+    return false;
+}
+
+uint32_t
+predict_edge(struct predictor *predictor, uint32_t from, uint32_t to)
+{
+    const struct overlay *overlay = predictor->overlay;
+    const struct overlay_domain *here = overlay->nodes[from].domain;
+    const struct overlay_domain *there = overlay->nodes[to].domain;
+
+    if (here == there) {
+        return graph_find_edge(&overlay->graph, from, to);
+    }
+
+    uint32_t edge =
+        is_adjacent(overlay, to, here)
+            ? first_edge(overlay, costs_to(predictor, to, to + 1), from)
+            : GRAPH_NONE;
+    return edge != GRAPH_NONE
+               ? edge
+               : first_edge(overlay, predictor_costs_to(predictor, there),
+                            from);
+}
+
+/* The earliest stop from which a packet addressed to stop 'j' passes all those
+ * in between. */
+static size_t
+reach_back(struct predictor *predictor, const uint32_t nodes[], size_t j)
+{
+    const struct graph *graph = &predictor->overlay->graph;
+    size_t i = j;
+
+    for (; i > 0; i--) {
+        uint32_t edge = predict_edge(predictor, nodes[i - 1], nodes[j]);
+
+        if (edge == GRAPH_NONE || graph->edges[edge].to != nodes[i]) {
+            break;
+        }
+    }
+    return i;
+}
+
+/* Works back from the last stop.  Each waypoint may be any stop that the one
+ * after it reaches back to.  The earliest of them nearly always reaches back
+ * furthest in its turn, so only a 'thorough' search tries the others. */
+static bool
+cover(struct predictor *predictor, const uint32_t nodes[], size_t n,
+      bool thorough, bool written[])
+{
+    size_t first = n - 1, last = n - 1;
+
+    memset(written, 0, n * sizeof *written);
+    for (int slot = 0; slot < LSRR_MAX_WAYPOINTS; slot++) {
+        size_t best = first, back = reach_back(predictor, nodes, first);
+
+        for (size_t j = first + 1; thorough && j <= last; j++) {
+            size_t other = reach_back(predictor, nodes, j);
+
+            if (other < back) {
+                best = j;
+                back = other;
+            }
+        }
+        written[best] = true;
+        if (!back || back >= first) {
+            return !back;
+        }
+        last = first - 1;
+        first = back;
+    }
+    return false;
+}
+
+bool
+predict_waypoints(struct predictor *predictor, const uint32_t nodes[],
+                  size_t n, bool written[])
+{
+    if (n <= LSRR_MAX_WAYPOINTS) {
+        memset(written, true, n * sizeof *written);
+        return true;
+    }
+    return cover(predictor, nodes, n, false, written)
+           || cover(predictor, nodes, n, true, written);
+}

@@ -1,0 +1,108 @@
+#include "controller-lite/routing/routing.h"
+#include "controller-lite/routing/candidates.h"
+#include "controller-lite/routing/history.h"
+#include "controller-lite/routing/predict.h"
+#include "controller-lite/routing/ways.h"
+
+void
+routing_init(struct routing *routing, const struct model *model)
+{
+    *routing = (struct routing){
+        .model = model,
+        .detours = detours_create(),
+        .candidates = candidate_cache_create(),
+        .history = history_create(),
+    };
+}
+
+static void
+destroy_overlay(struct routing *routing)
+{
+    ways_destroy(routing->ways);
+    predictor_destroy(routing->predictor);
+    overlay_destroy(routing->overlay);
+}
+
+void
+routing_destroy(struct routing *routing)
+{
+    history_destroy(routing->history);
+    candidate_cache_destroy(routing->candidates);
+    owners_destroy(routing->owners);
+    destroy_overlay(routing);
+    detours_destroy(routing->detours);
+    interior_destroy(routing->interior);
+}
+
+void
+routing_update_inside(struct routing *routing)
+{
+    if (routing->model->changes & CHANGED_TOPOLOGY) {
+        interior_destroy(routing->interior);
+        routing->interior = interior_create(routing->model);
+        detours_check_links(routing->detours, routing->model);
+    }
+}
+
+void
+routing_update_outside(struct routing *routing, struct sset *losers)
+{
+    const struct model *model = routing->model;
+
+    candidate_cache_clear(routing->candidates);
+    if (model->changes & (CHANGED_PREFIXES | CHANGED_LINKS)) {
+        destroy_overlay(routing);
+        routing->overlay = overlay_create(model);
+        routing->predictor = predictor_create(routing->overlay);
+        routing->ways = ways_create(routing->overlay);
+    } else if (model->changes & CHANGED_ADVERTISED_LOAD) {
+        overlay_update_loads(routing->overlay);
+    }
+    if (model->changes & CHANGED_PREFIXES) {
+        struct owners *old = routing->owners;
+
+        routing->owners = owners_create(model);
+        if (old && losers) {
+            owners_diff(old, routing->owners, losers);
+        }
+        owners_destroy(old);
+    }
+}
+
+bool
+destination_equal(const struct destination *a, const struct destination *b)
+{
+    return a->dpid == b->dpid
+           && nullable_string_is_equal(a->domain, b->domain);
+}
+
+uint32_t
+destination_hash(const struct destination *to, uint32_t basis)
+{
+    return to->domain ? hash_string(to->domain, basis)
+                      : hash_uint64_basis(to->dpid, basis);
+}
+
+bool
+routing_find_destination(const struct routing *routing, ovs_be32 address,
+                         struct destination *destination)
+{
+    *destination = (struct destination){ NULL, 0 };
+    if (!config_find_subnet(routing->model->config, address)) {
+        destination->domain = owners_lookup(routing->owners, address);
+        return destination->domain != NULL;
+    }
+
+    const struct host *host = model_find_host(routing->model, address);
+    if (host) {
+        destination->dpid = host->port->sw->dpid;
+    }
+    return host != NULL;
+}
+
+const struct sw *
+routing_own_border(const struct routing *routing, uint32_t node)
+{
+    return model_find_switch(routing->model,
+                             routing->overlay->nodes[node].border->dpid);
+}
