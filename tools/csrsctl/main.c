@@ -1,12 +1,11 @@
 /* csrsctl: asks a running controller, and shows its answer. */
 
-#include <stdio.h>
 #include "controller-lite/config/prefix.h"
 #include "openvswitch/json.h"
 #include "tools/common/command.h"
 #include "tools/common/control.h"
 #include "tools/csrsctl/locate.h"
-#include "tools/csrsctl/view.h"
+#include "tools/common/view.h"
 #include "util.h"
 
 #define DEFAULT_TIMEOUT_S 10
@@ -43,9 +42,7 @@ ask(const struct command *command, int argc, char *argv[],
     }
 
     if (opt_json) {
-        char *text = json_to_string(reply, JSSF_PRETTY | JSSF_SORT);
-        puts(text);
-        free(text);
+        view_json(reply);
     } else {
         show(command, reply);
     }
@@ -68,6 +65,12 @@ show_record(const struct command *command, const struct json *reply)
         view_counters(reply);
     }
     view_problems(reply);
+}
+
+static void
+show_route(const struct command *command OVS_UNUSED, const struct json *reply)
+{
+    view_route(reply);
 }
 
 /* For a reply that has a list under the command's own name. */
@@ -95,13 +98,10 @@ run_route(const struct command *command, int argc, char *argv[])
             command_usage_error("%s", error);
         }
     }
-    return run_record(command, argc, argv);
+    return ask(command, argc, argv, show_route);
 }
 
 /* clang-format off */
-#define TEXT(KEY, HEADING) { KEY, HEADING, ALIGN_LEFT }
-#define NUMBER(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT }
-
 static const struct command commands[] = {
     { "status", .help = "a summary, and faults that need an operator",
       .run = run_record,
@@ -149,15 +149,20 @@ static const struct command commands[] = {
       .run = run_table,
       .aux = FIELDS(TEXT("src", "SOURCE"), TEXT("dst", "DESTINATION"),
                     TEXT("switch", "SWITCH"), TEXT("domains", "DOMAINS"),
-                    TEXT("waypoints", "WAYPOINTS")) },
+                    TEXT("waypoints", "WAYPOINTS"), NUMBER("paths", "PATHS")) },
+    { "load", .help = "each port's traffic in the last window",
+      .run = run_table,
+      .aux = FIELDS(TEXT("switch", "SWITCH"), TEXT("port", "PORT"),
+                    TEXT("remote_switch", "TO SWITCH"),
+                    RATE("bandwidth_bits_per_s", "BANDWIDTH Mbit/s"),
+                    RATE("rx_bits_per_s", "IN Mbit/s"),
+                    RATE("tx_bits_per_s", "OUT Mbit/s"), SHARE("load", "LOAD"),
+                    TEXT("congested", "CONGESTED"), TEXT("polled", "POLLED")) },
     { "stats", .help = "counts of packet-ins and flow changes",
       .run = run_record },
     { "route", "SRC_IP DST_IP", 2, 2,
-      .help = "the route that a flow has, or would be given now",
-      .run = run_route,
-      .aux = FIELDS(TEXT("domains", "domains"), TEXT("waypoints", "waypoints"),
-                    TEXT("locators", "locators"), TEXT("metric", "metric"),
-                    TEXT("mtu", "mtu")) },
+      .help = "the route that a flow has or would get now, and why",
+      .run = run_route },
     { 0 },
 };
 /* clang-format on */

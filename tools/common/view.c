@@ -1,4 +1,4 @@
-#include "tools/csrsctl/view.h"
+#include "tools/common/view.h"
 #include <stdio.h>
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/json.h"
@@ -19,6 +19,12 @@ elements(const struct json *json)
 {
     return json && json->type == JSON_ARRAY ? *json_array(json)
                                             : (struct json_array){ 0 };
+}
+
+static bool
+is_number(const struct json *json)
+{
+    return json && (json->type == JSON_INTEGER || json->type == JSON_REAL);
 }
 
 static void
@@ -54,6 +60,21 @@ add_value(struct text_table *table, const struct json *value)
     ds_destroy(&s);
 }
 
+static void
+add_field(struct text_table *table, const struct json *object,
+          const struct field *f)
+{
+    const struct json *value = member(object, f->key);
+
+    if (!f->unit || !is_number(value)) {
+        add_value(table, value);
+    } else if (f->unit == UNIT_BITS_PER_S) {
+        text_table_add_cell(table, "%.3f", json_real(value) / 1e6);
+    } else {
+        text_table_add_cell(table, "%.1f%%", json_real(value) * 100);
+    }
+}
+
 static struct text_table *
 create_pairs(enum text_align value_align)
 {
@@ -87,7 +108,7 @@ view_table(const struct json *reply, const char *key,
     }
     for (size_t i = 0; i < rows.n; i++) {
         for (const struct field *f = fields; f->key; f++) {
-            add_value(table, member(rows.elems[i], f->key));
+            add_field(table, rows.elems[i], f);
         }
     }
     finish(table);
@@ -100,7 +121,7 @@ view_record(const struct json *reply, const struct field fields[])
 
     for (const struct field *f = fields; f->key; f++) {
         text_table_add_cell(table, "%s", f->heading);
-        add_value(table, member(reply, f->key));
+        add_field(table, reply, f);
     }
     finish(table);
 }
@@ -147,4 +168,56 @@ view_problems(const struct json *reply)
         add_value(table, problems.elems[i]);
     }
     finish(table);
+}
+
+void
+view_json(const struct json *reply)
+{
+    char *text = json_to_string(reply, JSSF_PRETTY | JSSF_SORT);
+
+    puts(text);
+    free(text);
+}
+
+static void
+view_candidate(const struct json *candidate, size_t number)
+{
+    const struct json *share = member(candidate, "share");
+    const struct json *fits = member(candidate, "fits");
+    struct ds s = DS_EMPTY_INITIALIZER;
+
+    ds_put_format(&s, "\ncandidate %" PRIuSIZE ": ", number);
+    put_value(member(candidate, "domains"), &s);
+    ds_put_cstr(&s, ", metric ");
+    put_value(member(candidate, "metric"), &s);
+    if (is_number(share) && json_real(share) == 1) {
+        ds_put_cstr(&s, ", chosen");
+    } else if (is_number(share) && json_real(share) > 0) {
+        ds_put_format(&s, ", takes %.1f%%", json_real(share) * 100);
+    } else if (fits && fits->type == JSON_FALSE) {
+        ds_put_cstr(&s, ", too many waypoints");
+    }
+    puts(ds_cstr(&s));
+    ds_destroy(&s);
+
+    view_table(candidate, "links",
+               FIELDS(TEXT("from", "FROM"), TEXT("to", "TO"),
+                      TEXT("domain", "IN"), TEXT("kind", "KIND"),
+                      NUMBER("hops", "HOPS"), SHARE("load", "LOAD"),
+                      NUMBER("cost", "COST")));
+}
+
+void
+view_route(const struct json *reply)
+{
+    struct json_array candidates = elements(member(reply, "candidates"));
+
+    view_record(reply,
+                FIELDS(TEXT("domains", "domains"),
+                       TEXT("waypoints", "waypoints"),
+                       TEXT("locators", "locators"), TEXT("policy", "policy"),
+                       TEXT("metric", "metric"), TEXT("mtu", "mtu")));
+    for (size_t i = 0; i < candidates.n; i++) {
+        view_candidate(candidates.elems[i], i + 1);
+    }
 }

@@ -10,16 +10,36 @@
 
 struct json;
 
+enum field_unit {
+    UNIT_NONE,
+    UNIT_BITS_PER_S, /* Shown in Mbit/s. */
+    UNIT_SHARE,      /* Shown in percent. */
+};
+
 /* One member of a JSON object.  An array of fields ends in a null 'key'. */
 struct field {
     const char *key;
     const char *heading;
     enum text_align align;
+    enum field_unit unit;
 };
 
 #define FIELDS(...) ((const struct field[]){ __VA_ARGS__, { 0 } })
 
+/* clang-format off */
+#define TEXT(KEY, HEADING) { KEY, HEADING, ALIGN_LEFT, UNIT_NONE }
+#define NUMBER(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT, UNIT_NONE }
+#define RATE(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT, UNIT_BITS_PER_S }
+#define SHARE(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT, UNIT_SHARE }
+/* clang-format on */
+
 /* Each prints on stdout. */
+
+/* All of it, for scripts. */
+void view_json(const struct json *reply);
+
+/* A route, and then each candidate, link by link. */
+void view_route(const struct json *reply);
 
 /* The array 'key' of 'reply', a row for each object and a column a field. */
 void view_table(const struct json *reply, const char *key,
