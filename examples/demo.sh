@@ -1,5 +1,6 @@
 #!/bin/bash
-# Sends real traffic across the square, and shows what the borders do to it.
+# Sends real traffic across the square, and shows what the borders do to it
+# and how the controllers steer it.
 #
 # usage: demo.sh [FOLDER]    FOLDER holds csrs-lab, if that is not on the PATH
 
@@ -7,6 +8,7 @@ set -euo pipefail
 PATH=${1:+$1:}$PATH
 
 name=demo-$$
+square=$(dirname "$0")/square.yaml
 source_ip=10.1.1.1
 destination_ip=10.1.3.3
 scratch=$(mktemp -d)
@@ -55,7 +57,8 @@ json_value() {
 }
 
 route() {
-    lab ctl d1 --json route "$source_ip" "$destination_ip" | json_value "$1"
+    lab ctl d1 --json route "${2:-$source_ip}" "$destination_ip" |
+        json_value "$1"
 }
 
 # Captures one ping on each link of the way, whose nodes are the arguments.
@@ -101,7 +104,56 @@ show_packet() {
 }
 
 server_listens() {
-    [ -n "$(lab exec h33 ss -Hltn 'sport = 5201')" ]
+    [ -n "$(lab exec "$1" ss -Hltn 'sport = 5201')" ]
+}
+
+start_server() {
+    lab exec "$1" iperf3 --server --one-off --daemon
+    await server_listens "$1"
+}
+
+d4_is_full() {
+    [ "$(lab ctl d4 --json load | grep -c '"congested": true')" -ge 2 ]
+}
+
+# Brings the square up again under the policy $1, and fills both links by which
+# traffic could cross d4.
+congest_d4() {
+    local n
+
+    lab down >/dev/null
+    cat "$square" - >"$scratch/square.yaml" \
+        <<<"controller: {policy: $1, load-window: 1}"
+    lab up "$scratch/square.yaml" >/dev/null
+    for n in 2 3; do
+        start_server "h4$n"
+        lab exec h41 iperf3 --client "10.1.4.$n" --udp --bitrate 12M \
+            --time 30 >/dev/null 2>&1 &
+    done
+    await d4_is_full
+}
+
+# Starts a flow from each host of d1 to h33, and shows how it fares.
+show_flows() {
+    local format='  %-11s   %-9s   %-9s  %5s  %10s\n' n pids=() loss delay
+
+    for n in 1 2 3 4; do
+        lab exec "h1$n" ping -q -c 10 -i 0.1 -W 0.5 "$destination_ip" \
+            >"$scratch/ping$n" &
+        pids+=($!)
+    done
+    # A flow that loses every packet is a result, not a failure.
+    wait "${pids[@]}" || true
+
+    # shellcheck disable=SC2059
+    printf "$format" policy flow route lost "round trip"
+    for n in 1 2 3 4; do
+        loss=$(grep -oE '[0-9.]+%' "$scratch/ping$n")
+        delay=$(sed -nE 's|^rtt.* = [0-9.]+/([0-9]+).*|\1 ms|p' "$scratch/ping$n")
+        # shellcheck disable=SC2059
+        printf "$format" "$1" "h1$n > h33" "$(route domains "10.1.1.$n")" \
+            "$loss" "${delay:--}"
+    done
 }
 
 # The arguments are the domains on the way.
@@ -141,7 +193,7 @@ cat <<'END'
                           d4
 
 END
-lab up "$(dirname "$0")/square.yaml" | indent
+lab up "$square" | indent
 
 heading "Ping from h11 to h33, neither of which has sent a packet yet"
 lab exec h11 ping -c 3 -i 0.2 -w 5 "$destination_ip" |
@@ -163,8 +215,7 @@ echo "  s13 writes the route into the packet, and each waypoint swaps in the"
 echo "  next address (used ones are in parentheses).  The last removes it."
 
 heading "TCP from h11 to h33, over links shaped to 10 Mbit/s"
-lab exec h33 iperf3 --server --one-off --daemon
-await server_listens
+start_server h33
 lab exec h11 iperf3 --client "$destination_ip" --time 3 --format m \
     --connect-timeout 5000 | grep -E 'Interval|receiver' | tail -n 2 | indent
 
@@ -173,3 +224,11 @@ heading "Packet-ins at each controller"
 show_packet_ins $domains
 echo
 echo "  Only the two ends set anything up.  Discovery (LLDP) goes on anyway."
+
+heading "Four new flows to h33, while UDP fills the links across d4"
+for policy in round-robin least-load; do
+    congest_d4 "$policy"
+    show_flows "$policy"
+    echo
+done
+echo "  The switches measure their load, and least-load, the default, steers by it."

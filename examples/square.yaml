@@ -45,22 +45,23 @@ domains:
       h42: {switch: s42, ip: 10.1.4.2}
       h43: {switch: s43, ip: 10.1.4.3}
 
+# "load" is for csrs-sim.  A running lab measures its own.
 links:
   # Inside the domains.
   - [s11, s12]
-  - [s11, s13]
+  - {ends: [s11, s13], load: 1M}
   - [s12, s13]
-  - [s21, s22]
+  - {ends: [s21, s22], load: 5M}
   - [s21, s23]
   - [s22, s23]
   - [s31, s32]
-  - [s31, s33]
-  - [s32, s33]
+  - {ends: [s31, s33], load: 0.1M}
+  - {ends: [s32, s33], load: 0.5M}
   - [s41, s42]
-  - [s41, s43]
+  - {ends: [s41, s43], load: 1.5M}
   - [s42, s43]
   # Between them.
-  - {ends: [s13, s21], bandwidth: 20M}
-  - {ends: [s22, s32], bandwidth: 50M}
-  - {ends: [s13, s41], bandwidth: 20M}
-  - {ends: [s43, s31], bandwidth: 30M}
+  - {ends: [s13, s21], bandwidth: 20M, load: 3M}
+  - {ends: [s22, s32], bandwidth: 50M, load: 1M}
+  - {ends: [s13, s41], bandwidth: 20M, load: 2M}
+  - {ends: [s43, s31], bandwidth: 30M, load: 1.5M}

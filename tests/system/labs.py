@@ -2,6 +2,7 @@
 
 import ctypes
 import hashlib
+import itertools
 import json
 import os
 import random
@@ -32,6 +33,11 @@ def wait_until(condition, what):
         assert time.monotonic() < deadline, f"gave up waiting until {what}"
         time.sleep(0.02)
     return value
+
+
+def square_with(settings):
+    """The text of the square, with settings for its controllers."""
+    return f"{SQUARE.read_text()}controller: {{{settings}}}\n"
 
 
 def read_pcap(path):
@@ -67,6 +73,7 @@ class Lab:
     def __init__(self, scratch, name):
         self.scratch = scratch
         self.name = name
+        self.ports = itertools.count(5201)
         self.folder = scratch / "run" / "labs" / name
 
         # Whatever the lab starts inherits the mark.
@@ -177,12 +184,12 @@ class Lab:
         return int(self.exec(host, "cat",
                              "/sys/class/net/eth0/statistics/tx_packets"))
 
-    def socket(self, host, kind, address="0.0.0.0", port=0):
+    def socket(self, host, kind, address="0.0.0.0", port=0, protocol=0):
         """A bound socket of the host's."""
         def in_namespace():
             with open(self.netns(host)) as netns:
                 assert ctypes.CDLL(None).setns(netns.fileno(), 0) == 0
-            return socket.socket(socket.AF_INET, kind)
+            return socket.socket(socket.AF_INET, kind, protocol)
 
         # Only the thread enters the namespace, and the socket stays in it.
         with ThreadPoolExecutor(1) as thread:
@@ -211,7 +218,23 @@ class Lab:
                     sender.sendall(data[start:start + (1 << 20)])
             assert digest.result() == hashlib.sha256(data).digest()
 
+    def start_udp(self, host, other, rate):
+        """Starts iperf3 from one host to another, until the lab goes down."""
+        port = next(self.ports)
+        self.exec(other, "iperf3", "--server", "--daemon", "--port", port)
+        wait_until(lambda: self.exec(other, "ss", "-Hltn", f"sport = {port}"),
+                   "iperf3 listens")
+        self.exec(host, "setsid", "--fork", "sh", "-c",
+                  'exec "$@" >/dev/null 2>&1', "sh",
+                  "iperf3", "--client", self.addresses()[other],
+                  "--port", port, "--udp", "--bitrate", rate,
+                  "--length", 1400, "--time", 300)
+
     # Controllers and switches.
+
+    def port_load(self, domain, port):
+        return next(row for row in self.ctl(domain, "load")["load"]
+                    if row["port"] == port)
 
     def packet_ins(self, domain):
         return self.ctl(domain, "stats")["packet_in"]

@@ -40,6 +40,16 @@ def test_the_demo_shows_the_option_tcp_and_a_silent_transit(lab):
         r"d[24] +transit +0 +0 +\d+ +0",
     ]:
         assert re.search(f"^  {line}$", text, re.MULTILINE), text
+
+    flows = re.findall(r"^  (\S+) +h1\d > h33 +d1 (d\d) d3 +(\d+)\S* +(\d*)",
+                       text, re.MULTILINE)
+    assert sorted(flow[:2] for flow in flows) == (
+        4 * [("least-load", "d2")] + 2 * [("round-robin", "d2")]
+        + 2 * [("round-robin", "d4")]), text
+    for _, transit, lost, delay_ms in flows:
+        # A full queue of 100 packets takes 120 ms at 10 Mbit/s.
+        assert (int(lost) == 0 if transit == "d2"
+                else int(lost) > 0 or int(delay_ms) > 60), text
     assert_tidy(lab)
 
 
