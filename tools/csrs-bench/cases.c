@@ -1,105 +1,126 @@
 #include "tools/csrs-bench/cases.h"
-#include <arpa/inet.h>
-#include <netinet/ip.h>
-#include "csum.h"
-#include "dp-packet.h"
-#include "packets.h"
-#include "pcap-file.h"
-#include "tools/common/files.h"
-#include "util.h"
+#include "openvswitch/dynamic-string.h"
+#include "tools/csrs-bench/frame.h"
+#include "tools/csrs-bench/scenario.h"
+#include "tools/csrs-bench/testbed.h"
 
-#define SOURCE "10.1.1.1"
-#define DESTINATION "10.1.3.3"
-#define WAYPOINT_1 "100.64.2.1"
-#define WAYPOINT_2 "100.64.2.2"
-#define WAYPOINT_3 "100.64.3.1"
-
-#define OPTION_BYTES (4 + 4 * N_WAYPOINTS)
-
-const struct bench_case bench_cases[] = {
-    {
-        .name = "plain",
-        .traffic = TRAFFIC_PLAIN,
-        .flows = "in_port=1,ip,nw_dst=" DESTINATION ",actions=output:2\n",
-    },
-    {
-        .name = "push",
-        .traffic = TRAFFIC_PLAIN,
-        .flows = "in_port=1,ip,nw_dst=" DESTINATION ",actions="
-                 "lsrr_push(" WAYPOINT_1 "," WAYPOINT_2 "," WAYPOINT_3 "),"
-                 "output:2\n",
-        .growth_bytes = OPTION_BYTES,
-    },
-    {
-        .name = "swap",
-        .traffic = TRAFFIC_SOURCE_ROUTED,
-        .flows = "in_port=1,ip,nw_dst=" WAYPOINT_1 ",actions="
-                 "lsrr_next,goto_table:1\n"
-                 "table=1,ip,nw_dst=" WAYPOINT_2 ",actions=output:2\n",
-    },
+const struct bench_case bench_cases[N_CASES] = {
+    [CASE_UNPATCHED] = { "unpatched", TRAFFIC_PLAIN },
+    [CASE_PLAIN] = { "plain", TRAFFIC_PLAIN },
+    [CASE_PUSH] = { "push", TRAFFIC_PLAIN },
+    [CASE_PUSH_MPLS] = { "push_mpls", TRAFFIC_PLAIN },
+    [CASE_VXLAN] = { "vxlan", TRAFFIC_PLAIN },
+    [CASE_MOD_NW_DST] = { "mod_nw_dst", TRAFFIC_PLAIN },
+    [CASE_SWAP] = { "swap", TRAFFIC_FIRST_WAYPOINT },
+    [CASE_LAST] = { "last", TRAFFIC_LAST_WAYPOINT },
+    [CASE_POP_MPLS] = { "pop_mpls", TRAFFIC_MPLS },
 };
-const size_t n_bench_cases = ARRAY_SIZE(bench_cases);
 
+/* Looks up the destination in 'table', and leaves open the actions for any
+ * that is a host's. */
 static void
-put_option(struct dp_packet *frame)
+put_host_lookup(struct ds *s, int table)
 {
-    const uint8_t head[] = { IPOPT_NOP, IPOPT_LSRR, OPTION_BYTES - 1,
-                             IPOPT_MINOFF };
-    const ovs_be32 route[N_WAYPOINTS] = {
-        inet_addr(WAYPOINT_2),
-        inet_addr(WAYPOINT_3),
-        inet_addr(DESTINATION),
-    };
-
-    dp_packet_put(frame, head, sizeof head);
-    dp_packet_put(frame, route, sizeof route);
+    ds_put_format(s,
+                  "table=%d,priority=2,ip,nw_dst=" LOCATORS ",actions=drop\n"
+                  "table=%d,priority=1,ip,actions=",
+                  table, table);
 }
 
-/* 'frame' must have room for FRAME_BYTES, so that its data never moves. */
 static void
-compose_frame(enum traffic traffic, struct dp_packet *frame)
+put_second_waypoint_lookup(struct ds *s)
 {
-    bool routed = traffic == TRAFFIC_SOURCE_ROUTED;
-    size_t header_bytes = IP_HEADER_LEN + (routed ? OPTION_BYTES : 0);
-    size_t ip_bytes = FRAME_BYTES - ETH_HEADER_LEN;
+    ds_put_format(s, "table=1,ip,nw_dst=" WAYPOINT_FORMAT ",actions=", 2);
+}
 
-    struct eth_header *eth = dp_packet_put_zeros(frame, sizeof *eth);
-    eth->eth_dst = (struct eth_addr) ETH_ADDR_C(02, 00, 00, 00, 00, 02);
-    eth->eth_src = (struct eth_addr) ETH_ADDR_C(02, 00, 00, 00, 00, 01);
-    eth->eth_type = htons(ETH_TYPE_IP);
+static void
+put_next(struct ds *s, int waypoint)
+{
+    ds_put_format(
+        s, "ip,nw_dst=" WAYPOINT_FORMAT ",actions=lsrr_next,goto_table:1\n",
+        waypoint);
+}
 
-    struct ip_header *ip = dp_packet_put_zeros(frame, sizeof *ip);
-    ip->ip_ihl_ver = IP_IHL_VER(header_bytes / 4, IP_VERSION);
-    ip->ip_tot_len = htons(ip_bytes);
-    ip->ip_ttl = 64;
-    ip->ip_proto = IPPROTO_UDP;
-    put_16aligned_be32(&ip->ip_src, inet_addr(SOURCE));
-    put_16aligned_be32(&ip->ip_dst,
-                       inet_addr(routed ? WAYPOINT_1 : DESTINATION));
-    if (routed) {
-        put_option(frame);
+static void
+put_push(struct ds *s, int waypoints)
+{
+    ds_put_cstr(s, "lsrr_push(");
+    for (int i = 1; i <= waypoints; i++) {
+        ds_put_format(s, WAYPOINT_FORMAT "%s", i, i < waypoints ? "," : "),");
     }
-    ip->ip_csum = csum(ip, header_bytes);
-
-    struct udp_header *udp =
-        dp_packet_put_zeros(frame, ip_bytes - header_bytes);
-    udp->udp_src = htons(1000);
-    udp->udp_dst = htons(2000);
-    udp->udp_len = htons(ip_bytes - header_bytes);
 }
 
 char *
-traffic_write_pcap(enum traffic traffic, const char *file_name)
+case_flows(enum case_id id, const struct scenario *sc, const char *output)
 {
-    struct pcap_file *file = ovs_pcap_open(file_name, "wb");
-    if (!file) {
-        return file_error("write", file_name);
-    }
+    struct ds s = DS_EMPTY_INITIALIZER;
 
-    struct dp_packet *frame = dp_packet_new(FRAME_BYTES);
-    compose_frame(traffic, frame);
-    ovs_pcap_write(file, frame);
-    dp_packet_delete(frame);
-    ovs_pcap_close(file);
-    return NULL;
+    if (bench_cases[id].traffic == TRAFFIC_PLAIN) {
+        put_host_lookup(&s, 0);
+    }
+    switch (id) {
+    case CASE_UNPATCHED:
+    case CASE_PLAIN:
+        break;
+    case CASE_PUSH:
+        put_push(&s, sc->waypoints);
+        break;
+    case CASE_PUSH_MPLS:
+        ds_put_format(&s, "push_mpls:0x8847,set_field:%d->mpls_label,",
+                      MPLS_LABEL);
+        break;
+    case CASE_VXLAN:
+        ds_put_format(&s, "output:%d\npriority=3,in_port=LOCAL,actions=",
+                      TESTBED_TUNNEL);
+        break;
+    case CASE_MOD_NW_DST:
+        ds_put_format(&s, "mod_nw_dst:" WAYPOINT_FORMAT ",goto_table:1\n", 2);
+        put_second_waypoint_lookup(&s);
+        break;
+    case CASE_SWAP:
+        put_next(&s, 1);
+        put_second_waypoint_lookup(&s);
+        break;
+    case CASE_LAST:
+        put_next(&s, sc->waypoints);
+        put_host_lookup(&s, 1);
+        break;
+    case CASE_POP_MPLS:
+        ds_put_format(
+            &s, "mpls,mpls_label=%d,actions=pop_mpls:0x0800,goto_table:1\n",
+            MPLS_LABEL);
+        put_host_lookup(&s, 1);
+        break;
+    }
+    ds_put_format(&s, "%s\n", output);
+    return ds_steal_cstr(&s);
+}
+
+void
+case_expect(enum case_id id, const struct scenario *sc, size_t i,
+            struct frame *f)
+{
+    traffic_host_frame(sc, bench_cases[id].traffic, i, f);
+    switch (id) {
+    case CASE_UNPATCHED:
+    case CASE_PLAIN:
+    case CASE_LAST:
+    case CASE_POP_MPLS:
+        break;
+    case CASE_PUSH:
+        frame_add_route(f, sc->waypoints, 0);
+        break;
+    case CASE_PUSH_MPLS:
+        frame_add_mpls(f);
+        break;
+    case CASE_VXLAN:
+        frame_add_vxlan(f);
+        break;
+    case CASE_MOD_NW_DST:
+        frame_set_destination(f, frame_waypoint(1));
+        break;
+    case CASE_SWAP:
+        frame_add_route(f, sc->waypoints, 1);
+        break;
+    }
 }

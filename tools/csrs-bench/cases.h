@@ -1,41 +1,40 @@
-/* What the datapath suite measures: the frames that go in, and the flows that
- * the switch applies to them. */
+/* What the datapath suite measures: the traffic that goes in, the flows that
+ * the switch applies to it, and what must come out. */
 
 #ifndef CSRS_CASES_H
 #define CSRS_CASES_H 1
 
+#include <stdbool.h>
 #include <stddef.h>
-#include "openvswitch/compiler.h"
+#include "tools/csrs-bench/traffic.h"
 
-/* Every frame that is sent, with any option and without the FCS. */
-#define FRAME_BYTES 64
-
-#define N_WAYPOINTS 3
-
-enum traffic {
-    TRAFFIC_PLAIN,         /* UDP, as a host sends it. */
-    TRAFFIC_SOURCE_ROUTED, /* The same on its way to the first waypoint. */
+/* Cases with the same traffic are neighbours, since a change takes time. */
+enum case_id {
+    CASE_UNPATCHED,
+    CASE_PLAIN,
+    CASE_PUSH,
+    CASE_PUSH_MPLS,
+    CASE_VXLAN,
+    CASE_MOD_NW_DST,
+    CASE_SWAP,
+    CASE_LAST,
+    CASE_POP_MPLS,
 };
-#define N_TRAFFICS (TRAFFIC_SOURCE_ROUTED + 1)
+#define N_CASES (CASE_POP_MPLS + 1)
 
 struct bench_case {
     const char *name;
     enum traffic traffic;
-
-    /* In ovs-ofctl's syntax, from port 1 to port 2.  They must forward no
-     * other kind of traffic, so that what comes out is known to be theirs. */
-    const char *flows;
-
-    int growth_bytes; /* Of each frame, on its way through. */
 };
+extern const struct bench_case bench_cases[N_CASES];
 
-/* The first is plain forwarding, to which the others are compared. */
-extern const struct bench_case bench_cases[];
-extern const size_t n_bench_cases;
+/* Returns flows in ovs-ofctl's syntax, which the caller frees.  They end in
+ * the actions 'output', and forward no other kind of traffic, so that what
+ * comes out is known to be theirs. */
+char *case_flows(enum case_id, const struct scenario *, const char *output);
 
-/* Writes a pcap file for a rig to send over and over.  Returns NULL, or else a
- * sentence that the caller frees. */
-char *traffic_write_pcap(enum traffic, const char *file_name)
-    OVS_WARN_UNUSED_RESULT;
+/* Makes what must come out for frame 'i' of the case's traffic. */
+void case_expect(enum case_id, const struct scenario *, size_t i,
+                 struct frame *);
 
 #endif /* cases.h */

@@ -1,21 +1,15 @@
-/* Turns the datapath suite's samples into a table, JSON and a plot. */
+/* Turns the datapath suite's samples into tables and JSON. */
 
 #include <stdio.h>
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/json.h"
 #include "tools/common/table.h"
-#include "tools/csrs-bench/cases.h"
+#include "tools/csrs-bench/capture.h"
 #include "tools/csrs-bench/datapath.h"
 #include "tools/csrs-bench/report.h"
-#include "tools/csrs-bench/summary.h"
+#include "tools/csrs-bench/rig.h"
+#include "tools/csrs-bench/targets.h"
 #include "util.h"
-
-struct result {
-    const struct series *series;
-    struct summary mpps;
-    struct summary ratio; /* To plain forwarding. */
-    struct summary busy;
-};
 
 static void
 add_summary(struct text_table *table, struct summary summary)
@@ -25,10 +19,11 @@ add_summary(struct text_table *table, struct summary summary)
 }
 
 static void
-print_table(const struct result results[], size_t n)
+print_details(const struct outcome *o)
 {
-    static const char *const figures[] = { "Mpps", "QUARTILES", "x PLAIN",
-                                           "QUARTILES", "SWITCH BUSY" };
+    static const char *const figures[] = { "Mpps",        "QUARTILES",
+                                           "x PLAIN",     "QUARTILES",
+                                           "SWITCH BUSY", "DATAPATH FLOWS" };
     struct text_table *table = text_table_create();
 
     text_table_add_column(table, "RIG", ALIGN_LEFT);
@@ -36,115 +31,165 @@ print_table(const struct result results[], size_t n)
     for (size_t i = 0; i < ARRAY_SIZE(figures); i++) {
         text_table_add_column(table, figures[i], ALIGN_RIGHT);
     }
-    for (const struct result *r = results; r < &results[n]; r++) {
-        text_table_add_cell(table, "%s", r->series->rig);
-        text_table_add_cell(table, "%s", r->series->bench_case->name);
-        add_summary(table, r->mpps);
-        add_summary(table, r->ratio);
-        text_table_add_cell(table, "%.0f%%", 100 * r->busy.median);
+    for (int id = 0; id < N_CASES; id++) {
+        const struct series *s = &o->series[id];
+
+        if (s->mpps) {
+            text_table_add_cell(table, "%s", o->scenario->rig->name);
+            text_table_add_cell(table, "%s", bench_cases[id].name);
+            add_summary(table, outcome_mpps(o, id));
+            add_summary(table, outcome_ratio(o, id, CASE_PLAIN));
+            text_table_add_cell(table, "%.0f%%",
+                                100 * summarize(s->busy, o->rounds).median);
+            text_table_add_cell(table, "%d", s->datapath_flows);
+        }
     }
+    printf("%s; %d round%s\n", o->title, o->rounds, o->rounds == 1 ? "" : "s");
     text_table_print(table);
+    putchar('\n');
     text_table_destroy(table);
 }
 
-static struct json *
-result_to_json(const struct result *r, int rounds)
+static void
+put_overview(const struct outcome outcomes[], size_t n, struct ds *text)
 {
-    struct json *samples = json_array_create_empty();
-    for (int i = 0; i < rounds; i++) {
-        json_array_add(samples, json_real_create(r->series->mpps[i]));
-    }
+    struct text_table *table = text_table_create();
 
+    text_table_add_column(table, "", ALIGN_LEFT);
+    for (int id = 0; id < N_CASES; id++) {
+        text_table_add_column(table, bench_cases[id].name, ALIGN_RIGHT);
+    }
+    for (const struct outcome *o = outcomes; o < &outcomes[n]; o++) {
+        text_table_add_cell(table, "%s", o->title);
+        for (int id = 0; id < N_CASES; id++) {
+            if (o->series[id].mpps) {
+                text_table_add_cell(table, "%.1f", outcome_mpps(o, id).median);
+            } else {
+                text_table_add_cell(table, "-");
+            }
+        }
+    }
+    text_table_format(table, text);
+    text_table_destroy(table);
+}
+
+/* Takes the outcomes that differ from the first only in their flows. */
+static void
+put_transit_flows(const struct outcome outcomes[], size_t n, struct ds *text)
+{
+    struct text_table *table = text_table_create();
+    int rows = 0;
+
+    text_table_add_column(table, "CONNECTIONS", ALIGN_RIGHT);
+    text_table_add_column(table, "DATAPATH FLOWS", ALIGN_RIGHT);
+    for (const struct outcome *o = outcomes; o < &outcomes[n]; o++) {
+        struct scenario first = *outcomes[0].scenario;
+
+        first.flows = o->scenario->flows;
+        if (o->series[CASE_SWAP].mpps
+            && scenario_equals(o->scenario, &first)) {
+            text_table_add_cell(table, "%d", first.flows);
+            text_table_add_cell(table, "%d",
+                                o->series[CASE_SWAP].datapath_flows);
+            rows++;
+        }
+    }
+    if (rows > 1) {
+        ds_put_cstr(text, "\nA transit border (swap)\n");
+        text_table_format(table, text);
+    }
+    text_table_destroy(table);
+}
+
+static void
+put_integer(struct json *object, const char *key, long long int value)
+{
+    json_object_put(object, key, json_integer_create(value));
+}
+
+static struct json *
+scenario_to_json(const struct scenario *sc)
+{
     struct json *json = json_object_create();
-    json_object_put_string(json, "rig", r->series->rig);
-    json_object_put_string(json, "case", r->series->bench_case->name);
-    json_object_put(json, "frame_bytes", json_integer_create(FRAME_BYTES));
-    json_object_put(json, "flows", json_integer_create(1));
-    json_object_put(json, "waypoints", json_integer_create(N_WAYPOINTS));
-    json_object_put(json, "samples_mpps", samples);
-    json_object_put(json, "mpps", summary_to_json(r->mpps));
-    json_object_put(json, "ratio_to_plain", summary_to_json(r->ratio));
-    json_object_put(json, "switch_busy", summary_to_json(r->busy));
+
+    json_object_put_string(json, "rig", sc->rig->name);
+    if (sc->capture) {
+        json_object_put_string(json, "pcap", capture_name(sc->capture));
+        put_integer(json, "pcap_frames", capture_count(sc->capture));
+        json_object_put(json, "frame_bytes", json_null_create());
+        json_object_put(json, "flows", json_null_create());
+    } else {
+        put_integer(json, "frame_bytes", sc->frame_bytes);
+        put_integer(json, "flows", sc->flows);
+    }
+    put_integer(json, "waypoints", sc->waypoints);
+    put_integer(json, "threads", sc->threads);
+    json_object_put(json, "vector", json_boolean_create(sc->vector));
     return json;
 }
 
 static struct json *
-results_to_json(const struct datapath_options *options,
-                const struct result results[], size_t n)
+result_to_json(const struct outcome *o, enum case_id id)
+{
+    const struct series *s = &o->series[id];
+    struct json *samples = json_array_create_empty();
+    for (int i = 0; i < o->rounds; i++) {
+        json_array_add(samples, json_real_create(s->mpps[i]));
+    }
+
+    struct json *json = scenario_to_json(o->scenario);
+    json_object_put_string(json, "case", bench_cases[id].name);
+    put_integer(json, "rounds", o->rounds);
+    json_object_put(json, "samples_mpps", samples);
+    json_object_put(json, "mpps", summary_to_json(outcome_mpps(o, id)));
+    json_object_put(json, "ratio_to_plain",
+                    summary_to_json(outcome_ratio(o, id, CASE_PLAIN)));
+    json_object_put(json, "switch_busy",
+                    summary_to_json(summarize(s->busy, o->rounds)));
+    put_integer(json, "datapath_flows", s->datapath_flows);
+    return json;
+}
+
+static struct json *
+results_to_json(const struct outcome outcomes[], size_t n)
 {
     struct json *array = json_array_create_empty();
-    for (size_t i = 0; i < n; i++) {
-        json_array_add(array, result_to_json(&results[i], options->rounds));
+
+    for (const struct outcome *o = outcomes; o < &outcomes[n]; o++) {
+        for (int id = 0; id < N_CASES; id++) {
+            if (o->series[id].mpps) {
+                json_array_add(array, result_to_json(o, id));
+            }
+        }
     }
-
-    struct json *json = json_object_create();
-    json_object_put(json, "rounds", json_integer_create(options->rounds));
-    json_object_put(json, "sample_ms",
-                    json_integer_create(options->sample_ms));
-    json_object_put(json, "results", array);
-    return json;
-}
-
-/* A bar for each median, with the quartiles and the figure on top. */
-static char *
-compose_plot(const char *title, const struct result results[], size_t n)
-{
-    struct ds s = DS_EMPTY_INITIALIZER;
-    double top = 0;
-
-    ds_put_cstr(&s, "$data << END\n");
-    for (const struct result *r = results; r < &results[n]; r++) {
-        ds_put_format(&s, "\"%s (%s)\" %f %f %f\n",
-                      r->series->bench_case->name, r->series->rig,
-                      r->mpps.median, r->mpps.q1, r->mpps.q3);
-        top = MAX(top, r->mpps.q3);
-    }
-    ds_put_format(&s,
-                  "END\n"
-                  "set title '%s'\n"
-                  "set ylabel 'Mpps, with quartiles'\n"
-                  "set xrange [-0.6:%f]\n"
-                  "set yrange [0:%f]\n",
-                  title, n - 0.4, top * 1.15);
-    ds_put_cstr(
-        &s, "set border 3; set tics nomirror; set grid ytics; unset key\n"
-            "set boxwidth 0.6; set style fill solid noborder\n"
-            "plot $data using 0:2:xtic(1) with boxes lc '#6b9bc3', "
-            "$data using 0:2:3:4 with yerrorbars lc 'black' ps 0, "
-            "$data using 0:4:(sprintf('%.2f', $2)) with labels offset 0,1\n");
-    return ds_steal_cstr(&s);
+    return array;
 }
 
 char *
 datapath_report(const struct datapath_options *options,
-                const struct series series[], size_t n,
+                const struct outcome outcomes[], size_t n,
                 const struct report *report)
 {
-    struct result *results = xcalloc(n, sizeof *results);
+    struct ds text = DS_EMPTY_INITIALIZER;
+    struct json *json = json_object_create();
+
+    put_integer(json, "rounds", options->rounds);
+    put_integer(json, "sample_ms", options->sample_ms);
+    json_object_put(json, "results", results_to_json(outcomes, n));
+
+    ds_put_format(&text, "Mpps: medians of %d ms samples\n",
+                  options->sample_ms);
+    put_overview(outcomes, n, &text);
+    json_object_put(json, "targets", targets_report(outcomes, n, &text));
+    put_transit_flows(outcomes, n, &text);
+
     for (size_t i = 0; i < n; i++) {
-        const struct series *s = &series[i];
-
-        results[i] = (struct result){
-            .series = s,
-            .mpps = summarize(s->mpps, options->rounds),
-            .ratio =
-                summarize_ratios(s->mpps, s->plain->mpps, options->rounds),
-            .busy = summarize(s->busy, options->rounds),
-        };
+        print_details(&outcomes[i]);
     }
+    puts(ds_cstr(&text));
 
-    char *title = xasprintf(
-        "%d-byte frames, one flow, %d waypoints; medians of %d x %d ms",
-        FRAME_BYTES, N_WAYPOINTS, options->rounds, options->sample_ms);
-    puts(title);
-    print_table(results, n);
-
-    struct json *json = results_to_json(options, results, n);
-    char *plot = compose_plot(title, results, n);
-    char *error = report_write(report, json, plot);
+    char *error = report_write(report, json, ds_cstr(&text));
     json_destroy(json);
-    free(plot);
-    free(title);
-    free(results);
-    return error;
+    ds_destroy(&text);
+    return error ? error : datapath_plot(outcomes, n, report);
 }

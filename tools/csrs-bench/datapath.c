@@ -1,172 +1,166 @@
 /* Takes the datapath suite's samples. */
 
 #include "tools/csrs-bench/datapath.h"
-#include <math.h>
-#include "timeval.h"
-#include "tools/common/interrupt.h"
 #include "tools/csrs-bench/report.h"
-#include "tools/csrs-bench/rig.h"
+#include "tools/csrs-bench/station.h"
+#include "tools/csrs-bench/targets.h"
 #include "tools/csrs-bench/testbed.h"
 #include "util.h"
 
-/* Long enough for a rig to start on a busy machine. */
-#define FIRST_PACKET_TIMEOUT_MS 10000
+/* Switches are replaced after this many rounds.  Where one happens to lie in
+ * memory is worth a few percent, which must not pass for the patches' cost. */
+#define ROUNDS_PER_SWITCH 5
 
-/* A case is warm once this many packets have come out, which fills the
- * switch's caches and is more than any queue held from the case before. */
-#define WARM_UP_PACKETS 20000
-
-static const struct rig_class *const rigs[] = { &memif_rig };
-
-/* A rig at work. */
-struct session {
-    const struct rig_class *class;
-    void *rig;
-    struct testbed bed;
-};
-
-/* Lets the traffic run for 'ms', then reads the counters. */
-static char *
-read_after(const struct session *session, int ms, struct testbed_counters *c)
+struct summary
+outcome_mpps(const struct outcome *o, enum case_id id)
 {
-    char *error = interrupt_sleep(ms);
-
-    error = error ? error : testbed_read(&session->bed, c);
-    return error ? error : session->class->check(session->rig);
+    return summarize(o->series[id].mpps, o->rounds);
 }
 
-static char *
-forwarded_nothing(const struct session *session, const struct bench_case *c)
+struct summary
+outcome_ratio(const struct outcome *o, enum case_id id, enum case_id base)
 {
-    return xasprintf("the switch forwarded nothing in case \"%s\" on rig "
-                     "\"%s\"",
-                     c->name, session->class->name);
+    return summarize_ratios(o->series[id].mpps, o->series[base].mpps,
+                            o->rounds);
 }
 
-/* Changes to case 'c', and reads the counters once it runs steadily. */
-static char *
-warm_up(const struct session *session, const struct bench_case *c,
-        struct testbed_counters *now)
+static void
+outcome_init(struct outcome *o, const struct scenario *sc, int rounds)
 {
-    struct testbed_counters start = { 0 };
-    char *error = session->class->send(session->rig, c->traffic);
-    error = error ? error : testbed_set_flows(&session->bed, c->flows);
-    error = error ? error : testbed_read(&session->bed, &start);
-
-    long long int deadline = time_msec() + FIRST_PACKET_TIMEOUT_MS;
-    *now = start;
-    while (!error && now->out_packets - start.out_packets < WARM_UP_PACKETS) {
-        error = time_msec() > deadline ? forwarded_nothing(session, c)
-                                       : read_after(session, 50, now);
+    *o = (struct outcome){
+        .scenario = sc,
+        .title = scenario_describe(sc),
+        .rounds = rounds,
+    };
+    for (int id = 0; id < N_CASES; id++) {
+        if (sc->cases & 1u << id) {
+            o->series[id].mpps = xcalloc(rounds, sizeof(double));
+            o->series[id].busy = xcalloc(rounds, sizeof(double));
+        }
     }
-    return error;
 }
 
-static char *
-take_sample(const struct session *session, int sample_ms,
-            struct series *series, int round)
+static void
+outcome_destroy(struct outcome *o)
 {
-    const struct bench_case *c = series->bench_case;
-    struct testbed_counters a, b;
-
-    char *error = warm_up(session, c, &a);
-    error = error ? error : read_after(session, sample_ms, &b);
-    if (error) {
-        return error;
+    for (int id = 0; id < N_CASES; id++) {
+        free(o->series[id].mpps);
+        free(o->series[id].busy);
     }
+    free(o->title);
+}
 
-    double packets = b.out_packets - a.out_packets;
-    if (b.out_packets <= a.out_packets) {
-        return forwarded_nothing(session, c);
+/* Every other round runs backwards, so that neither a drift nor a disturbance
+ * that comes at regular times favours a case. */
+static char *
+run_round(struct station *patched, struct station *unpatched, int sample_ms,
+          int round, struct outcome *o)
+{
+    for (int i = 0; i < N_CASES; i++) {
+        enum case_id id = round % 2 ? N_CASES - 1 - i : i;
+        struct series *series = &o->series[id];
+        struct sample sample;
+
+        if (!series->mpps) {
+            continue;
+        }
+        report_progress("%s: round %d of %d, %s", o->title, round + 1,
+                        o->rounds, bench_cases[id].name);
+
+        char *error =
+            station_sample(id == CASE_UNPATCHED ? unpatched : patched, id,
+                           sample_ms, &sample);
+        if (error) {
+            return error;
+        }
+        series->mpps[round] = sample.mpps;
+        series->busy[round] = sample.busy;
+        series->datapath_flows =
+            MAX(series->datapath_flows, sample.datapath_flows);
     }
-
-    /* The two counters may be a batch apart.  Options come in fours. */
-    double frame_bytes = (b.out_bytes - a.out_bytes) / packets;
-    if (fabs(frame_bytes - (FRAME_BYTES + c->growth_bytes)) >= 2) {
-        return xasprintf("in case \"%s\" frames came out with %.0f bytes, "
-                         "not %d",
-                         c->name, frame_bytes, FRAME_BYTES + c->growth_bytes);
-    }
-
-    double busy = b.busy_cycles - a.busy_cycles;
-    double idle = b.idle_cycles - a.idle_cycles;
-    series->mpps[round] = packets / (b.time_us - a.time_us);
-    series->busy[round] = busy / MAX(busy + idle, 1);
     return NULL;
 }
 
-/* Each round starts one case later than the last, so that a disturbance that
- * comes at regular times does not always hit the same case. */
+/* Runs the rounds from 'first' up to 'end' on new switches.  Clears
+ * '*possible' if those cannot provide the scenario. */
 static char *
-run_rounds(const struct session *session,
-           const struct datapath_options *options, struct series series[])
+run_rounds(const struct datapath_options *options, int first, int end,
+           struct outcome *o, bool *possible)
 {
-    char *error = NULL;
+    struct station *patched, *unpatched = NULL;
 
-    for (int round = 0; !error && round < options->rounds; round++) {
-        for (size_t i = 0; !error && i < n_bench_cases; i++) {
-            struct series *s = &series[(round + i) % n_bench_cases];
-
-            report_progress("%s: round %d of %d, %s", s->rig, round + 1,
-                            options->rounds, s->bench_case->name);
-            error = take_sample(session, options->sample_ms, s, round);
-        }
+    report_progress("%s: starting", o->title);
+    char *error = station_create(o->scenario, NULL, &patched);
+    *possible = patched != NULL;
+    if (patched && o->series[CASE_UNPATCHED].mpps) {
+        error = station_create(o->scenario, options->unpatched, &unpatched);
+        *possible = unpatched != NULL;
     }
+    for (int round = first; *possible && !error && round < end; round++) {
+        error = run_round(patched, unpatched, options->sample_ms, round, o);
+    }
+    report_progress_end();
+    station_destroy(unpatched);
+    station_destroy(patched);
     return error;
 }
 
-/* Fills 'series', which has an element for each case. */
 static char *
-measure(const struct rig_class *class, const struct datapath_options *options,
-        struct series series[])
+measure(const struct datapath_options *options, struct outcome *o,
+        bool *possible)
 {
-    struct session session = { .class = class };
+    int step = o->series[CASE_UNPATCHED].mpps ? ROUNDS_PER_SWITCH : o->rounds;
+    char *error = NULL;
 
-    report_progress("%s: starting", class->name);
-    char *error = testbed_start(&session.bed);
-    if (!error) {
-        error = class->start(&session.bed, &session.rig);
-        error = error ? error : run_rounds(&session, options, series);
-        class->stop(session.rig);
+    *possible = true;
+    for (int i = 0; *possible && !error && i < o->rounds; i += step) {
+        error = run_rounds(options, i, MIN(i + step, o->rounds), o, possible);
     }
+    if (error) {
+        char *placed = xasprintf("%s: %s", o->title, error);
 
-    char *leftover = testbed_stop(&session.bed);
-    report_progress_end();
-    if (leftover) {
-        ovs_error(0, "%s", leftover);
-        free(leftover);
+        free(error);
+        return placed;
     }
-    return error;
+    if (!*possible) {
+        ovs_error(0, "%s: left out, since the CPU or the build has no AVX-512",
+                  o->title);
+    }
+    return NULL;
 }
 
 char *
 datapath_run(const struct datapath_options *options,
              const struct report *report)
 {
-    size_t n = ARRAY_SIZE(rigs) * n_bench_cases;
-    struct series *series = xcalloc(n, sizeof *series);
-
-    for (size_t i = 0; i < n; i++) {
-        series[i] = (struct series){
-            .rig = rigs[i / n_bench_cases]->name,
-            .bench_case = &bench_cases[i % n_bench_cases],
-            .plain = &series[i - i % n_bench_cases],
-            .mpps = xcalloc(options->rounds, sizeof(double)),
-            .busy = xcalloc(options->rounds, sizeof(double)),
-        };
-    }
+    const struct plan *plan = &options->plan;
+    struct outcome *outcomes = xcalloc(plan->n, sizeof *outcomes);
+    size_t n = 0;
 
     char *error = testbed_probe();
     error = error ? error : report_prepare(report);
-    for (size_t i = 0; !error && i < ARRAY_SIZE(rigs); i++) {
-        error = measure(rigs[i], options, &series[i * n_bench_cases]);
+    for (size_t i = 0; !error && i < plan->n; i++) {
+        const struct scenario *sc = &plan->scenarios[i];
+        bool major = targets_apply_to(sc) && !sc->vector;
+        bool possible;
+
+        outcome_init(&outcomes[n], sc,
+                     major ? options->rounds : options->minor_rounds);
+        error = measure(options, &outcomes[n], &possible);
+        if (error || !possible) {
+            outcome_destroy(&outcomes[n]);
+        } else {
+            n++;
+        }
     }
-    error = error ? error : datapath_report(options, series, n, report);
+    if (!error) {
+        error = n ? datapath_report(options, outcomes, n, report)
+                  : xstrdup("nothing was measured");
+    }
 
     for (size_t i = 0; i < n; i++) {
-        free(series[i].mpps);
-        free(series[i].busy);
+        outcome_destroy(&outcomes[i]);
     }
-    free(series);
+    free(outcomes);
     return error;
 }

@@ -1,36 +1,57 @@
 /* The suite "datapath": how many packets a second the patched switch carries
- * with each action, beside plain forwarding. */
+ * with each action, beside what one would use instead. */
 
 #ifndef CSRS_DATAPATH_H
 #define CSRS_DATAPATH_H 1
 
-#include <stddef.h>
-#include "openvswitch/compiler.h"
+#include "tools/csrs-bench/cases.h"
+#include "tools/csrs-bench/scenario.h"
+#include "tools/csrs-bench/summary.h"
 
 struct report;
 
 struct datapath_options {
-    int rounds; /* Each takes one sample of every case. */
+    struct plan plan; /* Each scenario includes CASE_PLAIN. */
+    int rounds;       /* Each takes one sample of every case. */
+    int minor_rounds; /* In their place, where no target depends on them. */
     int sample_ms;
+    const char *unpatched; /* The program for CASE_UNPATCHED. */
 };
 
-/* The samples of one case on one rig.  Each array has a value per round. */
+/* The samples of one case.  Each array has a value per round, or is null if
+ * the case was not measured. */
 struct series {
-    const char *rig;
-    const struct bench_case *bench_case;
-    const struct series *plain; /* On the same rig; perhaps this one. */
     double *mpps;
     double *busy; /* The share of its time that the PMD thread had work. */
+    int datapath_flows; /* The most that were seen. */
 };
 
-/* Both return NULL, or else a sentence that the caller frees. */
+/* All that was measured in one scenario. */
+struct outcome {
+    const struct scenario *scenario;
+    char *title;
+    int rounds;
+    struct series series[N_CASES];
+};
+
+/* These need cases that were measured. */
+struct summary outcome_mpps(const struct outcome *, enum case_id);
+struct summary outcome_ratio(const struct outcome *, enum case_id,
+                             enum case_id base);
+
+/* The functions below return NULL, or else a sentence that the caller frees.
+ */
 
 /* Measures, and then reports. */
 char *datapath_run(const struct datapath_options *, const struct report *)
     OVS_WARN_UNUSED_RESULT;
 
-/* Prints a table of the 'n' series, and writes their files. */
-char *datapath_report(const struct datapath_options *, const struct series[],
+/* Prints tables of the 'n' outcomes, and writes their files. */
+char *datapath_report(const struct datapath_options *, const struct outcome[],
                       size_t n, const struct report *) OVS_WARN_UNUSED_RESULT;
+
+/* Draws them all, and in a second picture those that have targets. */
+char *datapath_plot(const struct outcome[], size_t n, const struct report *)
+    OVS_WARN_UNUSED_RESULT;
 
 #endif /* datapath.h */

@@ -8,7 +8,7 @@
 #include "tools/common/files.h"
 #include "util.h"
 
-#define TERMINAL "set terminal pngcairo size 800,450 noenhanced\n"
+#define TERMINAL "set terminal pngcairo noenhanced font ',10'"
 
 static char *
 run_gnuplot(const struct report *report, const char *script)
@@ -61,8 +61,23 @@ describe_machine(void)
     return machine;
 }
 
+static char *
+write_file(const struct report *report, const char *extension,
+           const char *text)
+{
+    char *name = xasprintf("%s/%s.%s", report->dir, report->suite, extension);
+    char *error = file_write(name, text, strlen(text));
+
+    if (!error) {
+        printf("Wrote %s\n", name);
+    }
+    free(name);
+    return error;
+}
+
 char *
-report_write(const struct report *report, struct json *json, const char *plot)
+report_write(const struct report *report, struct json *json,
+             const char *summary)
 {
     json_object_put_string(json, "suite", report->suite);
     json_object_put_string(json, "version", CSRS_VERSION);
@@ -72,21 +87,23 @@ report_write(const struct report *report, struct json *json, const char *plot)
     json_to_ds(json, JSSF_PRETTY | JSSF_SORT, &text);
     ds_put_char(&text, '\n');
 
-    char *stem = xasprintf("%s/%s", report->dir, report->suite);
-    char *file_name = xasprintf("%s.json", stem);
-    char *error = file_write(file_name, text.string, text.length);
-    if (!error) {
-        ds_clear(&text);
-        ds_put_format(&text, TERMINAL "set output '%s.png'\n%s", report->suite,
-                      plot);
-        error = run_gnuplot(report, ds_cstr(&text));
-    }
-    if (!error) {
-        printf("Wrote %s and %s.png\n", file_name, stem);
-    }
-    free(file_name);
-    free(stem);
+    char *error = write_file(report, "json", ds_cstr(&text));
     ds_destroy(&text);
+    return error ? error : write_file(report, "txt", summary);
+}
+
+char *
+report_plot(const struct report *report, const char *suffix, int width,
+            int height, const char *plot)
+{
+    char *script = xasprintf(TERMINAL " size %d,%d\nset output '%s%s.png'\n%s",
+                             width, height, report->suite, suffix, plot);
+    char *error = run_gnuplot(report, script);
+
+    if (!error) {
+        printf("Wrote %s/%s%s.png\n", report->dir, report->suite, suffix);
+    }
+    free(script);
     return error;
 }
 

@@ -1,4 +1,4 @@
-/* The files that every suite leaves: SUITE.json and SUITE.png.
+/* The files that every suite leaves: SUITE.json, SUITE.txt and plots.
  *
  * A function that returns "char *" returns NULL, or else a sentence that the
  * caller frees. */
@@ -19,9 +19,14 @@ struct report {
 char *report_prepare(const struct report *) OVS_WARN_UNUSED_RESULT;
 
 /* Writes the object 'json', to which it adds the suite, our version and the
- * machine, and draws the gnuplot script 'plot', which names no terminal. */
-char *report_write(const struct report *, struct json *json, const char *plot)
-    OVS_WARN_UNUSED_RESULT;
+ * machine, and the text 'summary'. */
+char *report_write(const struct report *, struct json *json,
+                   const char *summary) OVS_WARN_UNUSED_RESULT;
+
+/* Draws the gnuplot script 'plot', which names no terminal, into a PNG file
+ * whose name is the suite's followed by 'suffix'. */
+char *report_plot(const struct report *, const char *suffix, int width,
+                  int height, const char *plot) OVS_WARN_UNUSED_RESULT;
 
 /* Shows a line on stderr, if that is a terminal, in place of the one before.
  * report_progress_end() wipes it. */

@@ -7,26 +7,37 @@
 #ifndef CSRS_RIG_H
 #define CSRS_RIG_H 1
 
-#include "tools/csrs-bench/cases.h"
+#include <stdbool.h>
+#include "tools/csrs-bench/traffic.h"
 
 struct testbed;
+
+/* DPDK's pcap port has no more queues. */
+#define RIG_MAX_THREADS 16
+
+/* A rig finds each traffic in the testbed's folder, under this name. */
+#define RIG_PCAP_FORMAT "traffic%d.pcap"
 
 struct rig_class {
     const char *name;
 
-    /* Adds both ports to the testbed, and sets '*rigp' even on failure. */
-    char *(*start)(const struct testbed *, void **rigp);
+    /* Otherwise the switch itself holds the frames, a copy for each PMD
+     * thread.  Only such a rig can feed more than one. */
+    bool has_sender;
 
-    /* Changes to this traffic, perhaps only after returning. */
+    /* Sets '*rigp' even on failure. */
+    char *(*start)(struct testbed *, void **rigp);
+
+    /* Changes to another traffic, perhaps only after returning. */
     char *(*send)(void *rig, enum traffic);
 
-    /* Fails if the rig has stopped working. */
-    char *(*check)(const void *rig);
-
-    /* Stops and frees the rig.  The testbed must have no further use. */
-    void (*stop)(void *rig);
+    /* Frees the rig, once the testbed has stopped. */
+    void (*destroy)(void *rig);
 };
 
-extern const struct rig_class memif_rig;
+extern const struct rig_class alone_rig, memif_rig, vhost_rig;
+
+extern const struct rig_class *const rigs[];
+extern const size_t n_rigs;
 
 #endif /* rig.h */

@@ -1,8 +1,8 @@
 BENCH_SOURCES := $(wildcard tools/csrs-bench/*.c)
-$(eval $(call program,csrs-bench,$(BENCH_SOURCES),tools config))
+$(eval $(call program,csrs-bench,$(BENCH_SOURCES),tools config,-lpcap))
 
 .PHONY: bench
-bench: all | packages-bench ## measure the datapath; results go to build/bench
+bench: all ovs-unpatched | packages-bench ## measure the datapath; results go to build/bench
 	@mkdir -p $(BUILD)/bench
 	$(as_root) $(BUILD)/bin/csrs-bench \
 	    --output $(BUILD)/bench datapath

@@ -1,6 +1,6 @@
 #include "tools/csrs-bench/testbed.h"
 #include <inttypes.h>
-#include <sched.h>
+#include <signal.h>
 #include <unistd.h>
 #include "openvswitch/dynamic-string.h"
 #include "smap.h"
@@ -9,29 +9,37 @@
 #include "tools/common/control.h"
 #include "tools/common/files.h"
 #include "tools/common/netns.h"
+#include "tools/csrs-bench/cpus.h"
+#include "tools/csrs-bench/frame.h"
+#include "tools/csrs-bench/rig.h"
+#include "tools/csrs-bench/scenario.h"
 #include "util.h"
 
 #define BRIDGE "bench"
 #define CALL_TIMEOUT_MS 30000
+#define SENDER_LOG_FORMAT "%s/testpmd.log"
 
-/* Takes the first and the last CPU that we may use, since neighbours are often
- * two threads of one core.  Returns false if they are the same. */
-static bool
-choose_cpus(int *first, int *last)
-{
-    cpu_set_t allowed;
+enum {
+    MTU = 1600, /* Room for any frame with VXLAN's headers. */
 
-    *first = *last = 0;
-    if (!sched_getaffinity(0, sizeof allowed, &allowed)) {
-        for (int cpu = CPU_SETSIZE - 1; cpu >= 0; cpu--) {
-            if (CPU_ISSET(cpu, &allowed)) {
-                *first = cpu;
-                *last = MAX(*last, cpu);
-            }
-        }
-    }
-    return *first != *last;
-}
+    /* DPDK lets no buffer cross a page.  OVS's take one each, or half of one
+     * at this MTU, which is worth having for very many frames. */
+    PAGE_BYTES = 4096,
+    SMALL_MTU = 900,
+    MANY_FRAMES = 100000,
+
+    /* A reading that took longer than this says too little of when it was
+     * made, and is tried again. */
+    QUICK_READ_US = 600,
+    READ_TRIES = 10,
+};
+
+static const char *const port_names[] = {
+    [TESTBED_IN] = "in",
+    [TESTBED_OUT] = "out",
+    [TESTBED_TAP] = TESTBED_TAP_NAME,
+    [TESTBED_TUNNEL] = "tunnel",
+};
 
 static char *
 check_for_dpdk(void)
@@ -56,13 +64,11 @@ check_for_dpdk(void)
 char *
 testbed_probe(void)
 {
-    int first, last;
-
     char *error = check_for_dpdk();
     if (error) {
         return error;
     }
-    if (!choose_cpus(&first, &last)) {
+    if (cpus_count() < 2) {
         return xstrdup("the switch and the sender need a CPU each, and only "
                        "one is available");
     }
@@ -111,31 +117,65 @@ isolate(const struct testbed *bed)
     return leftover;
 }
 
-static void
-add_cpu_mask(struct smap *settings, const char *key, int cpu)
+/* DPDK takes its memory page by page, so a lack would end in a kill. */
+static char *
+check_memory(const char *user, size_t mb)
 {
-    struct ds mask = DS_EMPTY_INITIALIZER;
+    struct ds info = DS_EMPTY_INITIALIZER;
+    size_t kb = SIZE_MAX;
 
-    ds_put_format(&mask, "0x%d", 1 << cpu % 4);
-    ds_put_char_multiple(&mask, '0', cpu / 4);
-    smap_add(settings, key, ds_cstr(&mask));
-    ds_destroy(&mask);
+    free(file_read("/proc/meminfo", &info));
+    const char *line = strstr(ds_cstr(&info), "MemAvailable:");
+    if (line) {
+        ovs_scan(line, "MemAvailable: %zu", &kb);
+    }
+    ds_destroy(&info);
+    return mb <= kb / 1024
+               ? NULL
+               : xasprintf("%s needs %zu MB for its frames, and %zu are free",
+                           user, mb, kb / 1024);
+}
+
+static bool
+has_small_buffers(const struct scenario *sc)
+{
+    return !sc->rig->has_sender && !sc->capture && sc->flows > MANY_FRAMES
+           && sc->frame_bytes <= SMALL_MTU;
 }
 
 static char *
-start_switch(struct testbed *bed)
+start_switch(struct testbed *bed, const char *program)
 {
+    const struct scenario *sc = bed->scenario;
+    size_t held = sc->rig->has_sender ? 0 : scenario_n_frames(sc);
+    size_t pages = held * sc->threads / (has_small_buffers(sc) ? 2 : 1);
+    size_t mb = 512 + (pages * PAGE_BYTES >> 20);
+
+    char *error = check_memory("the switch", mb);
+    if (error) {
+        return error;
+    }
+
     struct smap settings = SMAP_INITIALIZER(&settings);
-
     smap_add(&settings, "dpdk-init", "true");
-    smap_add(&settings, "dpdk-extra", TESTBED_EAL_OPTIONS);
+    smap_add_format(&settings, "dpdk-extra", TESTBED_EAL_OPTIONS " -m %zu",
+                    mb);
     smap_add(&settings, "per-port-memory", "true");
-    add_cpu_mask(&settings, "dpdk-lcore-mask", bed->other_cpu);
-    add_cpu_mask(&settings, "pmd-cpu-mask", bed->switch_cpu);
+    smap_add_nocopy(&settings, xstrdup("dpdk-lcore-mask"), cpus_first_mask());
+    smap_add_nocopy(&settings, xstrdup("pmd-cpu-mask"),
+                    cpus_last_mask(sc->threads));
+    if (sc->capture) {
+        smap_add(&settings, "vlan-limit", "2");
+    }
+    if (sc->threads > 1) {
+        /* By load, which is not known yet, a thread could get no input. */
+        smap_add(&settings, "pmd-rxq-assign", "roundrobin");
+    }
 
-    bed->vswitch =
-        (struct vswitch){ .dir = bed->dir, .other_config = &settings };
-    char *error = vswitch_start(&bed->vswitch, 1);
+    bed->vswitch = (struct vswitch){ .dir = bed->dir,
+                                     .program = program,
+                                     .other_config = &settings };
+    error = vswitch_start(&bed->vswitch, 1);
     bed->vswitch.other_config = NULL;
     smap_destroy(&settings);
     return error;
@@ -175,29 +215,69 @@ run_silent_tool(const struct testbed *bed, const char *tool, struct svec *args)
     return error;
 }
 
-char *
-testbed_start(struct testbed *bed)
+static char *
+add_bridge(const struct testbed *bed)
 {
-    *bed = (struct testbed){ 0 };
-    choose_cpus(&bed->other_cpu, &bed->switch_cpu);
+    struct svec args = SVEC_EMPTY_INITIALIZER;
 
-    char *error = create_folder(bed);
-    error = error ? error : isolate(bed);
-    error = error ? error : start_switch(bed);
+    argv_add(&args, "add-br", BRIDGE, "--", "set", "Bridge", BRIDGE,
+             "datapath_type=netdev", "fail_mode=secure",
+             "other_config:hwaddr=\"" TUNNEL_LOCAL_MAC "\"", NULL);
+    return run_silent_tool(bed, "ovs-vsctl", &args);
+}
+
+static char *
+add_tap_and_tunnel(const struct testbed *bed)
+{
+    struct svec args = SVEC_EMPTY_INITIALIZER;
+
+    svec_add(&args, "type=internal");
+    char *error = testbed_add_port(bed, TESTBED_TAP, &args);
     if (error) {
         return error;
     }
 
-    struct svec args = SVEC_EMPTY_INITIALIZER;
-    argv_add(&args, "add-br", BRIDGE, "--", "set", "Bridge", BRIDGE,
-             "datapath_type=netdev", "fail_mode=secure", NULL);
-    return run_silent_tool(bed, "ovs-vsctl", &args);
+    svec_init(&args);
+    argv_add(&args, "type=vxlan", "options:remote_ip=" TUNNEL_REMOTE, NULL);
+    argv_add_format(&args, "options:key=%d", TUNNEL_KEY);
+    error = testbed_add_port(bed, TESTBED_TUNNEL, &args);
+    if (error) {
+        return error;
+    }
+
+    struct child_spec spec = {
+        .argv = &args,
+        .input = "address add " TUNNEL_LOCAL "/24 dev " BRIDGE "\n"
+                 "link set " BRIDGE " up\n"
+                 "link set " TESTBED_TAP_NAME " up\n",
+    };
+    svec_init(&args);
+    argv_add(&args, "ip", "-batch", "-", NULL);
+    error = job_run(&spec, NULL);
+    svec_destroy(&args);
+    return error;
+}
+
+char *
+testbed_start(struct testbed *bed, const struct scenario *scenario,
+              const char *program)
+{
+    *bed = (struct testbed){ .scenario = scenario };
+    cpus_confine();
+
+    char *error = create_folder(bed);
+    error = error ? error : isolate(bed);
+    error = error ? error : start_switch(bed, program);
+    error = error ? error : add_bridge(bed);
+    return error ? error : add_tap_and_tunnel(bed);
 }
 
 char *
 testbed_stop(struct testbed *bed)
 {
     if (bed->vswitch.dir) {
+        testbed_freeze(bed, false);
+        child_stop(&bed->sender, 1);
         vswitch_stop(&bed->vswitch);
     }
 
@@ -207,31 +287,83 @@ testbed_stop(struct testbed *bed)
 }
 
 char *
-testbed_add_port(const struct testbed *bed, enum testbed_port port,
-                 const char *devargs, int n_rx_queues)
+testbed_start_sender(struct testbed *bed, const struct svec *argv, size_t mb)
 {
-    const char *name = port == TESTBED_IN ? "in" : "out";
+    char *log = xasprintf(SENDER_LOG_FORMAT, bed->dir);
+    struct child_spec spec = { .argv = argv, .dir = bed->dir, .log = log };
+
+    char *error = check_memory(TESTBED_SENDER, mb);
+    error = error ? error : child_start(&spec, &bed->sender);
+    free(log);
+    return error;
+}
+
+static char *
+check_sender(const struct testbed *bed)
+{
+    if (!bed->sender.pid || child_is_running(&bed->sender)) {
+        return NULL;
+    }
+
+    char *log = xasprintf(SENDER_LOG_FORMAT, bed->dir);
+    char *error = child_describe_end(TESTBED_SENDER, log);
+    free(log);
+    return error;
+}
+
+void
+testbed_freeze(const struct testbed *bed, bool frozen)
+{
+    struct child children[] = { vswitch_child(&bed->vswitch), bed->sender };
+
+    for (size_t i = 0; i < ARRAY_SIZE(children); i++) {
+        if (children[i].pid && child_is_running(&children[i])) {
+            kill(children[i].pid, frozen ? SIGSTOP : SIGCONT);
+        }
+    }
+}
+
+char *
+testbed_add_port(const struct testbed *bed, enum testbed_port port,
+                 struct svec *settings)
+{
     struct svec args = SVEC_EMPTY_INITIALIZER;
 
-    argv_add(&args, "add-port", BRIDGE, name, "--", "set", "Interface", name,
-             "type=dpdk", NULL);
+    argv_add(&args, "add-port", BRIDGE, port_names[port], "--", "set",
+             "Interface", port_names[port], NULL);
     argv_add_format(&args, "ofport_request=%d", port);
-    argv_add_format(&args, "options:n_rxq=%d", n_rx_queues);
-    argv_add_format(&args, "options:dpdk-devargs=\"%s\"", devargs);
+    if (port == TESTBED_IN || port == TESTBED_OUT) {
+        bool small = port == TESTBED_IN && has_small_buffers(bed->scenario);
+
+        argv_add_format(&args, "mtu_request=%d", small ? SMALL_MTU : MTU);
+    }
+    svec_append(&args, settings);
+    svec_destroy(settings);
     return run_silent_tool(bed, "ovs-vsctl", &args);
 }
 
-/* Much quicker than starting ovs-appctl, which matters when timing.  'arg' and
- * 'reply' may be null. */
-static char *
-call_switch(const struct testbed *bed, const char *command, char *arg,
-            char **reply)
+char *
+testbed_remove_port(const struct testbed *bed, enum testbed_port port)
+{
+    struct svec args = SVEC_EMPTY_INITIALIZER;
+
+    argv_add(&args, "del-port", BRIDGE, port_names[port], NULL);
+    return run_silent_tool(bed, "ovs-vsctl", &args);
+}
+
+/* Much quicker than starting ovs-appctl, which matters when timing. */
+char *
+testbed_call(const struct testbed *bed, const char *command, char **reply)
 {
     char *path = xasprintf("%s/ovs-vswitchd.%ld.ctl", bed->dir,
                            (long int) vswitch_child(&bed->vswitch).pid);
+    struct svec words = SVEC_EMPTY_INITIALIZER;
     char *text;
-    char *error = control_call_text(path, command, arg != NULL, &arg,
-                                    CALL_TIMEOUT_MS, &text);
+
+    svec_parse_words(&words, command);
+    char *error = control_call_text(path, words.names[0], words.n - 1,
+                                    &words.names[1], CALL_TIMEOUT_MS, &text);
+    svec_destroy(&words);
     free(path);
     if (reply) {
         *reply = text;
@@ -253,6 +385,12 @@ testbed_set_flows(const struct testbed *bed, const char *flows)
     char *file_name = xasprintf("%s/flows", bed->dir);
     char *error = file_write(file_name, flows, strlen(flows));
 
+    /* Nobody would answer ARP, and an entry ages. */
+    error = error ? error
+                  : testbed_call(bed,
+                                 "tnl/neigh/set " BRIDGE " " TUNNEL_REMOTE
+                                 " " TUNNEL_REMOTE_MAC,
+                                 NULL);
     if (!error) {
         struct svec args = SVEC_EMPTY_INITIALIZER;
 
@@ -263,27 +401,34 @@ testbed_set_flows(const struct testbed *bed, const char *flows)
     free(file_name);
 
     /* Each case starts with empty caches, whatever ran before it. */
-    return error ? error : call_switch(bed, "revalidator/purge", NULL, NULL);
+    return error ? error : testbed_call(bed, "revalidator/purge", NULL);
 }
 
-/* Asks 'command', and reads the numbers that follow the first two 'labels'
- * after the text 'section'. */
+/* The number after the first 'label' that follows the text 'section'. */
+struct reading {
+    const char *section;
+    const char *label;
+    uint64_t *value;
+    bool optional; /* If it is missing, it is 0. */
+};
+
 static char *
-read_pair(const struct testbed *bed, const char *command, char *arg,
-          const char *section, const char *const labels[2],
-          uint64_t *const values[2])
+read_numbers(const struct testbed *bed, const char *command,
+             const struct reading readings[], size_t n)
 {
     char *reply;
-    char *error = call_switch(bed, command, arg, &reply);
-    const char *start = error ? NULL : strstr(reply, section);
+    char *error = testbed_call(bed, command, &reply);
 
-    for (int i = 0; !error && i < 2; i++) {
-        const char *label = start ? strstr(start, labels[i]) : NULL;
+    for (const struct reading *r = readings; !error && r < &readings[n]; r++) {
+        const char *start = strstr(reply, r->section);
+        const char *label = start ? strstr(start, r->label) : NULL;
 
-        if (!label
-            || !ovs_scan(label + strlen(labels[i]), "%" SCNu64, values[i])) {
+        *r->value = 0;
+        if (!(label
+              && ovs_scan(label + strlen(r->label), "%" SCNu64, r->value))
+            && !r->optional) {
             error = xasprintf("the switch's answer to %s has no \"%s\"",
-                              command, labels[i]);
+                              command, r->label);
         }
     }
     free(reply);
@@ -293,15 +438,31 @@ read_pair(const struct testbed *bed, const char *command, char *arg,
 char *
 testbed_read(const struct testbed *bed, struct testbed_counters *c)
 {
-    long long int asked_us = time_usec();
-    char *error = read_pair(bed, "dpctl/show", "-s", ": out (",
-                            (const char *[]){ "TX packets:", "TX bytes:" },
-                            (uint64_t *[]){ &c->out_packets, &c->out_bytes });
-    c->time_us = (asked_us + time_usec()) / 2;
-    if (error) {
-        return error;
+    /* A vhost-user port has no counters until it is connected. */
+    const struct reading ports[] = {
+        { "lookups:", "flows:", &c->datapath_flows, false },
+        { ": out (", "TX packets:", &c->out_packets, true },
+        { ": out (", "TX bytes:", &c->out_bytes, true },
+    };
+    const struct reading cycles[] = {
+        { "pmd thread", "processing cycles:", &c->busy_cycles, false },
+        { "pmd thread", "idle cycles:", &c->idle_cycles, false },
+    };
+
+    char *error = check_sender(bed);
+    for (int i = 0; !error && i < READ_TRIES; i++) {
+        long long int asked_us = time_usec();
+
+        error = read_numbers(bed, "dpctl/show -s", ports, ARRAY_SIZE(ports));
+        c->time_us = time_usec();
+
+        long long int took_us = c->time_us - asked_us;
+        c->time_us -= took_us / 2;
+        if (took_us <= QUICK_READ_US) {
+            break;
+        }
     }
-    return read_pair(bed, "dpif-netdev/pmd-stats-show", NULL, "pmd thread",
-                     (const char *[]){ "processing cycles:", "idle cycles:" },
-                     (uint64_t *[]){ &c->busy_cycles, &c->idle_cycles });
+    return error ? error
+                 : read_numbers(bed, "dpif-netdev/pmd-stats-show", cycles,
+                                ARRAY_SIZE(cycles));
 }

@@ -1,0 +1,278 @@
+#include "tools/csrs-bench/datapath-command.h"
+#include <unistd.h>
+#include "datapath-ext/lsrr.h"
+#include "openvswitch/dynamic-string.h"
+#include "tools/common/child.h"
+#include "tools/common/files.h"
+#include "tools/csrs-bench/capture.h"
+#include "tools/csrs-bench/cpus.h"
+#include "tools/csrs-bench/datapath.h"
+#include "tools/csrs-bench/rig.h"
+#include "util.h"
+
+#define MAX_CHOICES 16
+
+static const char *opt_parts, *opt_cases, *opt_rigs, *opt_frame_bytes,
+    *opt_flows, *opt_waypoints, *opt_threads, *opt_vector, *opt_pcap,
+    *opt_unpatched, *opt_rounds, *opt_sample_ms;
+
+const struct command_option datapath_command_options[] = {
+    { "parts", "LIST",
+      "targets, vector, flows, sizes, waypoints, threads, rigs", &opt_parts },
+    { "cases", "LIST", "what to measure besides plain (default all)",
+      &opt_cases },
+    { "rigs", "LIST", "alone, memif, vhost", &opt_rigs },
+    { "frame-bytes", "LIST", "from 64 to 1500", &opt_frame_bytes },
+    { "flows", "LIST", "from 1 to 1000000", &opt_flows },
+    { "waypoints", "LIST", "from 1 to 9", &opt_waypoints },
+    { "threads", "LIST", "numbers of PMD threads", &opt_threads },
+    { "vector", "LIST", "off, on: OVS's AVX-512 paths", &opt_vector },
+    { "pcap", "FILE", "replay this pcap or pcapng file", &opt_pcap },
+    { "unpatched", "FILE", "the ovs-vswitchd to compare with",
+      &opt_unpatched },
+    { "rounds", "N", "samples of each case (default 15 for targets, else 5)",
+      &opt_rounds },
+    { "sample-ms", "MS", "length of a sample (default 100)", &opt_sample_ms },
+    { 0 },
+};
+
+/* What an option's list says: numbers, or the indexes of names. */
+struct choices {
+    int values[MAX_CHOICES];
+    int n;
+};
+
+/* What a list may hold: numbers from 'min' to 'max', or their names. */
+struct range {
+    int min, max;
+    const char *(*name)(int);
+};
+
+static int
+parse_choice(const char *option, const char *word, struct range range)
+{
+    if (!range.name) {
+        return command_int_option(option, word, range.min, range.max, 0);
+    }
+
+    struct ds known = DS_EMPTY_INITIALIZER;
+    for (int i = range.min; i <= range.max; i++) {
+        if (!strcmp(word, range.name(i))) {
+            ds_destroy(&known);
+            return i;
+        }
+        ds_put_format(&known, "%s%s", known.length ? ", " : "", range.name(i));
+    }
+    command_usage_error("--%s has \"%s\"; choose from %s", option, word,
+                        ds_cstr(&known));
+}
+
+/* Without a 'list', the one choice is 'absent'. */
+static struct choices
+parse_list(const char *option, const char *list, struct range range,
+           int absent)
+{
+    struct choices choices = { .values = { absent }, .n = !list };
+    char *copy = nullable_xstrdup(list);
+
+    for (char *rest = copy; rest;) {
+        if (choices.n == MAX_CHOICES) {
+            command_usage_error("--%s has more than %d items", option,
+                                MAX_CHOICES);
+        }
+        choices.values[choices.n++] =
+            parse_choice(option, strsep(&rest, ","), range);
+    }
+    free(copy);
+    return choices;
+}
+
+/* Returns a bit for each name in 'list', or for all if there is no list. */
+static unsigned int
+parse_set(const char *option, const char *list, int n,
+          const char *(*name)(int) )
+{
+    struct choices choices =
+        parse_list(option, list, (struct range){ 0, n - 1, name }, 0);
+    unsigned int set = list ? 0 : (1u << n) - 1;
+
+    for (int i = 0; i < choices.n; i++) {
+        set |= 1u << choices.values[i];
+    }
+    return set;
+}
+
+static const char *
+part_name(int i)
+{
+    return plan_parts[i].name;
+}
+
+static const char *
+case_name(int i)
+{
+    return bench_cases[i].name;
+}
+
+static const char *
+rig_name(int i)
+{
+    return rigs[i]->name;
+}
+
+static const char *
+switch_name(int on)
+{
+    return on ? "on" : "off";
+}
+
+/* Takes the next digit from 'number', whose base is the number of choices. */
+static int
+choose(const struct choices *choices, int *number)
+{
+    int value = choices->values[*number % choices->n];
+
+    *number /= choices->n;
+    return value;
+}
+
+/* Adds every combination of what the options list. */
+static void
+add_combinations(struct plan *plan)
+{
+    struct scenario sc = scenario_base();
+    int max_threads = MIN(cpus_count(), RIG_MAX_THREADS);
+
+    struct choices rig = parse_list(
+        "rigs", opt_rigs, (struct range){ 0, n_rigs - 1, rig_name }, 0);
+    struct choices bytes =
+        parse_list("frame-bytes", opt_frame_bytes,
+                   (struct range){ 64, 1500, NULL }, sc.frame_bytes);
+    struct choices flows =
+        parse_list("flows", opt_flows,
+                   (struct range){ 1, SCENARIO_MAX_FLOWS, NULL }, sc.flows);
+    struct choices waypoints = parse_list(
+        "waypoints", opt_waypoints,
+        (struct range){ 1, LSRR_MAX_WAYPOINTS, NULL }, sc.waypoints);
+    struct choices threads =
+        parse_list("threads", opt_threads,
+                   (struct range){ 1, max_threads, NULL }, sc.threads);
+    struct choices vector = parse_list(
+        "vector", opt_vector, (struct range){ 0, 1, switch_name }, sc.vector);
+
+    for (int i = 0;; i++) {
+        int number = i;
+
+        sc.flows = choose(&flows, &number);
+        sc.frame_bytes = choose(&bytes, &number);
+        sc.waypoints = choose(&waypoints, &number);
+        sc.threads = choose(&threads, &number);
+        sc.vector = choose(&vector, &number);
+        sc.rig = rigs[choose(&rig, &number)];
+        if (number) {
+            return;
+        }
+        if (sc.threads > 1 && sc.rig->has_sender) {
+            command_usage_error("rig \"%s\" feeds only one thread",
+                                sc.rig->name);
+        }
+        plan_add(plan, sc);
+    }
+}
+
+static void
+make_plan(struct plan *plan)
+{
+    bool combine = opt_rigs || opt_frame_bytes || opt_flows || opt_waypoints
+                   || opt_threads || opt_vector || opt_pcap;
+    unsigned int parts =
+        parse_set("parts", opt_parts, n_plan_parts, part_name);
+    unsigned int cases = parse_set("cases", opt_cases, N_CASES, case_name);
+
+    if (combine && opt_parts) {
+        command_usage_error("--parts sets the rigs, the traffic and the "
+                            "threads itself, so it takes no option for those");
+    }
+    if (opt_pcap && (opt_frame_bytes || opt_flows)) {
+        command_usage_error("--pcap has its own frame sizes and flows");
+    }
+
+    if (combine) {
+        add_combinations(plan);
+    }
+    for (size_t i = 0; !combine && i < n_plan_parts; i++) {
+        if (parts & 1u << i) {
+            plan_parts[i].add(plan);
+        }
+    }
+    for (size_t i = 0; i < plan->n; i++) {
+        plan->scenarios[i].cases &= cases | 1u << CASE_PLAIN;
+    }
+}
+
+/* Unless it was asked for, a missing program only takes its case away. */
+static char *
+check_unpatched(const char *program, struct plan *plan)
+{
+    bool wanted = false;
+
+    if (!access(program, X_OK)) {
+        return NULL;
+    }
+    for (size_t i = 0; i < plan->n; i++) {
+        wanted = wanted || plan->scenarios[i].cases & 1u << CASE_UNPATCHED;
+        plan->scenarios[i].cases &= ~(1u << CASE_UNPATCHED);
+    }
+    if (wanted && (opt_unpatched || opt_cases)) {
+        return file_error("run", program);
+    }
+    if (wanted) {
+        ovs_error(0, "leaving out the unpatched switch, which "
+                     "\"make ovs-unpatched\" builds");
+    }
+    return NULL;
+}
+
+static char *
+read_capture(struct plan *plan, struct capture **capturep)
+{
+    int waypoints = 1;
+
+    for (size_t i = 0; i < plan->n; i++) {
+        waypoints = MAX(waypoints, plan->scenarios[i].waypoints);
+    }
+
+    char *error = capture_read(opt_pcap, waypoints, capturep);
+    for (size_t i = 0; i < plan->n; i++) {
+        plan->scenarios[i].capture = *capturep;
+    }
+    return error;
+}
+
+char *
+datapath_command(const struct report *report)
+{
+    struct datapath_options options = {
+        .rounds = command_int_option("rounds", opt_rounds, 1, 10000, 15),
+        .sample_ms =
+            command_int_option("sample-ms", opt_sample_ms, 100, 60000, 100),
+    };
+    options.minor_rounds = opt_rounds ? options.rounds : 5;
+    make_plan(&options.plan);
+
+    /* The switch runs in another folder. */
+    char *unpatched = opt_unpatched
+                          ? abs_file_name(NULL, opt_unpatched)
+                          : child_sibling("../unpatched/bin/ovs-vswitchd");
+    options.unpatched = unpatched ? unpatched : opt_unpatched;
+
+    struct capture *capture = NULL;
+    char *error = opt_pcap ? read_capture(&options.plan, &capture) : NULL;
+    error = error ? error : check_unpatched(options.unpatched, &options.plan);
+    error = error ? error : datapath_run(&options, report);
+
+    capture_destroy(capture);
+    free(unpatched);
+    free(options.plan.scenarios);
+    return error;
+}
