@@ -5,7 +5,9 @@
  *     frame:  flags and headroom, length, bytes
  */
 
+#include "datapath-ext/lsrr-extract-avx512.h"
 #include "datapath-ext/lsrr.h"
+#include "dpif-netdev-private-dpcls.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/unit/support/lsrr-trial.h"
 
@@ -63,6 +65,37 @@ try_bare_header(const struct ofpbuf *frame)
     free(header);
 }
 
+/* Whatever the vector parser takes on, it must read as the scalar one does. */
+static void
+try_vector_parser(const struct ofpbuf *frame OVS_UNUSED)
+{
+#ifdef __x86_64__
+    if (!frame->size || !__builtin_cpu_supports("avx512bw")
+        || !__builtin_cpu_supports("avx512vl")) {
+        return;
+    }
+
+    struct dp_packet *packet = dp_packet_clone_data(frame->data, frame->size);
+    struct dp_packet_batch batch;
+    struct netdev_flow_key key;
+
+    pkt_metadata_init(&packet->md, u32_to_odp(7));
+    dp_packet_batch_init_packet(&batch, packet);
+    if (lsrr_extract_avx512(&batch, &key, 1, u32_to_odp(7), NULL)) {
+        const struct dp_packet parsed = *packet;
+        struct flow vector, scalar;
+
+        miniflow_expand(&key.mf, &vector);
+        flow_extract(packet, &scalar);
+        ovs_assert(flow_equal(&vector, &scalar));
+        ovs_assert(parsed.l3_ofs == packet->l3_ofs
+                   && parsed.l4_ofs == packet->l4_ofs
+                   && parsed.l2_pad_size == packet->l2_pad_size);
+    }
+    dp_packet_delete(packet);
+#endif
+}
+
 static void
 take_frame(struct ofpbuf *input, struct trial *trial)
 {
@@ -77,6 +110,7 @@ take_frame(struct ofpbuf *input, struct trial *trial)
         fill_up(&frame);
     }
     try_bare_header(&frame);
+    try_vector_parser(&frame);
     trial_add(trial, frame.data, frame.size, (size_t) (flags >> 3) * 2,
               flags & (TRIAL_FIXED_BUFFER | TRIAL_SIMPLE_MATCH));
     ofpbuf_uninit(&frame);

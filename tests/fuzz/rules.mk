@@ -20,6 +20,14 @@ $(FUZZERS:%=$(BUILD)/fuzz/%): $(BUILD)/fuzz/%: \
 	@$(call link,$(OVS_LIB) -fsanitize=fuzzer)
 -include $(FUZZ_OBJECTS:.o=.d)
 
+# The vector parser needs flags of its own; the fuzzer asks the CPU first.
+ifeq ($(shell uname -m),x86_64)
+VECTOR_PARSER := $(call objects,datapath-ext/lsrr-extract-avx512.c)
+$(VECTOR_PARSER): override CFLAGS += -mavx512bw -mavx512vl
+$(BUILD)/fuzz/option: $(VECTOR_PARSER)
+-include $(VECTOR_PARSER:.o=.d)
+endif
+
 run-fuzzer-%: $(BUILD)/fuzz/% FORCE
 	@tests/fuzz/run-fuzzer $< $(FUZZ_SECONDS)
 endif

@@ -38,13 +38,18 @@ shape_options(uint64_t *seed, uint8_t *options, size_t len)
 {
     static const uint8_t types[] = { 0, 1, 1, 7, 68, 130, 148 };
 
-    for (size_t i = 0; i < len;) {
-        options[i] = types[draw(seed, len - i < 2 ? 3 : sizeof types)];
-        if (!options[i]) {
+    while (len) {
+        options[0] = types[draw(seed, len < 2 ? 3 : sizeof types)];
+        if (!options[0]) {
             return;
         }
-        i += options[i] == 1 ? 1
-                             : (options[i + 1] = 2 + draw(seed, len - i - 1));
+
+        size_t used = 1;
+        if (len >= 2 && options[0] != 1) {
+            used = options[1] = 2 + draw(seed, len - 1);
+        }
+        options += used;
+        len -= used;
     }
 }
 
