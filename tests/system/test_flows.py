@@ -81,6 +81,21 @@ def test_transit_domains_hear_nothing_and_change_nothing(lab):
     assert tables(lab, TRANSIT_SWITCHES) == tables_before
 
 
+def test_a_transit_border_has_one_datapath_flow_for_all_connections(lab):
+    lab.up(LINE)
+    with ExitStack() as stack:
+        here, there = ([stack.enter_context(lab.socket(host, SOCK_DGRAM, ip))
+                        for ip in ips]
+                       for host, ips in [("many", MANY), ("lots", LOTS)])
+        for near, far in product(here, there):
+            deliver(near, far)
+
+    # One at each of d2's borders.
+    dump = lab.exec("s21", "ovs-appctl", "dpctl/dump-flows")
+    assert dump.count("lsrr_next") == 2, dump
+    assert "recirc(" not in dump
+
+
 def test_a_flow_between_known_hosts_costs_one_set_up_and_one_entry(lab):
     lab.up(LINE)
     assert lab.reaches("a", "10.1.4.1")

@@ -346,6 +346,35 @@ TEST(inside_a_domain_too_flows_take_turns_or_the_least_load)
     net_destroy(net);
 }
 
+TEST(bandwidth_is_configured_or_else_the_port_s_own_and_that_of_the_slower_end)
+{
+    struct port_config configured = { .bits_per_s = 20000000 };
+    struct config config = { .domain = "d",
+                             .ports = SHASH_INITIALIZER(&config.ports) };
+    struct model *model = model_create(&config);
+    struct sw *sw = model_add_switch(model, 1, "s");
+
+    shash_add(&config.ports, "s:a", &configured);
+    for (int i = 0; i < 3; i++) {
+        static const char *const names[] = { "a", "b", "c" };
+        static const uint64_t own[] = { 10000000000, 10000000000, 0 };
+        static const uint64_t expected[] = { 20000000, 10000000000,
+                                             1000000000 };
+        struct port *port = model_set_port(
+            model, sw,
+            &(struct port_description){ i + 1, names[i], .up = true,
+                                        .bits_per_s = own[i] });
+
+        assert_int_equal(port_bandwidth(port), expected[i]);
+        model_set_neighbour(
+            model, port,
+            &(struct neighbour){ NULL, 2, 1, "t", "p", 1500, 100000000 });
+        assert_int_equal(port_bandwidth(port), MIN(expected[i], 100000000));
+    }
+    model_destroy(model);
+    shash_destroy(&config.ports);
+}
+
 int
 main(void)
 {
@@ -372,6 +401,8 @@ main(void)
         cmocka_unit_test(multipath_shares_are_those_of_the_worked_examples),
         cmocka_unit_test(
             inside_a_domain_too_flows_take_turns_or_the_least_load),
+        cmocka_unit_test(
+            bandwidth_is_configured_or_else_the_port_s_own_and_that_of_the_slower_end),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
