@@ -17,14 +17,15 @@ const struct bench_case bench_cases[N_CASES] = {
 };
 
 /* Looks up the destination in 'table', and leaves open the actions for any
- * that is a host's. */
+ * that is a host's.  Without 'in_port', the tunnel's own packets would match
+ * while flows are being replaced, and be wrapped until OVS aborts. */
 static void
 put_host_lookup(struct ds *s, int table)
 {
     ds_put_format(s,
                   "table=%d,priority=2,ip,nw_dst=" LOCATORS ",actions=drop\n"
-                  "table=%d,priority=1,ip,actions=",
-                  table, table);
+                  "table=%d,priority=1,in_port=%d,ip,actions=",
+                  table, table, TESTBED_IN);
 }
 
 static void

@@ -130,6 +130,8 @@ switch_name(int on)
 static int
 choose(const struct choices *choices, int *number)
 {
+    ovs_assert(choices->n > 0);
+
     int value = choices->values[*number % choices->n];
 
     *number /= choices->n;

@@ -8,6 +8,7 @@
 #include "timeval.h"
 #include "tools/common/control.h"
 #include "tools/common/files.h"
+#include "tools/common/interrupt.h"
 #include "tools/common/netns.h"
 #include "tools/csrs-bench/cpus.h"
 #include "tools/csrs-bench/frame.h"
@@ -17,6 +18,7 @@
 
 #define BRIDGE "bench"
 #define CALL_TIMEOUT_MS 30000
+#define DEATH_MS 1000
 #define SENDER_LOG_FORMAT "%s/testpmd.log"
 
 enum {
@@ -371,12 +373,27 @@ testbed_call(const struct testbed *bed, const char *command, char **reply)
         free(text);
     }
 
+    /* A dying switch hangs up before it is gone, and its log says more. */
+    if (error) {
+        free(interrupt_sleep(DEATH_MS));
+    }
+
     char *death = error ? vswitch_check(&bed->vswitch) : NULL;
     if (death) {
         free(error);
         return death;
     }
     return error;
+}
+
+/* A purge races with any revalidator that is at work. */
+static char *
+purge_flows(const struct testbed *bed)
+{
+    char *error = testbed_call(bed, "revalidator/pause", NULL);
+
+    error = error ? error : testbed_call(bed, "revalidator/purge", NULL);
+    return error ? error : testbed_call(bed, "revalidator/resume", NULL);
 }
 
 char *
@@ -401,7 +418,7 @@ testbed_set_flows(const struct testbed *bed, const char *flows)
     free(file_name);
 
     /* Each case starts with empty caches, whatever ran before it. */
-    return error ? error : testbed_call(bed, "revalidator/purge", NULL);
+    return error ? error : purge_flows(bed);
 }
 
 /* The number after the first 'label' that follows the text 'section'. */
