@@ -1,4 +1,4 @@
-"""controller-lite by itself, on loopback, with hand-made peers and switches."""
+"""controller-lite by itself on loopback, with mock peers and switches."""
 
 import json
 import os

@@ -30,7 +30,8 @@ def test_tcp_crosses_twelve_domains_with_no_packet_in_in_transit(lab):
 def test_hop_by_hop_needs_no_patched_switch(lab, policy):
     lab.up(re.sub(r"    switches: (.*)\n", r"\g<0>    stock: \1\n",
                   square_with(f"forwarding: hop-by-hop, {policy}")))
-    assert not any(row["lsrr"] for row in lab.ctl("d1", "switches")["switches"])
+    switches = lab.ctl("d1", "switches")["switches"]
+    assert not any(switch["lsrr"] for switch in switches)
 
     assert "ttl=61" in lab.ping("h11", "10.1.3.3")
     way = lab.ctl("d1", "route", "10.1.1.1", "10.1.3.3")["domains"]

@@ -15,7 +15,8 @@ H4 = "10.1.4.1"
 #       +--- s2 ------+
 #  h1 - s1            s4 - h4
 #       +- s3 -- s5 --+
-UNEQUAL = [("s1", "s2"), ("s2", "s4"), ("s1", "s3"), ("s3", "s5"), ("s5", "s4")]
+UNEQUAL = [("s1", "s2"), ("s2", "s4"), ("s1", "s3"), ("s3", "s5"),
+           ("s5", "s4")]
 HOSTS = {"s1": "h1: {switch: s1, ip: 10.1.1.1}",
          "s4": "h4: {switch: s4, ip: 10.1.4.1}"}
 
@@ -68,7 +69,8 @@ def udp_shares(lab, first_hops):
                 batch = [(port, n) for port in range(first, first + 20)
                          for n in range(2)]
                 for port, n in batch:
-                    sender.sendto(struct.pack("!4HB", port, 9, 9, 0, n), (H4, 0))
+                    datagram = struct.pack("!4HB", port, 9, 9, 0, n)
+                    sender.sendto(datagram, (H4, 0))
                 got = [receiver.recvfrom(9) for _ in batch]
                 assert sorted(((port, data[0]) for data, (_, port) in got),
                               key=lambda packet: packet[0]) == batch

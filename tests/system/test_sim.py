@@ -29,10 +29,11 @@ def write(tmp_path):
 
 def chain(names, links):
     """A lab of one switch and one host a domain."""
+    nets = {n: f"10.{n // 256}.{n % 256}" for n in names}
     return "domains:\n" + "".join(
-        f"  d{n}: {{prefixes: [10.{n // 256}.{n % 256}.0/24], switches: [s{n}],"
-        f" hosts: {{h{n}: {{switch: s{n}, ip: 10.{n // 256}.{n % 256}.1}}}}}}\n"
-        for n in names) + "links:\n" + "".join(
+        f"  d{n}: {{prefixes: [{net}.0/24], switches: [s{n}],"
+        f" hosts: {{h{n}: {{switch: s{n}, ip: {net}.1}}}}}}\n"
+        for n, net in nets.items()) + "links:\n" + "".join(
         f"  - [s{a}, s{b}]\n" for a, b in links)
 
 
