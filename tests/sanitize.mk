@@ -6,15 +6,17 @@
 SANITIZE := -fsanitize=address,undefined,fuzzer-no-link \
     -fno-sanitize-recover=all
 
-# Warnings are the ordinary build's business.
-make_sanitized = $(MAKE) SANITIZED=yes BUILD='$(BUILD)/sanitized' \
+# Warnings are the ordinary build's business.  This make has its own -j, and
+# gets the command line's variables from the environment.
+make_sanitized = MAKEFLAGS= $(MAKE) --no-print-directory SANITIZED=yes \
+    BUILD='$(BUILD)/sanitized' \
     OVS_TREE='$(OVS_TREE)' OVS_OBJ='$(OVS_OBJ)' -o '$(OVS_LIB)' \
     CC=clang WARNINGS=-w
 
 ifndef SANITIZED
 .PHONY: test-sanitized
 test-sanitized: $(OVS_LIB) | packages-sanitize ## run the unit tests under ASan and UBSan
-	+@$(make_sanitized) test-unit
+	@$(make_sanitized) test-unit
 else
 override CFLAGS := -O1 -g -fno-omit-frame-pointer $(SANITIZE)
 

@@ -8,7 +8,7 @@ FUZZERS ?= $(patsubst tests/fuzz/fuzz-%.c,%,$(wildcard tests/fuzz/fuzz-*.c))
 ifndef SANITIZED
 .PHONY: fuzz
 fuzz: $(OVS_LIB) | packages-sanitize ## run each fuzzer for FUZZ_SECONDS
-	+@$(make_sanitized) $(FUZZERS:%=run-fuzzer-%)
+	@$(make_sanitized) $(FUZZERS:%=run-fuzzer-%)
 else
 FUZZ_OBJECTS := $(call objects,$(FUZZERS:%=tests/fuzz/fuzz-%.c))
 

@@ -35,14 +35,14 @@ compare() {
     round "$first" patched "-j$2" "${@:3}"
     mapfile -t failed < <(tests_with "$first" "$FAILED")
 
-    # With less beside them, since most flaky tests are so under load.
+    # One at a time, since most flaky tests are so under load.
     if [ ${#failed[@]} != 0 ]; then
-        round "$again" patched -j2 "${failed[@]}"
+        round "$again" patched -j1 "${failed[@]}"
         mapfile -t still < <(tests_with "$again" "$FAILED")
     fi
     if [ ${#still[@]} != 0 ]; then
         build unpatched
-        round "$control" unpatched -j2 "${still[@]}"
+        round "$control" unpatched -j1 "${still[@]}"
         mapfile -t stock < <(tests_with "$control" "$FAILED")
         mapfile -t ours < <(printf '%s\n' "${still[@]}" "${stock[@]}" \
             | sort -n | uniq -u)

@@ -1,4 +1,4 @@
-# Most of OVS's tests spend their time waiting.
+# Many of OVS's tests spend part of their time waiting.
 OVS_TEST_JOBS ?= $(shell echo $$((4 * $(JOBS))))
 
 .PHONY: check-ovs

@@ -54,10 +54,11 @@ def square(shared_lab):
 
 
 @pytest.fixture(scope="module")
-def switch(tmp_path_factory):
-    """One patched switch, which must not complain in its log."""
+def switch(tmp_path_factory, request):
+    """One patched switch, which must not complain in its log.  It starts with
+    the module's OTHER_CONFIG, if there is one."""
     with Switch(tmp_path_factory.mktemp("sw")) as switch:
-        switch.start()
+        switch.start(*getattr(request.module, "OTHER_CONFIG", ()))
         yield switch
         assert not switch.complaints()
 

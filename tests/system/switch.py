@@ -163,14 +163,14 @@ class Switch(contextlib.ExitStack):
 
     def program(self, *flows, groups=(), bridge="br0"):
         """Replaces the tables, and forgets all earlier traffic."""
-        # OVS warns if a flow is purged while a revalidator is changing it.
-        self.appctl("revalidator/purge")
         self.ofctl("del-flows", bridge)
         self.ofctl("del-groups", bridge)
         if groups:
             self.ofctl("add-groups", bridge, "-", input="\n".join(groups))
         self.ofctl("add-flows", bridge, "-", input="\n".join(flows))
-        self.appctl("revalidator/purge")
+        # A purge would race with a revalidator that is at work.
+        for command in "pause", "purge", "resume":
+            self.appctl(f"revalidator/{command}")
         for port in PORTS:
             self.waiting(port)
 

@@ -16,10 +16,8 @@ from switch import ROOT, eventually
 CAPTURES = ROOT.parent / "shared/data/captures"
 ALERT = options("94040000")
 
-
-@pytest.fixture(scope="module", autouse=True)
-def two_tags(switch):
-    switch.vsctl("set", "Open_vSwitch", ".", "other_config:vlan-limit=2")
+# OVS asks its datapath how many tags it can match only once, at the start.
+OTHER_CONFIG = ["vlan-limit=2"]
 
 
 def udp(size=4, transport={}, sport=1000, **fields):
