@@ -9,6 +9,9 @@ VLOG_DEFINE_THIS_MODULE(discovery);
 
 static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(10, 10);
 
+/* Room for all the links of a large domain as it starts. */
+static struct vlog_rate_limit news_rl = VLOG_RATE_LIMIT_INIT(60, 5000);
+
 /* A port that has just come up tries often, since the far switch may not be
  * ready for the first frames, and then ever less often. */
 #define FIRST_INTERVAL_MS 50
@@ -118,9 +121,9 @@ discovery_receive(struct controller *c, struct port *port,
 
         port->last_heard = c->now;
         if (is_news) {
-            VLOG_INFO("%s:%s leads to %s:%s in %s", port->sw->name, port->name,
-                      sender.switch_name, sender.port_name,
-                      lldp.sender.domain);
+            VLOG_INFO_RL(&news_rl, "%s:%s leads to %s:%s in %s",
+                         port->sw->name, port->name, sender.switch_name,
+                         sender.port_name, lldp.sender.domain);
         }
         if (is_news || lldp.wants_answer) {
             send_lldp(c, port);
