@@ -12,6 +12,9 @@ VLOG_DEFINE_THIS_MODULE(loads);
 #define IDLE_BITS_PER_S 20000
 #define IDLE_SHARE (LOAD_UNIT / 500)
 
+/* In a new port's short window, a few such frames look like a high rate. */
+#define IDLE_YOUNG_BYTES 4096
+
 /* Marks our subscriptions, so that a refusal can be told from other errors. */
 #define SUBSCRIBE_XID 0xc5000001
 
@@ -183,9 +186,12 @@ set_load(struct controller *c, struct port *port, const struct load_sample *s)
         .tx_bits_per_s = to_bits_per_s(s->tx_bytes, s->window_ms),
         .window_ms = s->window_ms,
     };
+    bool is_young = s->window_ms < c->config->load_window_s * 1000U / 2;
 
-    load.is_idle = load.tx_bits_per_s < IDLE_BITS_PER_S
-                   && port_load_share(port, load.tx_bits_per_s) < IDLE_SHARE;
+    load.is_idle =
+        (is_young && s->tx_bytes < IDLE_YOUNG_BYTES)
+        || (load.tx_bits_per_s < IDLE_BITS_PER_S
+            && port_load_share(port, load.tx_bits_per_s) < IDLE_SHARE);
     model_set_load(c->model, port, load, c->now);
 }
 

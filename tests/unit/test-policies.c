@@ -2,6 +2,7 @@
 
 #include "controller-lite/core/flows.h"
 #include "controller-lite/packets/ipv4.h"
+#include "datapath-ext/load-wire.h"
 #include "tests/unit/support/net.h"
 #include "tests/unit/support/testing.h"
 
@@ -104,6 +105,28 @@ TEST(a_live_flow_keeps_its_route_and_load_changes_no_entry)
     assert_memory_equal(sent, &before, sizeof before);
     expect_way(net, "h3b", "s1 b1 b2 s3");
     net_destroy(net);
+}
+
+TEST(a_few_frames_of_lldp_do_not_decide_between_idle_routes)
+{
+    static const struct load_sample chatter[] = {
+        { .window_ms = 5000, .tx_bytes = 3000 },
+        { .window_ms = 10, .tx_bytes = 400 },
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(chatter); i++) {
+        struct net *net = net_create(TWO_WAYS("{}"), 1);
+        struct net_switch *s1 = net_switch(net, "s1");
+        struct load_sample sample = chatter[i];
+
+        sample.port = net_port_towards(s1, "a1");
+        ovs_list_push_back(
+            &s1->mock.to_controller,
+            &load_encode_report(OFP15_VERSION, &sample, 1)->list_node);
+        net_settle(net);
+        expect_way(net, "h3", "s1 a1 a2 s3");
+        net_destroy(net);
+    }
 }
 
 TEST(load_is_advertised_again_only_when_it_matters)
@@ -386,6 +409,8 @@ main(void)
             however_many_start_together_none_takes_a_congested_route),
         cmocka_unit_test(
             a_live_flow_keeps_its_route_and_load_changes_no_entry),
+        cmocka_unit_test(
+            a_few_frames_of_lldp_do_not_decide_between_idle_routes),
         cmocka_unit_test(load_is_advertised_again_only_when_it_matters),
         cmocka_unit_test(
             a_silent_peer_is_ruled_out_after_2_s_and_holds_up_no_other_flow),
