@@ -1,6 +1,7 @@
 """Fixtures that make real labs and switches, and leave nothing behind."""
 
 import os
+import signal
 from contextlib import ExitStack
 
 import pytest
@@ -8,6 +9,12 @@ import pytest
 pytest.register_assert_rewrite("labs", "switch")
 
 from labs import SQUARE, Lab  # noqa: E402
+
+# A run in the background, or under nohup, starts with these ignored.  The
+# programs that tests interrupt would inherit that; a handler is not inherited.
+for number in (signal.SIGINT, signal.SIGHUP):
+    if signal.getsignal(number) == signal.SIG_IGN:
+        signal.signal(number, lambda *_: None)
 from switch import Switch  # noqa: E402
 
 
