@@ -271,8 +271,13 @@ read_ports(const struct ynode *ports, struct config *config)
 
         struct port_config *port = xzalloc(sizeof *port);
         shash_add(&config->ports, entry->key, port);
-        ynode_check_keys(entry, YKEYS("bandwidth", "mtu"));
+        ynode_check_keys(entry, YKEYS("bandwidth", "mtu", "role"));
         config_read_port(entry, port);
+
+        static const char *const roles[] = { "any", "host", NULL };
+        int role = 0;
+        ynode_keyword(ynode_get(entry, "role"), roles, &role);
+        port->is_for_hosts = role;
     }
 }
 

@@ -65,6 +65,7 @@ struct peer_config {
 struct port_config {
     uint64_t bits_per_s;
     int mtu;
+    bool is_for_hosts; /* "role: host": LLDP makes no link of it. */
 };
 
 struct config {
@@ -82,9 +83,11 @@ struct config {
     enum path_weights weights;
     int max_paths;
     int congestion_percent; /* "congestion-threshold". */
-    int load_window_s;
+    int load_window_ms;
     int idle_timeout_s;
     int hold_time_s;
+    int flap_half_life_s; /* 0 for no damping. */
+    int packet_in_rate;   /* Packets a second from one port. */
 };
 
 /* Reads 'file_name' into a new '*configp'.  Returns NULL, or else

@@ -50,6 +50,14 @@ read_keyword(const struct ynode *map, const char *key,
     return value;
 }
 
+static int
+read_seconds(const struct ynode *map, const char *key, int min, int max,
+             int value)
+{
+    ynode_seconds(ynode_get(map, key), min, max, &value);
+    return value;
+}
+
 /* The sign is required, since a bare 1 could be all or next to nothing. */
 static void
 read_percent(const struct ynode *node, int *percent)
@@ -93,9 +101,8 @@ read_routing(const struct ynode *map, struct config *config)
     config->congestion_percent = 80;
     read_percent(ynode_get(map, "congestion-threshold"),
                  &config->congestion_percent);
-    config->load_window_s = 5;
-    ynode_seconds(ynode_get(map, "load-window"), 1, 600,
-                  &config->load_window_s);
+    config->load_window_ms =
+        1000 * read_seconds(map, "load-window", 1, 600, 5);
 }
 
 void
@@ -104,11 +111,12 @@ settings_read(const struct ynode *map, struct config *config)
     read_tls(ynode_get(map, "tls"));
     read_routing(map, config);
 
-    config->idle_timeout_s = 60;
-    ynode_seconds(ynode_get(map, "idle-timeout"), 1, 65535,
-                  &config->idle_timeout_s);
-    config->hold_time_s = 120;
-    ynode_seconds(ynode_get(map, "hold-time"), 3, 3600, &config->hold_time_s);
+    config->idle_timeout_s = read_seconds(map, "idle-timeout", 1, 65535, 60);
+    config->hold_time_s = read_seconds(map, "hold-time", 3, 3600, 120);
+    config->flap_half_life_s = read_seconds(map, "flap-half-life", 0, 600, 5);
+    config->packet_in_rate = 1000;
+    ynode_int(ynode_get(map, "packet-in-rate"), 10, 1000000,
+              &config->packet_in_rate);
 }
 
 void

@@ -66,7 +66,7 @@ try_answering(struct controller *c, struct owed *owed)
         inquiry->dst,
         owed->deadline,
         is_silent_host(c, inquiry->dst),
-        c->now + c->config->load_window_s * 1000LL,
+        c->now + c->config->load_window_ms,
     };
     struct answer_message message = { .id = inquiry->id };
 

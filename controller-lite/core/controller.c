@@ -74,6 +74,19 @@ controller_destroy(struct controller *c)
     free(c);
 }
 
+void
+controller_reconfigure(struct controller *c, const struct config *config)
+{
+    c->config = c->model->config = config;
+    c->model->changes |= CHANGED_TOPOLOGY;
+}
+
+struct model *
+controller_model(struct controller *c)
+{
+    return c->model;
+}
+
 struct flood *
 controller_flood(struct controller *c)
 {

@@ -19,13 +19,26 @@ struct switch_info {
     const char *no_lsrr; /* Why it cannot run our actions, or NULL. */
     const struct ofputil_phy_port *ports;
     size_t n_ports;
+
+    /* It is known to set OFPPS_LIVE on ports that work, as Open vSwitch does.
+     */
+    bool tells_liveness;
+
+    /* Its replies to channel_request_tables(), each an ofpbuf, in order.  NULL
+     * stands for none. */
+    const struct ovs_list *tables;
 };
 
-/* 'config' must outlive it.  'first_seq' is as for flood_create(). */
+/* It keeps 'config'.  'first_seq' is as for flood_create(). */
 struct controller *controller_create(const struct config *, uint64_t first_seq,
                                      long long int now);
 void controller_destroy(struct controller *);
 
+/* Changes over to 'config', which has the same domain, locators and
+ * forwarding.  The old one may be freed afterwards. */
+void controller_reconfigure(struct controller *, const struct config *);
+
+struct model *controller_model(struct controller *);
 struct flood *controller_flood(struct controller *);
 struct mailbox *controller_mailbox(struct controller *);
 void controller_set_time(struct controller *, long long int now);

@@ -186,7 +186,7 @@ set_load(struct controller *c, struct port *port, const struct load_sample *s)
         .tx_bits_per_s = to_bits_per_s(s->tx_bytes, s->window_ms),
         .window_ms = s->window_ms,
     };
-    bool is_young = s->window_ms < c->config->load_window_s * 1000U / 2;
+    bool is_young = s->window_ms < c->config->load_window_ms / 2U;
 
     load.is_idle =
         (is_young && s->tx_bytes < IDLE_YOUNG_BYTES)
@@ -234,8 +234,7 @@ add_reading(struct controller *c, struct source *source, struct port *port,
                                             stats->rx_packets,
                                             stats->tx_packets };
     struct load_sample sample;
-    load_window_add(pw->window, &counters, c->now,
-                    c->config->load_window_s * 1000);
+    load_window_add(pw->window, &counters, c->now, c->config->load_window_ms);
     load_window_read(pw->window, &sample);
     set_load(c, port, &sample);
 }
@@ -287,7 +286,7 @@ loads_run(struct controller *c)
     }
     if (c->now >= loads->next_poll) {
         loads->next_poll =
-            c->now + c->config->load_window_s * 1000 / POLLS_PER_WINDOW;
+            c->now + c->config->load_window_ms / POLLS_PER_WINDOW;
         HMAP_FOR_EACH (source, node, &loads->sources) {
             if (source->is_polled) {
                 poll_source(source);

@@ -154,6 +154,6 @@ preroutes_review(struct controller *c)
         c->model->changes |= CHANGED_DETOURS;
     }
     preroutes->next_review =
-        c->now + c->config->load_window_s * 1000 / REVIEWS_PER_WINDOW;
+        c->now + c->config->load_window_ms / REVIEWS_PER_WINDOW;
     return preroutes->next_review;
 }

@@ -145,7 +145,7 @@ static void
 close_question(struct controller *c, struct question *question,
                struct answer *answer, int lifetime_ms)
 {
-    int window_ms = c->config->load_window_s * 1000;
+    int window_ms = c->config->load_window_ms;
 
     answer_destroy(question->answer);
     question->answer = answer;

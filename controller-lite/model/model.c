@@ -1,8 +1,9 @@
-/* The model as a whole, its hosts and its adverts. */
+/* The model as a whole, its hosts, its peers and its adverts. */
 
 #include "controller-lite/model/model.h"
 #include <limits.h>
 #include "bitmap.h"
+#include "entropy.h"
 #include "hash.h"
 #include "util.h"
 
@@ -15,6 +16,8 @@ model_create(const struct config *config)
     hmap_init(&model->switches);
     hmap_init(&model->hosts);
     shash_init(&model->domains);
+    shash_init(&model->peers);
+    get_entropy_or_die(&model->link_key, sizeof model->link_key);
     model->used_ids = bitmap_allocate(UINT16_MAX + 1);
     model->changes = CHANGED_TOPOLOGY | CHANGED_PREFIXES;
     return model;
@@ -37,6 +40,7 @@ model_destroy(struct model *model)
         }
     }
     shash_destroy_free_data(&model->domains);
+    shash_destroy_free_data(&model->peers);
     hmap_destroy(&model->switches);
     hmap_destroy(&model->hosts);
     free(model->lost_hosts);
@@ -87,6 +91,40 @@ model_find_host(const struct model *model, ovs_be32 ip)
         }
     }
     return NULL;
+}
+
+void
+model_peer_up(struct model *model, const char *domain,
+              const struct link_key *key)
+{
+    struct known_peer *peer = xzalloc(sizeof *peer);
+
+    peer->is_up = true;
+    if (key) {
+        peer->has_key = true;
+        peer->key = *key;
+    }
+    free(shash_replace(&model->peers, domain, peer));
+    model->changes |= CHANGED_PEERS;
+}
+
+void
+model_peer_down(struct model *model, const char *domain)
+{
+    struct known_peer *peer = shash_find_data(&model->peers, domain);
+
+    if (peer) {
+        peer->is_up = false;
+        model->changes |= CHANGED_PEERS;
+    }
+}
+
+bool
+model_peer_is_up(const struct model *model, const char *domain)
+{
+    const struct known_peer *peer = shash_find_data(&model->peers, domain);
+
+    return peer && peer->is_up;
 }
 
 static void

@@ -29,6 +29,12 @@ enum model_change {
     CHANGED_OWN_LOAD = 1 << 4, /* The load at our ports. */
     CHANGED_ADVERTISED_LOAD = 1 << 5,
     CHANGED_DETOURS = 1 << 6, /* A pre-route has moved. */
+    CHANGED_PEERS = 1 << 7,   /* A neighbour's controller came or went. */
+};
+
+/* A secret by which neighbour domains know a domain's LLDP for its own. */
+struct link_key {
+    uint8_t bytes[16];
 };
 
 struct model {
@@ -36,6 +42,8 @@ struct model {
     struct hmap switches; /* "struct sw", by datapath id. */
     struct hmap hosts;    /* "struct host", by address. */
     struct shash domains; /* "struct domain", ours too. */
+    struct shash peers;   /* "struct known_peer", by domain. */
+    struct link_key link_key;
     unsigned int changes; /* CHANGED_*; cleared by whoever acts on them. */
 
     /* Addresses of hosts that were removed; cleared likewise. */
@@ -129,6 +137,13 @@ struct domain {
     struct stored_advert adverts[N_ADVERT_KINDS];
 };
 
+/* A neighbour domain whose controller we have had a session with. */
+struct known_peer {
+    bool is_up;
+    bool has_key; /* Not if it runs a release that has none. */
+    struct link_key key;
+};
+
 struct model *model_create(const struct config *);
 void model_destroy(struct model *);
 
@@ -180,6 +195,12 @@ struct host *model_add_host(struct model *, struct port *, ovs_be32 ip,
                             struct eth_addr mac);
 void model_remove_host(struct model *, struct host *);
 struct host *model_find_host(const struct model *, ovs_be32 ip);
+
+/* Peers.  'key' may be NULL. */
+void model_peer_up(struct model *, const char *domain,
+                   const struct link_key *key);
+void model_peer_down(struct model *, const char *domain);
+bool model_peer_is_up(const struct model *, const char *domain);
 
 /* Adverts.  Storing takes a reference.  A domain exists while it has one. */
 void model_store_advert(struct model *, struct advert *, uint64_t seq,

@@ -1,6 +1,35 @@
 #include "controller-lite/openflow/channel.h"
+#include "openvswitch/ofp-flow.h"
+#include "openvswitch/ofp-group.h"
+#include "openvswitch/ofp-meter.h"
 #include "openvswitch/ofp-packet.h"
 #include "openvswitch/ofpbuf.h"
+
+void
+channel_request_tables(struct channel *channel)
+{
+    const struct ofputil_flow_stats_request all = {
+        .out_port = OFPP_ANY,
+        .out_group = OFPG_ANY,
+        .table_id = OFPTT_ALL,
+    };
+
+    channel->send(channel, ofputil_encode_meter_request(channel->version,
+                                                        OFPUTIL_METER_CONFIG,
+                                                        OFPM13_ALL));
+    channel->send(channel, ofputil_encode_group_desc_request(channel->version,
+                                                             OFPG_ALL));
+    channel->send(channel, ofputil_encode_flow_stats_request(
+                               &all, channel_protocol(channel)));
+}
+
+bool
+channel_is_tables_reply(enum ofptype type)
+{
+    return type == OFPTYPE_METER_CONFIG_STATS_REPLY
+           || type == OFPTYPE_GROUP_DESC_STATS_REPLY
+           || type == OFPTYPE_FLOW_STATS_REPLY;
+}
 
 struct ofpbuf *
 channel_encode_packet(const struct channel *channel,

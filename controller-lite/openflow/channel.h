@@ -4,6 +4,7 @@
 #ifndef CSRS_CHANNEL_H
 #define CSRS_CHANNEL_H 1
 
+#include "openvswitch/ofp-msgs.h"
 #include "openvswitch/ofp-protocol.h"
 
 struct ofpbuf;
@@ -13,6 +14,9 @@ struct channel {
 
     /* Takes the message.  Never blocks, and never calls back. */
     void (*send)(struct channel *, struct ofpbuf *);
+
+    /* Has the connection closed, soon.  Never calls back either. */
+    void (*hang_up)(struct channel *, const char *why);
 };
 
 static inline enum ofputil_protocol
@@ -20,6 +24,10 @@ channel_protocol(const struct channel *channel)
 {
     return ofputil_protocol_from_ofp_version(channel->version);
 }
+
+/* Asks for all the switch's meters, groups and flow entries, in that order. */
+void channel_request_tables(struct channel *);
+bool channel_is_tables_reply(enum ofptype);
 
 /* Has the switch run the 'actions' on a frame. */
 void channel_send_packet(struct channel *, const struct ofpbuf *actions,

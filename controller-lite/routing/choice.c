@@ -104,7 +104,7 @@ choice_commit(const struct routing *routing, const struct destination *to,
 {
     if (choice->routes.n && policy_get(choice->policy)->per_flow) {
         history_add(routing->history, to, choice->routes.all[0],
-                    routing->model->config->load_window_s * 1000, now);
+                    routing->model->config->load_window_ms, now);
     }
 }
 

@@ -106,7 +106,7 @@ must_dwell(const struct detour *detour, const struct config *config,
            long long int now)
 {
     return now - detour->moved
-           < DWELL_WINDOWS * 1000LL * config->load_window_s;
+           < DWELL_WINDOWS * (long long int) config->load_window_ms;
 }
 
 bool
@@ -380,7 +380,7 @@ detours_review(struct detours *detours, const struct model *model,
         .model = model,
         .interior = interior,
         .now = now,
-        .window_ms = model->config->load_window_s * 1000,
+        .window_ms = model->config->load_window_ms,
         .bits_per_s = xmalloc(n_edges * sizeof *r.bits_per_s),
         .costs = xmalloc(n_edges * sizeof *r.costs),
     };

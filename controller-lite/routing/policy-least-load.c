@@ -35,7 +35,7 @@ static double
 unmeasured(const struct routing *routing, const struct route *route,
            long long int now)
 {
-    int window_ms = routing->model->config->load_window_s * 1000;
+    int window_ms = routing->model->config->load_window_ms;
     double sum = 0;
 
     for (size_t i = 0; i < route->n_legs; i++) {

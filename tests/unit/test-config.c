@@ -53,7 +53,7 @@ a_small_file_gets_the_defaults(void **state OVS_UNUSED)
     assert_string_equal(config->listen_peers, "127.0.0.1:6654");
     assert_int_equal(config->policy, POLICY_LEAST_LOAD);
     assert_int_equal(config->load_source, LOAD_ADVERTISED);
-    assert_int_equal(config->load_window_s, 5);
+    assert_int_equal(config->load_window_ms, 5000);
     assert_int_equal(config->congestion_percent, 80);
     assert_int_equal(config->max_paths, 4);
     assert_int_equal(config->idle_timeout_s, 60);

@@ -57,7 +57,7 @@ reply(struct mock_switch *sw, struct ofpbuf *message)
 void
 mock_switch_init(struct mock_switch *sw, enum ofp_version version)
 {
-    sw->channel = (struct channel){ version, enqueue };
+    sw->channel = (struct channel){ .version = version, .send = enqueue };
     ovs_list_init(&sw->from_controller);
     ovs_list_init(&sw->to_controller);
     hmap_init(&sw->entries);

@@ -295,7 +295,7 @@ read_domain(struct lab *lab, const struct ynode *map,
     /* Its own settings may not go with the lab's. */
     struct config config;
     ynode_check(map, config_apply_settings(domain->settings, &config));
-    domain->load_window_s = config.load_window_s;
+    domain->load_window_s = config.load_window_ms / 1000;
 
     const struct ynode *controllers = ynode_get(map, "controllers");
     ynode_int(controllers, 1, INT_MAX, &n_controllers);
