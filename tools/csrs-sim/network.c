@@ -63,8 +63,8 @@ add_hosts(const struct network *network, const struct lab_domain *lab)
 {
     for (size_t i = 0; i < lab->n_hosts; i++) {
         const struct lab_host *host = &lab->hosts[i];
-        struct port *port = add_port(network, host->sw,
-                                     (struct port_config){ 0, LAB_HOST_MTU });
+        struct port *port = add_port(
+            network, host->sw, (struct port_config){ .mtu = LAB_HOST_MTU });
 
         for (size_t j = 0; j < host->n_addresses; j++) {
             model_add_host(domain_of(network, lab)->model, port,
