@@ -166,7 +166,8 @@ run(const struct options *options, const struct config *config)
     exit_on_error(options->file_name,
                   openflow_open(config, controller, &openflow));
     exit_on_error(options->file_name,
-                  peering_open(config, controller_flood(controller),
+                  peering_open(config, controller_model(controller),
+                               controller_flood(controller),
                                controller_mailbox(controller), &peering));
 
     struct unixctl_server *unixctl =

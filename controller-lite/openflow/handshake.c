@@ -5,16 +5,22 @@
 #include "openvswitch/ofp-switch.h"
 #include "openvswitch/ofp-util.h"
 
+#define MIN_BYTES_PER_MS 16 /* Slower than this is not progress. */
+#define MAX_HANDSHAKE_MS (10 * 60 * 1000)
+
 struct handshake {
     struct switch_info info;
     bool has_features, has_ports;
-    ovs_be32 probe_xid;
+    ovs_be32 features_xid, probe_xid, ports_xid;
+    long long int started, deadline;
+    size_t table_bytes, *all_table_bytes;
 
     /* What 'info' points to. */
     char *name;
     char *no_lsrr;
     struct ofputil_phy_port *ports;
     size_t allocated_ports;
+    struct ovs_list tables;
 };
 
 /* A packet-out that pushes a route and sends the packet nowhere.  A switch
@@ -36,22 +42,38 @@ make_probe(const struct channel *channel)
     return probe;
 }
 
+/* Returns the transaction id. */
+static ovs_be32
+ask(struct channel *channel, struct ofpbuf *request)
+{
+    ovs_be32 xid = ((struct ofp_header *) request->data)->xid;
+
+    channel->send(channel, request);
+    return xid;
+}
+
 struct handshake *
-handshake_start(struct channel *channel)
+handshake_start(struct channel *channel, size_t *table_bytes,
+                long long int now)
 {
     struct handshake *handshake = xzalloc(sizeof *handshake);
-    struct ofpbuf *probe = make_probe(channel);
     enum ofp_version version = channel->version;
 
-    handshake->probe_xid = ((struct ofp_header *) probe->data)->xid;
+    handshake->started = now;
+    handshake->deadline = now + HANDSHAKE_PATIENCE_MS;
+    handshake->all_table_bytes = table_bytes;
+    ovs_list_init(&handshake->tables);
+    handshake->info.tables = &handshake->tables;
 
     /* The ports come last, so that no word of a change to them is missed. */
-    channel->send(channel,
-                  ofpraw_alloc(OFPRAW_OFPT_FEATURES_REQUEST, version, 0));
-    channel->send(channel, probe);
-    channel->send(channel, ofputil_encode_barrier_request(version));
-    channel->send(channel,
-                  ofputil_encode_port_desc_stats_request(version, OFPP_ANY));
+    handshake->features_xid =
+        ask(channel, ofpraw_alloc(OFPRAW_OFPT_FEATURES_REQUEST, version, 0));
+    ask(channel, ofpraw_alloc(OFPRAW_OFPST_DESC_REQUEST, version, 0));
+    handshake->probe_xid = ask(channel, make_probe(channel));
+    channel_request_tables(channel);
+    ask(channel, ofputil_encode_barrier_request(version));
+    handshake->ports_xid = ask(
+        channel, ofputil_encode_port_desc_stats_request(version, OFPP_ANY));
     return handshake;
 }
 
@@ -59,6 +81,8 @@ void
 handshake_destroy(struct handshake *handshake)
 {
     if (handshake) {
+        *handshake->all_table_bytes -= handshake->table_bytes;
+        ofpbuf_list_delete(&handshake->tables);
         free(handshake->name);
         free(handshake->no_lsrr);
         free(handshake->ports);
@@ -79,6 +103,41 @@ receive_features(struct handshake *handshake, struct ofpbuf *message)
     }
     handshake->info.dpid = features.datapath_id;
     handshake->has_features = true;
+    return NULL;
+}
+
+static void
+receive_description(struct handshake *handshake, struct ofpbuf *message)
+{
+    static const char ovs[] = "Open vSwitch";
+
+    ofpraw_pull_assert(message);
+
+    const struct ofp_desc_stats *desc = message->data;
+    handshake->info.tells_liveness =
+        !strncmp(desc->hw_desc, ovs, sizeof ovs - 1);
+}
+
+static char *
+receive_tables(struct handshake *handshake, const struct ofpbuf *message,
+               long long int now)
+{
+    size_t cost = sizeof *message + message->size;
+
+    if (cost > MAX_TABLE_BYTES - *handshake->all_table_bytes) {
+        return xasprintf("the tables of the switches that are connecting are "
+                         "over %d bytes",
+                         MAX_TABLE_BYTES);
+    }
+    handshake->table_bytes += cost;
+    *handshake->all_table_bytes += cost;
+    ovs_list_push_back(
+        &handshake->tables,
+        &ofpbuf_clone_data(message->data, message->size)->list_node);
+
+    handshake->deadline =
+        MIN(handshake->deadline + message->size / MIN_BYTES_PER_MS,
+            now + HANDSHAKE_PATIENCE_MS);
     return NULL;
 }
 
@@ -133,8 +192,24 @@ explain_refusal(enum ofperr error)
                                             : "unknown error");
 }
 
+/* A switch can do without all but its features and its ports. */
+static char *
+receive_error(struct handshake *handshake, const struct ofp_header *header)
+{
+    if (header->xid == handshake->features_xid
+        || header->xid == handshake->ports_xid) {
+        return xstrdup("it refuses to describe itself");
+    }
+    if (header->xid == handshake->probe_xid) {
+        free(handshake->no_lsrr);
+        handshake->no_lsrr = explain_refusal(ofperr_decode_msg(header, NULL));
+    }
+    return NULL;
+}
+
 char *
-handshake_receive(struct handshake *handshake, const struct ofp_header *header)
+handshake_receive(struct handshake *handshake, const struct ofp_header *header,
+                  long long int now)
 {
     struct ofpbuf message =
         ofpbuf_const_initializer(header, ntohs(header->length));
@@ -150,13 +225,21 @@ handshake_receive(struct handshake *handshake, const struct ofp_header *header)
         return receive_ports(handshake, &message);
     }
     if (type == OFPTYPE_ERROR) {
-        if (header->xid != handshake->probe_xid) {
-            return xstrdup("it refuses to describe itself");
-        }
-        free(handshake->no_lsrr);
-        handshake->no_lsrr = explain_refusal(ofperr_decode_msg(header, NULL));
+        return receive_error(handshake, header);
+    }
+    if (channel_is_tables_reply(type)) {
+        return receive_tables(handshake, &message, now);
+    }
+    if (type == OFPTYPE_DESC_STATS_REPLY) {
+        receive_description(handshake, &message);
     }
     return NULL;
+}
+
+long long int
+handshake_deadline(const struct handshake *handshake)
+{
+    return MIN(handshake->deadline, handshake->started + MAX_HANDSHAKE_MS);
 }
 
 const struct switch_info *

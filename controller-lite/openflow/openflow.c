@@ -18,7 +18,6 @@ static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(30, 30);
     ((1u << OFP13_VERSION) | (1u << OFP14_VERSION) | (1u << OFP15_VERSION))
 
 #define PROBE_INTERVAL_S 5 /* Silence for twice this ends a connection. */
-#define HANDSHAKE_MS 10000
 #define MAX_HANDSHAKES 512
 #define MAX_BACKLOG_BYTES (64 * 1024 * 1024)
 #define MESSAGES_PER_RUN 64
@@ -28,6 +27,7 @@ struct openflow {
     struct pvconn *listener;
     struct ovs_list connections;
     size_t n_handshakes; /* Connections that are not up. */
+    size_t table_bytes;  /* What their handshakes hold. */
 };
 
 struct connection {
@@ -94,6 +94,12 @@ hang_up(struct connection *conn, const char *why)
 }
 
 static void
+hang_up_channel(struct channel *channel, const char *why)
+{
+    hang_up(CONTAINER_OF(channel, struct connection, channel), why);
+}
+
+static void
 send_message(struct channel *channel, struct ofpbuf *message)
 {
     struct connection *conn =
@@ -151,16 +157,17 @@ is_echo_request(const struct ofp_header *header)
 
 static void
 receive_message(struct openflow *openflow, struct connection *conn,
-                struct ofp_header *header)
+                struct ofp_header *header, long long int now)
 {
     if (is_echo_request(header)) {
         send_message(&conn->channel, ofputil_encode_echo_reply(header));
     } else if (conn->is_up) {
         controller_receive(openflow->controller, conn->dpid, header);
     } else if (conn->handshake) {
-        char *fault = handshake_receive(conn->handshake, header);
+        char *fault = handshake_receive(conn->handshake, header, now);
         const struct switch_info *info = handshake_result(conn->handshake);
 
+        conn->deadline = handshake_deadline(conn->handshake);
         if (fault) {
             hang_up(conn, fault);
             free(fault);
@@ -177,13 +184,14 @@ run_connection(struct openflow *openflow, struct connection *conn,
     rconn_run(conn->rconn);
     if (!conn->channel.version && rconn_is_connected(conn->rconn)) {
         conn->channel.version = rconn_get_version(conn->rconn);
-        conn->handshake = handshake_start(&conn->channel);
+        conn->handshake =
+            handshake_start(&conn->channel, &openflow->table_bytes, now);
     }
 
     struct ofpbuf *message;
     for (int i = 0;
          i < MESSAGES_PER_RUN && (message = rconn_recv(conn->rconn)); i++) {
-        receive_message(openflow, conn, message->data);
+        receive_message(openflow, conn, message->data, now);
         ofpbuf_delete(message);
     }
 
@@ -207,11 +215,12 @@ openflow_run(struct openflow *openflow, long long int now)
            && !pvconn_accept(openflow->listener, &vconn)) {
         conn = xzalloc(sizeof *conn);
         conn->channel.send = send_message;
+        conn->channel.hang_up = hang_up_channel;
         conn->rconn =
             rconn_create(PROBE_INTERVAL_S, 0, DSCP_DEFAULT, VERSIONS);
         rconn_connect_unreliably(conn->rconn, vconn, NULL);
         conn->backlog = rconn_packet_counter_create();
-        conn->deadline = now + HANDSHAKE_MS;
+        conn->deadline = now + HANDSHAKE_PATIENCE_MS;
         ovs_list_push_back(&openflow->connections, &conn->node);
         openflow->n_handshakes++;
     }

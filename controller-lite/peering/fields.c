@@ -72,15 +72,31 @@ field_address(const struct json *object, const char *key, char **error)
     return address;
 }
 
+void
+field_bytes(const struct json *object, const char *key, uint8_t *bytes,
+            size_t n, char **error)
+{
+    const char *hex = field_string(object, key, error);
+    bool ok = strlen(hex) == 2 * n;
+
+    for (size_t i = 0; i < n; i++) {
+        bytes[i] = ok ? hexits_value(hex + 2 * i, 2, &ok) : 0;
+    }
+    if (!ok) {
+        char *cause = xasprintf("is not %zu hexadecimal digits", 2 * n);
+
+        field_fail(error, key, cause);
+        free(cause);
+    }
+}
+
 uint64_t
 field_dpid(const struct json *object, const char *key, char **error)
 {
-    const char *hex = field_string(object, key, error);
+    ovs_be64 dpid;
 
-    if (strlen(hex) != 16 || strspn(hex, "0123456789abcdefABCDEF") != 16) {
-        field_fail(error, key, "is not 16 hexadecimal digits");
-    }
-    return strtoull(hex, NULL, 16);
+    field_bytes(object, key, (uint8_t *) &dpid, sizeof dpid, error);
+    return ntohll(dpid);
 }
 
 int64_t

@@ -19,6 +19,8 @@ const char *field_string(const struct json *, const char *key, char **error);
 const char *field_domain(const struct json *, const char *key, char **error);
 ovs_be32 field_address(const struct json *, const char *key, char **error);
 uint64_t field_dpid(const struct json *, const char *key, char **error);
+void field_bytes(const struct json *, const char *key, uint8_t *bytes,
+                 size_t n, char **error); /* From 2 * 'n' hex digits. */
 int64_t field_integer(const struct json *, const char *key, int64_t min,
                       int64_t max, char **error);
 const struct json_array *field_array(const struct json *, const char *key,

@@ -1,10 +1,12 @@
 #include "controller-lite/peering/peering.h"
 #include <errno.h>
 #include "controller-lite/model/json.h"
+#include "controller-lite/model/model.h"
 #include "controller-lite/openflow/listen.h"
 #include "controller-lite/peering/advert-json.h"
 #include "controller-lite/peering/fields.h"
 #include "jsonrpc.h"
+#include "openvswitch/dynamic-string.h"
 #include "openvswitch/poll-loop.h"
 #include "openvswitch/vlog.h"
 #include "socket-util.h"
@@ -30,6 +32,7 @@ static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(30, 30);
 
 struct peering {
     const struct config *config;
+    struct model *model;
     struct flood *flood;
     struct mailbox *mailbox;
     struct pstream *listener;
@@ -60,8 +63,9 @@ struct session {
 };
 
 char *
-peering_open(const struct config *config, struct flood *flood,
-             struct mailbox *mailbox, struct peering **peeringp)
+peering_open(const struct config *config, struct model *model,
+             struct flood *flood, struct mailbox *mailbox,
+             struct peering **peeringp)
 {
     char *name = listen_name(config->listen_peers);
     struct pstream *listener;
@@ -75,6 +79,7 @@ peering_open(const struct config *config, struct flood *flood,
 
     struct peering *peering = *peeringp = xzalloc(sizeof *peering);
     peering->config = config;
+    peering->model = model;
     peering->flood = flood;
     peering->mailbox = mailbox;
     peering->listener = listener;
@@ -100,20 +105,34 @@ notify(struct session *session, const char *method, struct json *object)
                  jsonrpc_create_notify(method, json_array_create_1(object)));
 }
 
+static struct json *
+make_hello(const struct peering *peering)
+{
+    const struct link_key *key = &peering->model->link_key;
+    struct json *hello = json_object_create();
+    struct ds hex = DS_EMPTY_INITIALIZER;
+
+    for (size_t i = 0; i < sizeof key->bytes; i++) {
+        ds_put_format(&hex, "%02x", key->bytes[i]);
+    }
+    json_object_put_string(hello, "domain", peering->config->domain);
+    json_put_integer(hello, "version", PROTOCOL_VERSION);
+    json_object_put_string(hello, "link_key", ds_cstr(&hex));
+    ds_destroy(&hex);
+    return hello;
+}
+
 static struct session *
 open_session(struct peering *peering, struct stream *stream, long long int now)
 {
     struct session *session = xzalloc(sizeof *session);
-    struct json *hello = json_object_create();
 
     session->rpc = jsonrpc_open(stream);
     session->last_heard = now;
     jsonrpc_set_backlog_threshold(session->rpc, 65536, MAX_BACKLOG_BYTES);
     ovs_list_push_back(&peering->sessions, &session->node);
 
-    json_object_put_string(hello, "domain", peering->config->domain);
-    json_put_integer(hello, "version", PROTOCOL_VERSION);
-    notify(session, "hello", hello);
+    notify(session, "hello", make_hello(peering));
     return session;
 }
 
@@ -126,13 +145,15 @@ back_off(struct peer *peer, long long int now)
 }
 
 static void
-close_session(struct session *session, long long int now)
+close_session(struct peering *peering, struct session *session,
+              long long int now)
 {
     struct peer *peer = session->peer;
 
     if (peer && peer->session == session) {
         VLOG_INFO("peer %s is down", peer->domain);
         peer->session = NULL;
+        model_peer_down(peering->model, peer->domain);
     }
     if (peer && peer->dialled == session) {
         peer->dialled = NULL;
@@ -153,7 +174,7 @@ peering_close(struct peering *peering)
     struct session *session;
 
     LIST_FOR_EACH_SAFE (session, node, &peering->sessions) {
-        close_session(session, 0);
+        close_session(peering, session, 0);
     }
     shash_destroy_free_data(&peering->peers);
     pstream_close(peering->listener);
@@ -181,7 +202,8 @@ is_preferred(const struct peering *peering, const struct session *session)
 }
 
 static void
-bring_up(struct peering *peering, struct session *session)
+bring_up(struct peering *peering, struct session *session,
+         const struct link_key *key)
 {
     struct peer *peer = session->peer;
     struct session *old = peer->session;
@@ -196,6 +218,7 @@ bring_up(struct peering *peering, struct session *session)
     }
     peer->session = session;
     session->flood_peer = flood_add_peer(peering->flood);
+    model_peer_up(peering->model, peer->domain, key);
 }
 
 static char *
@@ -204,8 +227,13 @@ receive_hello(struct peering *peering, struct session *session,
 {
     char *error = NULL;
     const char *domain = field_domain(hello, "domain", &error);
+    bool has_key = field_exists(hello, "link_key");
+    struct link_key key;
 
     field_integer(hello, "version", PROTOCOL_VERSION, INT_MAX, &error);
+    if (has_key) {
+        field_bytes(hello, "link_key", key.bytes, sizeof key.bytes, &error);
+    }
     if (error) {
         return error;
     }
@@ -220,7 +248,7 @@ receive_hello(struct peering *peering, struct session *session,
                          domain);
     }
     session->peer = peer;
-    bring_up(peering, session);
+    bring_up(peering, session, has_key ? &key : NULL);
     return NULL;
 }
 
@@ -343,7 +371,7 @@ accept_sessions(struct peering *peering, long long int now)
             }
         }
         if (n_strangers >= MAX_STRANGERS) {
-            close_session(oldest, now);
+            close_session(peering, oldest, now);
         }
         open_session(peering, stream, now);
     }
@@ -387,7 +415,7 @@ peering_receive(struct peering *peering, long long int now)
                          session->fault);
         }
         if (session->fault || jsonrpc_get_status(session->rpc)) {
-            close_session(session, now);
+            close_session(peering, session, now);
         }
     }
 

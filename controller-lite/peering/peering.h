@@ -10,6 +10,7 @@
 #include "controller-lite/peering/flood.h"
 #include "controller-lite/peering/mailbox.h"
 
+struct model;
 struct peering;
 
 struct peer_status {
@@ -20,8 +21,8 @@ struct peer_status {
 
 /* Starts to listen.  Returns NULL, or else the cause, which the caller
  * frees. */
-char *peering_open(const struct config *, struct flood *, struct mailbox *,
-                   struct peering **) OVS_WARN_UNUSED_RESULT;
+char *peering_open(const struct config *, struct model *, struct flood *,
+                   struct mailbox *, struct peering **) OVS_WARN_UNUSED_RESULT;
 void peering_close(struct peering *);
 
 void peering_receive(struct peering *, long long int now);
