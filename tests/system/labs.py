@@ -135,6 +135,28 @@ class Lab:
             finally:
                 process.kill()
 
+    # Failures.
+
+    def link(self, a, b, state):
+        """'state' is down, blackhole, or up, which returns once BFD is."""
+        self.run("link", a, b, state)
+
+    def switch(self, name, action):
+        """'action' is stop or start."""
+        self.run("switch", name, action)
+
+    def controller(self, domain, action):
+        """'action' is stop, kill, or start, which returns once it answers."""
+        self.run("controller", domain, action)
+
+    def config_path(self, domain):
+        """The controller's file, which is JSON as well as YAML."""
+        return self.folder / f"controller.{domain}.1" / "config.yaml"
+
+    def controller_log(self, domain):
+        return self.config_path(domain).with_name(
+            "controller-lite.log").read_text()
+
     # What it leaves on the machine.
 
     def processes(self):
@@ -236,10 +258,17 @@ class Lab:
         return next(row for row in self.ctl(domain, "load")["load"]
                     if row["port"] == port)
 
+    def shaped_rate(self, node, port):
+        """As tc has it, such as "5Mbit", or None."""
+        rate = re.search(r" rate (\S+)",
+                         self.exec(node, "tc", "class", "show", "dev", port))
+        return rate and rate[1]
+
     def packet_ins(self, domain):
         return self.ctl(domain, "stats")["packet_in"]
 
     def settle(self):
+        """Waits until the controllers know what is up and what is down."""
         wait_until(lambda: self.attempt("status").returncode == 0,
                    "every controller is settled")
 

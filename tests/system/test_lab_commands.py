@@ -53,16 +53,14 @@ def test_a_host_has_its_addresses_and_gateway_and_no_ipv6(pair):
 
 def test_links_have_their_mtu_and_keep_their_shaping(pair):
     def mtu_and_rate(switch, port):
-        qdisc = json.loads(pair.exec(switch, "tc", "-json", "qdisc", "show",
-                                     "dev", port, "root"))[0]
         return (ip(pair, switch, "link", "show", port)[0]["mtu"],
-                qdisc["options"].get("rate"))
+                pair.shaped_rate(switch, port))
 
     # Open vSwitch looks at qdiscs again whenever its database changes.
     pair.exec("s1", "ovs-vsctl", "set", "Bridge", "s1", "external_ids:a=b")
     assert [mtu_and_rate(*end) for link in pair.status()["links"]
             for end in zip(link["ends"], link["ports"])] == [
-        (1600, 5_000_000 / 8)] * 2 + [(1540, None)] * 2
+        (1600, "5Mbit")] * 2 + [(1540, None)] * 2
 
 
 def test_a_congested_link_costs_the_others_nothing(lab):

@@ -41,10 +41,10 @@ def replace_tool(lab, name, script):
 
 
 def silence_links(lab):
-    """Leaves shaped links no queue, so that the lab never becomes ready."""
+    """Has shaped links drop everything, so that the lab never becomes ready."""
     tc = shutil.which("tc", path=os.environ["PATH"] + ":/usr/sbin:/sbin")
     replace_tool(lab, "tc",
-                 f"sed 's/pfifo limit .*/pfifo limit 0/' | {tc} \"$@\"")
+                 f"sed -n 's/htb default .*/blackhole/p' | {tc} \"$@\"")
 
 
 def start_stuck(lab):

@@ -196,6 +196,12 @@ void
 child_stop(const struct child children[], size_t n)
 {
     signal_and_wait(children, n, SIGTERM);
+    child_kill(children, n);
+}
+
+void
+child_kill(const struct child children[], size_t n)
+{
     signal_and_wait(children, n, SIGKILL);
 }
 

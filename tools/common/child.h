@@ -43,6 +43,9 @@ bool child_is_running(const struct child *);
  * and returns when all are gone. */
 void child_stop(const struct child[], size_t n);
 
+/* The same, without asking first. */
+void child_kill(const struct child[], size_t n);
+
 /* Waits until the child listens on the Unix socket 'socket_name'.  Fails if it
  * ends first, or on a signal (interrupt.h). */
 char *child_await_socket(const struct child *, const char *name,

@@ -4,6 +4,7 @@
 #include "openvswitch/json.h"
 #include "smap.h"
 #include "svec.h"
+#include "tools/common/control.h"
 #include "tools/common/files.h"
 #include "util.h"
 
@@ -12,6 +13,8 @@
 
 /* Keeps a tool from waiting for ever on a daemon that has died. */
 #define TOOL_TIMEOUT "--timeout=120"
+
+#define ANSWER_TIMEOUT_MS 2000
 
 static char *
 daemon_file(const struct vswitch *vswitch, const char *daemon,
@@ -210,12 +213,16 @@ start_switch(const struct vswitch *vswitch, struct jobs *jobs OVS_UNUSED)
 }
 
 static char *
+control_socket(const struct vswitch *vswitch)
+{
+    return xasprintf("%s/" SWITCH ".%ld.ctl", vswitch->dir,
+                     (long int) vswitch_child(vswitch).pid);
+}
+
+static char *
 await_switch(const struct vswitch *vswitch, struct jobs *jobs OVS_UNUSED)
 {
-    long int pid = vswitch_child(vswitch).pid;
-
-    return await_daemon(vswitch, SWITCH,
-                        xasprintf("%s/" SWITCH ".%ld.ctl", vswitch->dir, pid));
+    return await_daemon(vswitch, SWITCH, control_socket(vswitch));
 }
 
 char *
@@ -273,5 +280,17 @@ vswitch_check(const struct vswitch *vswitch)
             free(log);
         }
     }
+    return error;
+}
+
+char *
+vswitch_ask(const struct vswitch *vswitch, const char *command, int argc,
+            char *argv[], char **replyp)
+{
+    char *socket_name = control_socket(vswitch);
+    char *error = control_call_text(socket_name, command, argc, argv,
+                                    ANSWER_TIMEOUT_MS, replyp);
+
+    free(socket_name);
     return error;
 }

@@ -41,6 +41,10 @@ struct child vswitch_child(const struct vswitch *);
 /* Fails, with the end of its log, if either daemon has stopped. */
 char *vswitch_check(const struct vswitch *) OVS_WARN_UNUSED_RESULT;
 
+/* Stores what ovs-appctl would print for 'command', or else NULL. */
+char *vswitch_ask(const struct vswitch *, const char *command, int argc,
+                  char *argv[], char **replyp) OVS_WARN_UNUSED_RESULT;
+
 /* Starts 'tool' ("ovs-vsctl", "ovs-ofctl" or "ovs-appctl") as one of 'jobs',
  * talking to this switch.  ovs-vsctl only warns of a port that could not be
  * set up, so look at what it prints. */

@@ -10,8 +10,10 @@
 #include "tools/common/interrupt.h"
 #include "tools/common/netns.h"
 #include "tools/csrs-lab/commands.h"
+#include "tools/csrs-lab/liveness.h"
+#include "tools/csrs-lab/lookup.h"
+#include "tools/csrs-lab/outages.h"
 #include "tools/csrs-lab/packet-line.h"
-#include "tools/csrs-lab/plan.h"
 #include "tools/csrs-lab/store.h"
 #include "util.h"
 
@@ -29,28 +31,25 @@ struct capture {
     char *error; /* From writing. */
 };
 
+/* Either end sees both directions, but only if its interface is up. */
 static char *
 find_ports(struct capture *capture, const struct plan *plan)
 {
     const char *const *ends = capture->options->ends;
-    size_t n_cables = ovs_list_size(&plan->cables);
-    const struct cable *cable;
+    struct cables cables = CABLES_INITIALIZER;
+    char *error = lookup_cables(plan, ends[0], ends[1], &cables);
 
-    capture->ports = xcalloc(n_cables, sizeof *capture->ports);
-    capture->taps = xcalloc(n_cables, sizeof *capture->taps);
-    LIST_FOR_EACH (cable, node, &plan->cables) {
-        for (int i = 0; i < 2; i++) {
-            const struct port *port = &cable->ends[i];
+    capture->n_ports = cables.n;
+    capture->ports = xcalloc(cables.n, sizeof *capture->ports);
+    capture->taps = xcalloc(cables.n, sizeof *capture->taps);
+    for (size_t i = 0; i < cables.n; i++) {
+        const struct port *port = &cables.cables[i]->ends[0];
 
-            if (nullable_string_is_equal(port->owner, ends[0])
-                && nullable_string_is_equal(port_peer(port)->owner, ends[1])) {
-                capture->ports[capture->n_ports++] = port;
-            }
-        }
+        capture->ports[i] =
+            outages_port_is_up(plan, port) ? port : port_peer(port);
     }
-    return capture->n_ports ? NULL
-                            : xasprintf("lab %s has no link between %s and %s",
-                                        plan->name, ends[0], ends[1]);
+    cables_destroy(&cables);
+    return error;
 }
 
 static char *
@@ -69,12 +68,18 @@ set_filter(pcap_t *tap, const char *filter)
 }
 
 static char *
-open_tap(const char *interface, int snap_bytes, const char *filter,
+open_tap(const struct port *port, int snap_bytes, const char *filter,
          pcap_t **tapp)
 {
+    const char *interface = port->name;
+    char *error = netns_enter(port->site->netns);
     char cause[PCAP_ERRBUF_SIZE];
-    pcap_t *tap = *tapp = pcap_create(interface, cause);
 
+    if (error) {
+        return error;
+    }
+
+    pcap_t *tap = *tapp = pcap_create(interface, cause);
     if (!tap) {
         return xasprintf("cannot listen on %s: %s", interface, cause);
     }
@@ -85,7 +90,7 @@ open_tap(const char *interface, int snap_bytes, const char *filter,
         return xasprintf("cannot listen on %s: %s", interface,
                          pcap_geterr(tap));
     }
-    return filter ? set_filter(tap, filter) : NULL;
+    return set_filter(tap, filter ? filter : "not ether dst " BFD_MAC);
 }
 
 /* The file comes last, so that a mistake does not cost the user an old one. */
@@ -96,15 +101,12 @@ start(struct capture *capture, const struct plan *plan)
     char *error = store_join(plan);
     int mtu = 0;
 
-    if (!error) {
-        error = netns_enter(capture->ports[0]->site->netns);
-    }
     for (size_t i = 0; i < capture->n_ports; i++) {
         mtu = MAX(mtu, capture->ports[i]->cable->config.mtu);
     }
     for (size_t i = 0; !error && i < capture->n_ports; i++) {
-        error = open_tap(capture->ports[i]->name, mtu + HEADER_ROOM,
-                         options->filter, &capture->taps[i]);
+        error = open_tap(capture->ports[i], mtu + HEADER_ROOM, options->filter,
+                         &capture->taps[i]);
     }
     if (error) {
         return error;

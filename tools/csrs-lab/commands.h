@@ -5,8 +5,7 @@
 #define CSRS_LAB_COMMANDS_H 1
 
 #include <stdbool.h>
-
-struct plan;
+#include "tools/csrs-lab/outages.h"
 
 /* up.c */
 char *lab_check(const char *file_name);
@@ -21,6 +20,19 @@ char *lab_status(const struct plan *, bool json);
 char *lab_exec(const struct plan *, const char *node, char *argv[]);
 char *lab_ctl(const struct plan *, const char *domain, char *argv[]);
 char *lab_ofctl(const struct plan *, const char *sw, char *argv[]);
+
+/* disturb.c */
+enum daemon_action {
+    DAEMON_START,
+    DAEMON_STOP,
+    DAEMON_KILL, /* For controllers only. */
+};
+
+char *lab_link(const struct plan *, const char *a, const char *b,
+               enum cable_state);
+char *lab_switch(const struct plan *, const char *name, enum daemon_action);
+char *lab_controller(const struct plan *, const char *name,
+                     enum daemon_action);
 
 /* capture.c */
 struct capture_options {

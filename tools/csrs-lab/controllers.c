@@ -6,18 +6,13 @@
 #include "svec.h"
 #include "tools/common/control.h"
 #include "tools/common/files.h"
+#include "tools/csrs-lab/pki.h"
 #include "tools/csrs-lab/plan.h"
 
 #define CONFIG_FILE "config.yaml"
 #define LOG_FILE "controller-lite.log"
 #define CHILD_FILE "controller-lite.child"
 #define ANSWER_TIMEOUT_MS 2000
-
-static char *
-site_file(const struct site *site, const char *name)
-{
-    return xasprintf("%s/%s", site->dir, name);
-}
 
 static char *
 describe(const struct site *site)
@@ -67,6 +62,9 @@ put_port(struct json *ports, const struct port *port)
                 rate);
     json_object_put_string(entry, "bandwidth", rate);
     json_object_put(entry, "mtu", json_integer_create(config->mtu));
+    if (port_peer(port)->site->host) {
+        json_object_put_string(entry, "role", "host");
+    }
     json_object_put(ports, key, entry);
     free(key);
 }
@@ -100,6 +98,19 @@ put_ports_and_peers(struct json *config, const struct plan *plan,
     json_object_put(config, "peers", peers);
 }
 
+static struct json *
+credentials_to_json(const struct site *site)
+{
+    struct json *tls = json_object_create();
+
+    json_object_put(tls, "key", json_string_create_nocopy(pki_key(site)));
+    json_object_put(tls, "certificate",
+                    json_string_create_nocopy(pki_certificate(site)));
+    json_object_put(tls, "ca",
+                    json_string_create_nocopy(pki_authorities(site)));
+    return tls;
+}
+
 /* JSON is YAML too, and libopenvswitch gets its quoting right. */
 static char *
 write_config(const struct plan *plan, const struct site *site)
@@ -111,12 +122,14 @@ write_config(const struct plan *plan, const struct site *site)
     put_endpoint(listen, "peers", site, CONTROLLER_PEER_PORT);
     json_object_put(config, "listen", listen);
     json_object_put_string(config, "domain", site->domain->name);
-    json_object_put_string(config, "tls", "off");
+    json_object_put(config, "tls",
+                    plan->lab->tls ? credentials_to_json(site)
+                                   : json_string_create("off"));
     put_addresses(config, site->domain);
     put_ports_and_peers(config, plan, site->domain);
 
     char *text = json_to_string(config, JSSF_PRETTY | JSSF_SORT);
-    char *file_name = site_file(site, CONFIG_FILE);
+    char *file_name = controller_config(site);
     char *error = file_write(file_name, text, strlen(text));
     free(file_name);
     free(text);
@@ -175,24 +188,47 @@ controllers_start(const struct plan *plan)
     return error;
 }
 
+static char *
+await_listening(const struct site *site)
+{
+    struct child child = controller_child(site);
+    char *name = describe(site);
+    char *socket_name = controller_socket(site);
+    char *log = site_file(site, LOG_FILE);
+    char *error = child_await_socket(&child, name, socket_name, log);
+
+    free(log);
+    free(socket_name);
+    free(name);
+    return error;
+}
+
 char *
 controllers_await(const struct plan *plan)
 {
     char *error = NULL;
 
     for (size_t i = 0; !error && i < plan->lab->n_domains; i++) {
-        const struct site *site =
-            plan_domain_site(plan, &plan->lab->domains[i], SITE_CONTROLLER);
-        struct child child = controller_child(site);
-        char *name = describe(site);
-        char *socket_name = controller_socket(site);
-        char *log = site_file(site, LOG_FILE);
-
-        error = child_await_socket(&child, name, socket_name, log);
-        free(log);
-        free(socket_name);
-        free(name);
+        error = await_listening(
+            plan_domain_site(plan, &plan->lab->domains[i], SITE_CONTROLLER));
     }
+    return error;
+}
+
+char *
+controller_restart(const struct site *site)
+{
+    struct child child = controller_child(site);
+    char *error = child_is_running(&child) ? NULL : start_process(site);
+    struct json *status = NULL;
+
+    if (!error) {
+        error = await_listening(site);
+    }
+    if (!error) {
+        error = controller_ask(site, "status", &status);
+    }
+    json_destroy(status);
     return error;
 }
 
@@ -221,6 +257,12 @@ controller_check(const struct site *site)
     free(log);
     free(name);
     return error;
+}
+
+char *
+controller_config(const struct site *site)
+{
+    return site_file(site, CONFIG_FILE);
 }
 
 char *

@@ -20,12 +20,17 @@ char *controllers_start(const struct plan *) OVS_WARN_UNUSED_RESULT;
 /* Waits until all of them listen. */
 char *controllers_await(const struct plan *) OVS_WARN_UNUSED_RESULT;
 
+/* Starts it with its file as that now is, unless it runs, and waits until it
+ * answers. */
+char *controller_restart(const struct site *) OVS_WARN_UNUSED_RESULT;
+
 struct child controller_child(const struct site *);
 
 /* Fails, with the end of its log, if it has stopped. */
 char *controller_check(const struct site *) OVS_WARN_UNUSED_RESULT;
 
-/* The path of its control socket, which the caller frees. */
+/* The paths of its file and its control socket, which the caller frees. */
+char *controller_config(const struct site *);
 char *controller_socket(const struct site *);
 
 /* Stores its answer to 'command', a JSON object, or else NULL. */

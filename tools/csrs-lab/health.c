@@ -5,7 +5,8 @@
 #include "sset.h"
 #include "tools/common/interrupt.h"
 #include "tools/csrs-lab/controllers.h"
-#include "tools/csrs-lab/plan.h"
+#include "tools/csrs-lab/liveness.h"
+#include "tools/csrs-lab/outages.h"
 #include "tools/csrs-lab/switches.h"
 #include "util.h"
 
@@ -17,66 +18,14 @@ const struct count_name health_count_names[N_HEALTH_COUNTS] = {
     [COUNT_DOMAINS] = { "domains", "domains" },
 };
 
-/* What is expected. */
-
-static size_t
-find_group(struct domain_health domains[], size_t i)
-{
-    while (domains[i].group != i) {
-        i = domains[i].group = domains[domains[i].group].group;
-    }
-    return i;
-}
-
-/* 'pairs' has the pairs of domains that are known to be peers. */
-static void
-expect_border_link(struct domain_health domains[], size_t a, size_t b,
-                   struct sset *pairs)
-{
-    char *pair = xasprintf("%" PRIuSIZE " %" PRIuSIZE, MIN(a, b), MAX(a, b));
-    size_t group_a = find_group(domains, a), group_b = find_group(domains, b);
-
-    domains[a].expected[COUNT_BORDER_LINKS]++;
-    domains[b].expected[COUNT_BORDER_LINKS]++;
-    if (sset_add_and_free(pairs, pair)) {
-        domains[a].expected[COUNT_PEERS]++;
-        domains[b].expected[COUNT_PEERS]++;
-    }
-    domains[MAX(group_a, group_b)].group = MIN(group_a, group_b);
-}
-
 void
 health_init(struct health *health, const struct plan *plan)
 {
-    const struct lab *lab = plan->lab;
-    struct domain_health *domains = xcalloc(lab->n_domains, sizeof *domains);
-    struct sset pairs = SSET_INITIALIZER(&pairs);
-
-    *health = (struct health){ .plan = plan, .domains = domains };
-    for (size_t i = 0; i < lab->n_domains; i++) {
-        domains[i].expected[COUNT_SWITCHES] = lab->domains[i].n_switches;
-        domains[i].group = i;
-    }
-    for (size_t i = 0; i < lab->n_links; i++) {
-        size_t a = lab->links[i].ends[0]->domain - lab->domains;
-        size_t b = lab->links[i].ends[1]->domain - lab->domains;
-
-        if (a == b) {
-            domains[a].expected[COUNT_LINKS]++;
-        } else {
-            expect_border_link(domains, a, b, &pairs);
-        }
-    }
-    sset_destroy(&pairs);
-
-    for (size_t i = 0; i < lab->n_domains; i++) {
-        domains[i].group = find_group(domains, i);
-        domains[domains[i].group].expected[COUNT_DOMAINS]++;
-    }
-    for (size_t i = 0; i < lab->n_domains; i++) {
-        domains[i].expected[COUNT_DOMAINS] =
-            domains[domains[i].group].expected[COUNT_DOMAINS];
-    }
+    *health = (struct health){
+        .plan = plan,
+        .expected = expected_create(plan),
+        .domains = xcalloc(plan->lab->n_domains, sizeof *health->domains),
+    };
 }
 
 void
@@ -88,6 +37,7 @@ health_destroy(struct health *health)
         svec_destroy(&health->domains[i].missing);
     }
     free(health->domains);
+    free(health->expected);
 }
 
 /* What is found. */
@@ -120,7 +70,8 @@ member_array(const struct json *object, const char *key)
 }
 
 static void
-read_status(struct domain_health *domain, const struct json *status)
+read_status(struct domain_health *domain, const struct expected *expected,
+            const struct json *status)
 {
     struct json_array problems = member_array(status, "problems");
 
@@ -135,10 +86,11 @@ read_status(struct domain_health *domain, const struct json *status)
         const struct json *count = member(status, name->key, JSON_INTEGER);
 
         domain->found[i] = count ? json_integer(count) : 0;
-        if (domain->found[i] != domain->expected[i]) {
+        domain->wanted[i] =
+            MIN(MAX(domain->found[i], expected->least[i]), expected->most[i]);
+        if (domain->found[i] != domain->wanted[i]) {
             argv_add_format(&domain->missing, "has %lld of %lld %s",
-                            domain->found[i], domain->expected[i],
-                            name->words);
+                            domain->found[i], domain->wanted[i], name->words);
         }
     }
     if (!member(status, "settled", JSON_TRUE)) {
@@ -162,7 +114,7 @@ check_daemons(const struct plan *plan, const struct lab_domain *domain,
             struct vswitch vswitch = switches_vswitch(site);
 
             error = vswitch_check(&vswitch);
-        } else if (site) {
+        } else if (site && !outages_has_controller(plan, site)) {
             error = controller_check(site);
         }
         if (error) {
@@ -187,38 +139,65 @@ ask(const struct health *health, size_t i, const char *command,
         command, replyp);
 }
 
+static void
+look_at_controller(struct health *health, size_t i)
+{
+    struct domain_health *domain = &health->domains[i];
+    size_t group = health->expected[i].group;
+    const char *group_digest = health->domains[group].digest;
+    struct json *status;
+    char *error = ask(health, i, "status", &status);
+
+    if (error) {
+        svec_add_nocopy(&domain->missing, error);
+        return;
+    }
+    read_status(domain, &health->expected[i], status);
+    json_destroy(status);
+    if (group_digest && strcmp(domain->digest, group_digest)) {
+        argv_add_format(&domain->missing, "holds other adverts than %s",
+                        health->plan->lab->domains[group].name);
+    }
+}
+
 /* Returns whether the domain's adverts are as they were at the last look. */
 static bool
 look_at_domain(struct health *health, size_t i)
 {
-    const struct lab_domain *lab_domains = health->plan->lab->domains;
     struct domain_health *domain = &health->domains[i];
-    const char *group_digest = health->domains[domain->group].digest;
     char *old_digest = domain->digest;
-    struct json *status;
 
     domain->digest = NULL;
     memset(domain->found, 0, sizeof domain->found);
+    memcpy(domain->wanted, health->expected[i].least, sizeof domain->wanted);
     svec_clear(&domain->faults);
     svec_clear(&domain->missing);
-
-    char *error = ask(health, i, "status", &status);
-    if (error) {
-        svec_add_nocopy(&domain->missing, error);
-    } else {
-        read_status(domain, status);
-        json_destroy(status);
-        if (domain->group != i && group_digest
-            && strcmp(domain->digest, group_digest)) {
-            argv_add_format(&domain->missing, "holds other adverts than %s",
-                            lab_domains[domain->group].name);
-        }
+    if (!health->expected[i].stopped) {
+        look_at_controller(health, i);
     }
-    check_daemons(health->plan, &lab_domains[i], &domain->faults);
+    check_daemons(health->plan, &health->plan->lab->domains[i],
+                  &domain->faults);
 
     bool same = nullable_string_is_equal(old_digest, domain->digest);
     free(old_digest);
     return same;
+}
+
+static void
+look_at_sessions(struct health *health)
+{
+    const struct plan *plan = health->plan;
+    struct cables late = CABLES_INITIALIZER;
+
+    liveness_find_late(plan, &late);
+    for (size_t i = 0; i < late.n; i++) {
+        size_t domain =
+            late.cables[i]->ends[0].sw->domain - plan->lab->domains;
+
+        svec_add_nocopy(&health->domains[domain].missing,
+                        liveness_describe_late(late.cables[i]));
+    }
+    cables_destroy(&late);
 }
 
 void
@@ -230,6 +209,9 @@ health_look(struct health *health)
     health->faulty = false;
     for (size_t i = 0; i < health->plan->lab->n_domains; i++) {
         unchanged &= look_at_domain(health, i);
+    }
+    look_at_sessions(health);
+    for (size_t i = 0; i < health->plan->lab->n_domains; i++) {
         health->faulty |= health->domains[i].faults.n > 0;
         complete &= !health->domains[i].missing.n;
     }
@@ -240,7 +222,7 @@ health_look(struct health *health)
 /* What is missing. */
 
 static void
-name_missing_switches(const struct lab_domain *domain,
+name_missing_switches(const struct plan *plan, const struct lab_domain *domain,
                       const struct json *reply, struct svec *missing)
 {
     struct json_array switches = member_array(reply, "switches");
@@ -250,7 +232,8 @@ name_missing_switches(const struct lab_domain *domain,
         sset_add(&known, member_string(switches.elems[i], "name"));
     }
     for (size_t i = 0; i < domain->n_switches; i++) {
-        if (!sset_contains(&known, domain->switches[i].name)) {
+        if (!sset_contains(&known, domain->switches[i].name)
+            && !outages_has_switch(plan, &domain->switches[i])) {
             argv_add_format(missing, "switch %s is not connected",
                             domain->switches[i].name);
         }
@@ -283,7 +266,7 @@ name_missing_links(const struct plan *plan, const struct lab_domain *domain,
     LIST_FOR_EACH (cable, node, &plan->cables) {
         const struct port *a = &cable->ends[0], *b = &cable->ends[1];
 
-        if (a->sw && b->sw
+        if (a->sw && b->sw && outages_cable_works(plan, cable)
             && (a->sw->domain == domain || b->sw->domain == domain)
             && !knows_port(&links, a) && !knows_port(&links, b)) {
             argv_add_format(missing, "the link between %s and %s is not up",
@@ -306,7 +289,7 @@ health_name_missing(struct health *health)
         free(ask(health, i, "switches", &switches));
         free(ask(health, i, "links", &links));
         if (switches && links) {
-            name_missing_switches(domain, switches, missing);
+            name_missing_switches(health->plan, domain, switches, missing);
             name_missing_links(health->plan, domain, links, missing);
         }
         json_destroy(switches);

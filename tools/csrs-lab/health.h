@@ -1,22 +1,14 @@
-/* Compares what a lab's controllers know with what its plan says is there. */
+/* Compares what a lab's controllers know with what they should. */
 
 #ifndef CSRS_LAB_HEALTH_H
 #define CSRS_LAB_HEALTH_H 1
 
 #include <stdbool.h>
 #include "svec.h"
+#include "tools/csrs-lab/expected.h"
 
 struct ds;
 struct plan;
-
-enum health_count {
-    COUNT_SWITCHES,
-    COUNT_LINKS,
-    COUNT_BORDER_LINKS,
-    COUNT_PEERS,
-    COUNT_DOMAINS,
-    N_HEALTH_COUNTS
-};
 
 struct count_name {
     const char *key;   /* In a controller's status. */
@@ -25,12 +17,10 @@ struct count_name {
 
 extern const struct count_name health_count_names[N_HEALTH_COUNTS];
 
+/* From the last look. */
 struct domain_health {
-    long long int expected[N_HEALTH_COUNTS];
-    size_t group; /* The first domain that links connect it with. */
-
-    /* From the last look. */
     long long int found[N_HEALTH_COUNTS];
+    long long int wanted[N_HEALTH_COUNTS]; /* The nearest that would do. */
     char *digest;        /* NULL if the controller did not answer. */
     struct svec faults;  /* Sentences on what waiting will not mend. */
     struct svec missing; /* Sentences on what is not in place yet. */
@@ -38,7 +28,8 @@ struct domain_health {
 
 struct health {
     const struct plan *plan;
-    struct domain_health *domains; /* In the lab's order. */
+    struct expected *expected;     /* In the lab's order. */
+    struct domain_health *domains; /* Likewise. */
     bool faulty;                   /* Some domain has faults. */
     bool ready;                    /* None has faults or misses anything. */
     bool steady; /* Ready at the last two looks, with the same adverts. */
@@ -47,7 +38,8 @@ struct health {
 void health_init(struct health *, const struct plan *);
 void health_destroy(struct health *);
 
-/* Asks every controller, and checks that every daemon runs. */
+/* Asks every controller, and checks that every daemon and BFD session runs,
+ * apart from those that the user has stopped. */
 void health_look(struct health *);
 
 /* Adds to 'missing' the names of the switches and links that are. */

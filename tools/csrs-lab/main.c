@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include "controller-lite/config/suggest.h"
 #include "tools/common/command.h"
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/plan.h"
@@ -134,6 +135,59 @@ run_capture(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
     return finish(plan, lab_capture(plan, &options));
 }
 
+/* The index of 'word' in the null-terminated 'words'. */
+static int
+choose(const struct command *command, const char *word,
+       const char *const words[])
+{
+    for (int i = 0; words[i]; i++) {
+        if (!strcmp(word, words[i])) {
+            return i;
+        }
+    }
+    command_usage_error("%s cannot \"%s\"%s", command->name, word,
+                        suggest_hint(word, words));
+}
+
+static int
+run_link(const struct command *command, int argc OVS_UNUSED, char *argv[])
+{
+    enum cable_state state = choose(command, argv[2], cable_state_names);
+    struct plan *plan = open_lab();
+
+    return finish(plan, lab_link(plan, argv[0], argv[1], state));
+}
+
+static int
+run_switch(const struct command *command, int argc OVS_UNUSED, char *argv[])
+{
+    static const char *const words[] = {
+        [DAEMON_START] = "start",
+        [DAEMON_STOP] = "stop",
+        NULL,
+    };
+    enum daemon_action action = choose(command, argv[1], words);
+    struct plan *plan = open_lab();
+
+    return finish(plan, lab_switch(plan, argv[0], action));
+}
+
+static int
+run_controller(const struct command *command, int argc OVS_UNUSED,
+               char *argv[])
+{
+    static const char *const words[] = {
+        [DAEMON_START] = "start",
+        [DAEMON_STOP] = "stop",
+        [DAEMON_KILL] = "kill",
+        NULL,
+    };
+    enum daemon_action action = choose(command, argv[1], words);
+    struct plan *plan = open_lab();
+
+    return finish(plan, lab_controller(plan, argv[0], action));
+}
+
 static const struct command_option program_options[] = {
     { "lab", "NAME", "the lab, if several run; for \"up\", its name",
       &given.lab },
@@ -155,8 +209,8 @@ static const struct command_option status_options[] = {
 static const struct command_option capture_options[] = {
     { "count", "N", "stop after N packets", &given.count },
     { "seconds", "N", "stop after N seconds", &given.seconds },
-    { "filter", "FILTER", "keep what matches; see pcap-filter(7)",
-      &given.filter },
+    { "filter", "FILTER",
+      "keep what matches (all but BFD); see pcap-filter(7)", &given.filter },
     { "print", NULL, "also print a line a packet", &given.print },
     { 0 },
 };
@@ -175,6 +229,12 @@ static const struct command commands[] = {
       run_ctl, .verbatim = true },
     { "ofctl", "SWITCH COMMAND [ARG...]", 2, INT_MAX,
       "run ovs-ofctl on a switch", run_ofctl, .verbatim = true },
+    { "link", "A B down|up|blackhole", 3, 3, "cut or mend a link",
+      .run = run_link },
+    { "switch", "NAME stop|start", 2, 2, "stop or start a switch",
+      .run = run_switch },
+    { "controller", "DOMAIN stop|kill|start", 2, 2,
+      "stop or start a controller", .run = run_controller },
     { "capture", "A B FILE", 3, 3, "record a link in a pcap file", run_capture,
       .options = capture_options },
     { 0 },

@@ -178,6 +178,7 @@ add_link(struct planner *planner, const struct lab_link *link)
         add_cable(planner, site_of_switch(planner->plan, a),
                   site_of_switch(planner->plan, b), link->port);
 
+    cable->bfd = link->bfd;
     attach_to_switch(planner, &cable->ends[0], a, b->name);
     attach_to_switch(planner, &cable->ends[1], b, a->name);
 }
@@ -260,8 +261,30 @@ site_has_switches(const struct site *site)
     return site->kind == SITE_SWITCH || site->kind == SITE_STOCK;
 }
 
+char *
+site_file(const struct site *site, const char *name)
+{
+    return xasprintf("%s/%s", site->dir, name);
+}
+
 const struct port *
 port_peer(const struct port *port)
 {
     return &port->cable->ends[port == port->cable->ends];
+}
+
+void
+cables_add(struct cables *cables, const struct cable *cable)
+{
+    if (cables->n == cables->allocated) {
+        cables->cables = x2nrealloc(cables->cables, &cables->allocated,
+                                    sizeof(const struct cable *));
+    }
+    cables->cables[cables->n++] = cable;
+}
+
+void
+cables_destroy(struct cables *cables)
+{
+    free(cables->cables);
 }

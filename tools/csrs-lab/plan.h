@@ -17,6 +17,9 @@
 /* Below the lab's folder, where each site's namespace is mounted. */
 #define NETNS_FOLDER "netns"
 
+/* Likewise, the record of what is down on purpose (outages.h). */
+#define OUTAGES_FOLDER "outages"
+
 enum site_kind {
     SITE_MANAGEMENT, /* The Linux bridge that joins the next three kinds. */
     SITE_CONTROLLER,
@@ -55,7 +58,22 @@ struct cable {
     struct ovs_list node; /* In the plan's 'cables'. */
     struct port ends[2];
     struct port_config config; /* No rate means unshaped. */
+    bool bfd;
 };
+
+/* Some of a plan's cables. */
+struct cables {
+    const struct cable **cables;
+    size_t n, allocated;
+};
+
+#define CABLES_INITIALIZER                                                    \
+    {                                                                         \
+        NULL, 0, 0                                                            \
+    }
+
+void cables_add(struct cables *, const struct cable *);
+void cables_destroy(struct cables *);
 
 struct plan {
     char *name; /* The lab's. */
@@ -80,6 +98,9 @@ const struct site *plan_host_site(const struct plan *,
                                   const struct lab_host *);
 
 bool site_has_switches(const struct site *);
+
+/* The path of 'name' in the site's folder, which the caller frees. */
+char *site_file(const struct site *, const char *name);
 
 /* The other end of the port's cable. */
 const struct port *port_peer(const struct port *);

@@ -11,51 +11,14 @@
 #include "tools/common/netns.h"
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/controllers.h"
-#include "tools/csrs-lab/plan.h"
+#include "tools/csrs-lab/lookup.h"
+#include "tools/csrs-lab/outages.h"
 #include "tools/csrs-lab/store.h"
 #include "util.h"
 
 /* As a shell has them. */
 #define EXIT_CANNOT_RUN 126
 #define EXIT_NOT_FOUND 127
-
-static char *
-no_such(const struct plan *plan, const char *kind, const char *name,
-        const struct shash *names)
-{
-    char *hint = lab_name_hint(names, name);
-    char *error =
-        xasprintf("lab %s has no %s \"%s\"%s", plan->name, kind, name, hint);
-
-    free(hint);
-    return error;
-}
-
-/* The site of "DOMAIN" or "DOMAIN.1", or NULL. */
-static const struct site *
-find_controller(const struct plan *plan, const char *name)
-{
-    size_t length = strcspn(name, ".");
-    const struct shash_node *node =
-        shash_find_len(&plan->lab->domains_by_name, name, length);
-
-    return node && (!name[length] || !strcmp(&name[length], ".1"))
-               ? plan_domain_site(plan, node->data, SITE_CONTROLLER)
-               : NULL;
-}
-
-static const struct site *
-find_node(const struct plan *plan, const char *name)
-{
-    const struct lab *lab = plan->lab;
-    const struct lab_host *host = shash_find_data(&lab->hosts_by_name, name);
-    const struct lab_switch *sw =
-        shash_find_data(&lab->switches_by_name, name);
-
-    return host ? plan_host_site(plan, host)
-           : sw ? plan_switch_site(plan, sw)
-                : find_controller(plan, name);
-}
 
 /* /sys/class/net shows the interfaces of the namespace that mounted it, so the
  * command gets a /sys that nobody else sees.  Some containers forbid that, and
@@ -72,14 +35,12 @@ mount_own_sysfs(void)
 char *
 lab_exec(const struct plan *plan, const char *node, char *argv[])
 {
-    const struct site *site = find_node(plan, node);
+    const struct site *site;
+    char *error = lookup_node(plan, node, &site);
 
-    if (!site) {
-        return no_such(plan, "host, switch or domain", node,
-                       &plan->lab->hosts_by_name);
+    if (!error) {
+        error = store_join(plan);
     }
-
-    char *error = store_join(plan);
     if (!error) {
         error = netns_enter(site->netns);
     }
@@ -116,12 +77,15 @@ run_tool(struct svec *argv, char *more[])
 char *
 lab_ctl(const struct plan *plan, const char *domain, char *args[])
 {
-    const struct site *site = find_controller(plan, domain);
     struct svec argv = SVEC_EMPTY_INITIALIZER;
+    const struct site *site;
+    char *error = lookup_controller(plan, domain, &site);
 
-    if (!site) {
-        return no_such(plan, "controller", domain,
-                       &plan->lab->domains_by_name);
+    if (error) {
+        return error;
+    }
+    if (outages_has_controller(plan, site)) {
+        return xasprintf("controller %s is stopped", domain);
     }
     svec_add_nocopy(&argv, child_sibling("csrsctl"));
     svec_add(&argv, "--socket");
@@ -132,12 +96,12 @@ lab_ctl(const struct plan *plan, const char *domain, char *args[])
 char *
 lab_ofctl(const struct plan *plan, const char *name, char *args[])
 {
-    const struct shash *switches = &plan->lab->switches_by_name;
-    const struct lab_switch *sw = shash_find_data(switches, name);
     struct svec argv = SVEC_EMPTY_INITIALIZER;
+    const struct lab_switch *sw;
+    char *error = lookup_switch(plan, name, &sw);
 
-    if (!sw) {
-        return no_such(plan, "switch", name, switches);
+    if (error) {
+        return error;
     }
     setenv("OVS_RUNDIR", plan_switch_site(plan, sw)->dir, true);
 

@@ -12,11 +12,14 @@
 #include "tools/csrs-lab/switches.h"
 
 static const char *
-domain_state(const struct domain_health *domain)
+domain_state(const struct health *health, size_t i)
 {
-    return domain->faults.n    ? "faulty"
-           : domain->missing.n ? "waiting"
-                               : "ready";
+    const struct domain_health *domain = &health->domains[i];
+
+    return domain->faults.n              ? "faulty"
+           : health->expected[i].stopped ? "stopped"
+           : domain->missing.n           ? "waiting"
+                                         : "ready";
 }
 
 /* For scripts. */
@@ -29,10 +32,26 @@ put_pid(struct json *object, struct child child)
                                              : json_null_create());
 }
 
-static struct json *
-domain_to_json(const struct plan *plan, const struct lab_domain *domain,
-               const struct domain_health *health)
+static void
+put_stopped(struct json *object, bool stopped)
 {
+    json_object_put(object, "stopped", json_boolean_create(stopped));
+}
+
+static void
+put_cable_state(struct json *object, const char *key, const struct plan *plan,
+                const struct cable *cable)
+{
+    json_object_put_string(
+        object, key, cable_state_names[outages_cable_state(plan, cable)]);
+}
+
+static struct json *
+domain_to_json(const struct health *lab_health, size_t index)
+{
+    const struct plan *plan = lab_health->plan;
+    const struct lab_domain *domain = &plan->lab->domains[index];
+    const struct domain_health *health = &lab_health->domains[index];
     const struct site *site = plan_domain_site(plan, domain, SITE_CONTROLLER);
     struct json *object = json_object_create();
     struct json *controller = json_object_create();
@@ -42,6 +61,9 @@ domain_to_json(const struct plan *plan, const struct lab_domain *domain,
     put_pid(controller, controller_child(site));
     json_object_put(controller, "socket",
                     json_string_create_nocopy(controller_socket(site)));
+    json_object_put(controller, "config",
+                    json_string_create_nocopy(controller_config(site)));
+    put_stopped(controller, outages_has_controller(plan, site));
     for (size_t i = 0; i < health->faults.n; i++) {
         json_array_add(problems, json_string_create(health->faults.names[i]));
     }
@@ -50,7 +72,7 @@ domain_to_json(const struct plan *plan, const struct lab_domain *domain,
     }
 
     json_object_put_string(object, "name", domain->name);
-    json_object_put_string(object, "state", domain_state(health));
+    json_object_put_string(object, "state", domain_state(lab_health, index));
     json_object_put_string(object, "locators",
                            prefix_format(domain->locators, locators));
     json_object_put(object, "controllers", json_array_create_1(controller));
@@ -69,12 +91,15 @@ switch_to_json(const struct plan *plan, const struct lab_switch *sw)
     json_object_put_format(object, "dpid", "%016" PRIx64, sw->dpid);
     json_object_put(object, "stock", json_boolean_create(sw->stock));
     put_pid(object, vswitch_child(&vswitch));
+    put_stopped(object, outages_has_switch(plan, sw));
     return object;
 }
 
 static struct json *
-host_to_json(const struct lab_host *host)
+host_to_json(const struct plan *plan, const struct lab_host *host)
 {
+    const struct port *eth0 = CONTAINER_OF(
+        ovs_list_front(&plan_host_site(plan, host)->ports), struct port, node);
     struct json *object = json_object_create();
     struct json *ips = json_array_create_empty();
 
@@ -90,6 +115,7 @@ host_to_json(const struct lab_host *host)
     json_object_put_format(object, "gateway", IP_FMT,
                            IP_ARGS(host->addresses[0].subnet->gateway));
     json_object_put(object, "ips", ips);
+    put_cable_state(object, "link", plan, eth0->cable);
     return object;
 }
 
@@ -119,6 +145,8 @@ links_to_json(const struct plan *plan)
             json_object_put(link, "bits_per_s",
                             rate ? json_integer_create(rate)
                                  : json_null_create());
+            json_object_put(link, "bfd", json_boolean_create(cable->bfd));
+            put_cable_state(link, "state", plan, cable);
             json_array_add(links, link);
         }
     }
@@ -136,19 +164,19 @@ print_json(const struct plan *plan, const struct health *health)
     for (size_t i = 0; i < plan->lab->n_domains; i++) {
         const struct lab_domain *domain = &plan->lab->domains[i];
 
-        json_array_add(domains,
-                       domain_to_json(plan, domain, &health->domains[i]));
+        json_array_add(domains, domain_to_json(health, i));
         for (size_t j = 0; j < domain->n_switches; j++) {
             json_array_add(switches,
                            switch_to_json(plan, &domain->switches[j]));
         }
         for (size_t j = 0; j < domain->n_hosts; j++) {
-            json_array_add(hosts, host_to_json(&domain->hosts[j]));
+            json_array_add(hosts, host_to_json(plan, &domain->hosts[j]));
         }
     }
     json_object_put_string(object, "name", plan->name);
     json_object_put_string(object, "folder", plan->dir);
     json_object_put(object, "ready", json_boolean_create(health->ready));
+    json_object_put(object, "tls", json_boolean_create(plan->lab->tls));
     json_object_put(object, "domains", domains);
     json_object_put(object, "switches", switches);
     json_object_put(object, "hosts", hosts);
@@ -176,10 +204,10 @@ print_domains(const struct lab *lab, const struct health *health)
         const struct domain_health *domain = &health->domains[i];
 
         text_table_add_cell(table, "%s", lab->domains[i].name);
-        text_table_add_cell(table, "%s", domain_state(domain));
+        text_table_add_cell(table, "%s", domain_state(health, i));
         for (int j = 0; j < N_HEALTH_COUNTS; j++) {
             text_table_add_cell(table, "%lld/%lld", domain->found[j],
-                                domain->expected[j]);
+                                domain->wanted[j]);
         }
     }
     text_table_print(table);
@@ -210,6 +238,45 @@ print_hosts(const struct plan *plan)
     text_table_destroy(table);
 }
 
+static void
+format_domain_outages(const struct plan *plan, const struct lab_domain *domain,
+                      struct ds *text)
+{
+    if (outages_has_controller(
+            plan, plan_domain_site(plan, domain, SITE_CONTROLLER))) {
+        ds_put_format(text, "  controller %s: stopped\n", domain->name);
+    }
+    for (size_t i = 0; i < domain->n_switches; i++) {
+        if (outages_has_switch(plan, &domain->switches[i])) {
+            ds_put_format(text, "  switch %s: stopped\n",
+                          domain->switches[i].name);
+        }
+    }
+}
+
+static void
+print_outages(const struct plan *plan)
+{
+    struct ds text = DS_EMPTY_INITIALIZER;
+    const struct cable *cable;
+
+    for (size_t i = 0; i < plan->lab->n_domains; i++) {
+        format_domain_outages(plan, &plan->lab->domains[i], &text);
+    }
+    LIST_FOR_EACH (cable, node, &plan->cables) {
+        enum cable_state state = outages_cable_state(plan, cable);
+
+        if (state != CABLE_UP) {
+            ds_put_format(&text, "  link %s %s: %s\n", cable->ends[0].owner,
+                          cable->ends[1].owner, cable_state_names[state]);
+        }
+    }
+    if (text.length) {
+        printf("\nout of service on purpose:\n%s", ds_cstr(&text));
+    }
+    ds_destroy(&text);
+}
+
 char *
 lab_status(const struct plan *plan, bool json)
 {
@@ -228,6 +295,7 @@ lab_status(const struct plan *plan, bool json)
             putchar('\n');
             print_hosts(plan);
         }
+        print_outages(plan);
     }
     fflush(stdout);
 

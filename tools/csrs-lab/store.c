@@ -221,6 +221,9 @@ store_begin(const struct plan *plan, const struct ds *text)
         error = with_file(folder_create, plan->dir, NETNS_FOLDER);
     }
     if (!error) {
+        error = with_file(folder_create, plan->dir, OUTAGES_FOLDER);
+    }
+    if (!error) {
         error = with_file(family_create, plan->dir, FAMILY_FILE);
     }
     return error ? error : store_join(plan);
@@ -284,6 +287,14 @@ char *
 store_join(const struct plan *plan)
 {
     return with_file(family_join, plan->dir, FAMILY_FILE);
+}
+
+char *
+store_lock(const struct plan *plan)
+{
+    return lock_folder(plan->dir, 0) ? store_join(plan)
+           : errno == ENOENT ? xasprintf("lab %s has gone down", plan->name)
+                             : file_error("lock", plan->dir);
 }
 
 char *

@@ -3,11 +3,14 @@
  *     lab.yaml     the file that the lab was made from
  *     family       marks the lab's processes (netns.h)
  *     netns/SITE   each namespace (plan.h)
+ *     outages/     what is down on purpose (outages.h)
+ *     pki/         the certificate authorities, with TLS (pki.h)
  *     SITE/        the files and sockets of the daemons in that namespace
  *     ready        there once "up" has succeeded
  *
- * "up" and "down" hold a lock on the folder.  Removing a lab needs nothing but
- * what is found in it, so it works at whatever point "up" was killed.
+ * Commands that change a lab hold a lock on the folder.  Removing one needs
+ * nothing but what is found in it, so it works at whatever point "up" was
+ * killed.
  *
  * A function that returns "char *" returns NULL, or else a sentence that the
  * caller frees. */
@@ -56,6 +59,10 @@ char *store_open(const char *wanted, struct plan **) OVS_WARN_UNUSED_RESULT;
 
 /* Makes this process one of the lab's, which end with it. */
 char *store_join(const struct plan *) OVS_WARN_UNUSED_RESULT;
+
+/* Joins, once no other command is changing the lab, and keeps them waiting for
+ * as long as this process lives. */
+char *store_lock(const struct plan *) OVS_WARN_UNUSED_RESULT;
 
 /* Stops the lab's processes, and removes its namespaces and its folder. */
 char *store_remove(const char *name) OVS_WARN_UNUSED_RESULT;

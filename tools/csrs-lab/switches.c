@@ -10,6 +10,7 @@
 #include "svec.h"
 #include "tools/common/files.h"
 #include "tools/csrs-lab/controllers.h"
+#include "tools/csrs-lab/pki.h"
 #include "tools/csrs-lab/plan.h"
 
 struct vswitch
@@ -49,25 +50,42 @@ switches_start(const struct plan *plan)
 }
 
 static void
-add_bridge(struct svec *args, const struct lab_switch *sw,
-           const struct site *controller)
+add_controller(struct svec *args, const struct plan *plan,
+               const struct lab_switch *sw)
 {
+    const struct site *controller =
+        plan_domain_site(plan, sw->domain, SITE_CONTROLLER);
     size_t id = sw - sw->domain->switches;
 
     svec_add(args, "--");
     argv_add_format(args, "--id=@c%" PRIuSIZE, id);
     argv_add(args, "create", "Controller", "connection_mode=out-of-band",
              "max_backoff=1000", NULL);
-    argv_add_format(args, "target=\"tcp:" IP_FMT ":%d\"",
+    argv_add_format(args, "target=\"%s:" IP_FMT ":%d\"",
+                    plan->lab->tls ? "ssl" : "tcp",
                     IP_ARGS(controller->address), CONTROLLER_OPENFLOW_PORT);
+    argv_add(args, "--", "set", "Bridge", sw->name, NULL);
+    argv_add_format(args, "controller=@c%" PRIuSIZE, id);
+}
 
+static void
+add_bridge(struct svec *args, const struct lab_switch *sw)
+{
     argv_add(args, "--", "add-br", sw->name, NULL);
     argv_add(args, "--", "set", "Bridge", sw->name, "datapath_type=netdev",
              "fail_mode=secure", "other_config:disable-in-band=true", NULL);
     argv_add_format(args, "other_config:datapath-id=%016" PRIx64, sw->dpid);
     argv_add_format(args, "other_config:load-window-ms=%d",
                     sw->domain->load_window_s * 1000);
-    argv_add_format(args, "controller=@c%" PRIuSIZE, id);
+}
+
+static void
+add_credentials(struct svec *args, const struct site *site)
+{
+    argv_add(args, "--", "set-ssl", NULL);
+    svec_add_nocopy(args, pki_key(site));
+    svec_add_nocopy(args, pki_certificate(site));
+    svec_add_nocopy(args, pki_authorities(site));
 }
 
 static void
@@ -92,10 +110,13 @@ start_adding_bridges(const struct plan *plan, const struct site *site,
     /* With no QoS of this type on a port, the switch removes its qdisc. */
     argv_add(&args, "--", "--id=@keep", "create", "QoS", "type=linux-noop",
              NULL);
+    if (plan->lab->tls) {
+        add_credentials(&args, site);
+    }
     for (size_t i = 0; i < domain->n_switches; i++) {
         if (plan_switch_site(plan, &domain->switches[i]) == site) {
-            add_bridge(&args, &domain->switches[i],
-                       plan_domain_site(plan, domain, SITE_CONTROLLER));
+            add_bridge(&args, &domain->switches[i]);
+            add_controller(&args, plan, &domain->switches[i]);
         }
     }
     LIST_FOR_EACH (port, node, &site->ports) {
@@ -126,6 +147,29 @@ switches_add_bridges(const struct plan *plan)
         error = xmemdup0(warning, strcspn(warning, "\n"));
     }
     ds_destroy(&output);
+    return error;
+}
+
+/* A bridge empties its tables when it loses its last controller, and again
+ * when it gains its first.  Deleting it would stall the other bridges of its
+ * ovs-vswitchd, for an RCU grace period a port. */
+char *
+switches_set_connected(const struct plan *plan, const struct lab_switch *sw,
+                       bool connected)
+{
+    struct vswitch vswitch = switches_vswitch(plan_switch_site(plan, sw));
+    struct svec args = SVEC_EMPTY_INITIALIZER;
+    char *error = vswitch_check(&vswitch);
+
+    if (connected) {
+        add_controller(&args, plan, sw);
+    } else {
+        argv_add(&args, "del-controller", sw->name, NULL);
+    }
+    if (!error) {
+        error = vswitch_run_tool(&vswitch, "ovs-vsctl", &args, NULL);
+    }
+    svec_destroy(&args);
     return error;
 }
 

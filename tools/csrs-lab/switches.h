@@ -8,6 +8,7 @@
 
 #include "tools/common/vswitch.h"
 
+struct lab_switch;
 struct plan;
 struct site;
 
@@ -16,6 +17,11 @@ char *switches_start(const struct plan *) OVS_WARN_UNUSED_RESULT;
 
 /* Adds the bridges, which dial their controllers at once. */
 char *switches_add_bridges(const struct plan *) OVS_WARN_UNUSED_RESULT;
+
+/* Gives a bridge its controller, or takes it away.  Either change leaves it
+ * with no flows, groups or meters. */
+char *switches_set_connected(const struct plan *, const struct lab_switch *,
+                             bool connected) OVS_WARN_UNUSED_RESULT;
 
 /* Keeps congested links from costing the others packets.  Call it once the
  * switches have sent something.  Where that is forbidden, it warns. */

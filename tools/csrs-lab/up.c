@@ -9,6 +9,8 @@
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/controllers.h"
 #include "tools/csrs-lab/health.h"
+#include "tools/csrs-lab/liveness.h"
+#include "tools/csrs-lab/pki.h"
 #include "tools/csrs-lab/plan.h"
 #include "tools/csrs-lab/store.h"
 #include "tools/csrs-lab/switches.h"
@@ -41,17 +43,12 @@ show_progress(const char *doing)
     }
 }
 
-/* ip and ovs-vswitchd take a few descriptors a port, and tc is in a folder
- * that is not on everybody's PATH. */
+/* ip and ovs-vswitchd take a few descriptors a port. */
 static void
-prepare_for_children(void)
+allow_many_files(void)
 {
-    const char *old_path = getenv("PATH");
-    char *path = xasprintf("%s:/usr/sbin:/sbin", old_path ? old_path : "/bin");
     struct rlimit files;
 
-    setenv("PATH", path, true);
-    free(path);
     if (!getrlimit(RLIMIT_NOFILE, &files)) {
         files.rlim_cur = files.rlim_max;
         setrlimit(RLIMIT_NOFILE, &files);
@@ -97,14 +94,16 @@ build(const struct plan *plan, const struct ds *text, int timeout_s)
         char *(*run)(const struct plan *);
     } steps[] = {
         { "making namespaces and links", wiring_create },
+        { "making certificates", pki_create },
         { "starting controllers", controllers_start },
         { "starting switches", switches_start },
         { "waiting for controllers", controllers_await },
         { "adding bridges", switches_add_bridges },
+        { "starting BFD", liveness_start },
     };
     char *error = store_begin(plan, text);
 
-    prepare_for_children();
+    allow_many_files();
     for (size_t i = 0; !error && i < ARRAY_SIZE(steps); i++) {
         show_progress(steps[i].doing);
         error = steps[i].run(plan);

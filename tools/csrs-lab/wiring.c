@@ -3,13 +3,15 @@
  * any name at all. */
 
 #include "tools/csrs-lab/wiring.h"
+#include <stdlib.h>
 #include "openvswitch/dynamic-string.h"
 #include "packets.h"
 #include "svec.h"
 #include "tools/common/child.h"
 #include "tools/common/interrupt.h"
 #include "tools/common/netns.h"
-#include "tools/csrs-lab/plan.h"
+#include "tools/csrs-lab/liveness.h"
+#include "tools/csrs-lab/outages.h"
 
 #define MANAGEMENT_BRIDGE "bridge"
 
@@ -25,18 +27,23 @@ static void
 start_batch(const struct plan *plan, const struct site *site,
             const char *program, struct ds *commands, struct jobs *jobs)
 {
-    struct svec argv = SVEC_EMPTY_INITIALIZER;
+    struct svec argv = SVEC_EMPTY_INITIALIZER, env = SVEC_EMPTY_INITIALIZER;
+    const char *path = getenv("PATH");
     struct child_spec spec = {
         .argv = &argv,
         .netns = site->netns,
+        .env = &env,
         .dir = plan->dir,
         .input = ds_cstr(commands),
     };
 
+    /* tc is in a folder that is not on everybody's PATH. */
+    argv_add_format(&env, "PATH=%s:/usr/sbin:/sbin", path ? path : "/bin");
     if (commands->length) {
         argv_add(&argv, program, "-batch", "-", NULL);
         jobs_start(jobs, &spec);
     }
+    svec_destroy(&env);
     svec_destroy(&argv);
     ds_destroy(commands);
 }
@@ -136,6 +143,16 @@ put_port_setup(struct ds *commands, const struct port *port)
     }
 }
 
+/* Frames that match skip both the queue and the shaper. */
+static void
+put_bypass(struct ds *commands, const struct port *port, const char *match)
+{
+    ds_put_format(commands,
+                  "filter add dev %s parent 1: protocol all"
+                  " u32 match %s flowid 1:0\n",
+                  port->name, match);
+}
+
 static void
 put_shaping(struct ds *commands, const struct port *port)
 {
@@ -147,14 +164,19 @@ put_shaping(struct ds *commands, const struct port *port)
         return;
     }
 
-    /* tbf insists on a limit in bytes, which the inner queue then replaces. */
+    burst_bytes = MIN(MAX(burst_bytes, 2 * frame_bytes), INT32_MAX);
     ds_put_format(commands,
-                  "qdisc add dev %s root handle 1: tbf rate %" PRIu64 "bit"
-                  " burst %" PRIu64 " limit %" PRIu64 "\n"
+                  "qdisc replace dev %s root handle 1: htb default 1\n"
+                  "class add dev %s parent 1: classid 1:1 htb"
+                  " rate %" PRIu64 "bit burst %" PRIu64 " cburst %" PRIu64
+                  " quantum %" PRIu64 "\n"
                   "qdisc add dev %s parent 1:1 pfifo limit %d\n",
-                  port->name, config->bits_per_s,
-                  MIN(MAX(burst_bytes, 2 * frame_bytes), INT32_MAX),
-                  frame_bytes, port->name, QUEUE_PACKETS);
+                  port->name, port->name, config->bits_per_s, burst_bytes,
+                  burst_bytes, frame_bytes, port->name, QUEUE_PACKETS);
+
+    /* Or else congestion would pass for a failure.  The second is LLDP. */
+    put_bypass(commands, port, "ether dst " BFD_MAC);
+    put_bypass(commands, port, "u16 0x88cc 0xffff at -2");
 }
 
 static void
@@ -195,4 +217,84 @@ wiring_create(const struct plan *plan)
         start_site_setup(plan, site, &jobs);
     }
     return jobs_finish(&jobs, NULL);
+}
+
+/* Changes to a running lab. */
+
+typedef void put_port_func(struct ds *commands, const struct plan *,
+                           const struct port *);
+
+/* Runs 'program' on both ends of 'cables', in one batch for each site. */
+static char *
+change_ports(const struct plan *plan, const struct cables *cables,
+             const char *program, put_port_func *put_port)
+{
+    struct jobs jobs = JOBS_INITIALIZER;
+    const struct site *site;
+
+    LIST_FOR_EACH (site, node, &plan->sites) {
+        struct ds commands = DS_EMPTY_INITIALIZER;
+
+        for (size_t i = 0; i < cables->n; i++) {
+            for (int end = 0; end < 2; end++) {
+                const struct port *port = &cables->cables[i]->ends[end];
+
+                if (port->site == site) {
+                    put_port(&commands, plan, port);
+                }
+            }
+        }
+        start_batch(plan, site, program, &commands, &jobs);
+    }
+    return jobs_finish(&jobs, NULL);
+}
+
+static void
+put_carrier(struct ds *commands, const struct plan *plan,
+            const struct port *port)
+{
+    if (port->sw) {
+        ds_put_format(commands, "link set dev %s %s\n", port->name,
+                      outages_port_is_up(plan, port) ? "up" : "down");
+    }
+}
+
+/* Unlike a full queue, this one does not tell the sender. */
+static void
+put_blackhole(struct ds *commands, const struct plan *plan OVS_UNUSED,
+              const struct port *port)
+{
+    ds_put_format(commands, "qdisc replace dev %s root handle 2: blackhole\n",
+                  port->name);
+}
+
+/* The black hole clears away whatever is there, which may be nothing. */
+static void
+put_usual_queue(struct ds *commands, const struct plan *plan,
+                const struct port *port)
+{
+    put_blackhole(commands, plan, port);
+    if (port->cable->config.bits_per_s) {
+        put_shaping(commands, port);
+    } else {
+        ds_put_format(commands, "qdisc delete dev %s root\n", port->name);
+    }
+}
+
+char *
+wiring_update_carriers(const struct plan *plan, const struct cables *cables)
+{
+    return change_ports(plan, cables, "ip", put_carrier);
+}
+
+char *
+wiring_drop_all(const struct plan *plan, const struct cables *cables)
+{
+    return change_ports(plan, cables, "tc", put_blackhole);
+}
+
+char *
+wiring_restore_queues(const struct plan *plan, const struct cables *cables)
+{
+    return change_ports(plan, cables, "tc", put_usual_queue);
 }

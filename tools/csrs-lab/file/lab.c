@@ -342,19 +342,67 @@ read_domains(struct lab *lab, const struct ynode *map,
     }
 }
 
+/* Leaves '*value' alone if there is no 'node'. */
+static void
+read_bool(const struct ynode *node, bool *value)
+{
+    static const char *const words[] = { "false", "true", "off", "on",
+                                         "no",    "yes",  NULL };
+    int index;
+
+    if (ynode_keyword(node, words, &index)) {
+        *value = index % 2;
+    }
+}
+
+/* '*first' is the first "tls" key so far, if there has been one. */
+static void
+read_tls_key(struct lab *lab, const struct ynode *map,
+             const struct ynode **first)
+{
+    const struct ynode *node = ynode_get(map, "tls");
+    bool tls = lab->tls;
+
+    read_bool(node, &tls);
+    if (!*first) {
+        *first = node;
+        lab->tls = tls;
+    } else if (tls != lab->tls) {
+        ynode_fail(node,
+                   "line %d says otherwise; a lab uses TLS everywhere or "
+                   "nowhere",
+                   (*first)->line);
+    }
+}
+
+static void
+read_tls(struct lab *lab, const struct ynode *root)
+{
+    const struct ynode *domains = ynode_get(root, "domains");
+    const struct ynode *first = NULL;
+
+    read_tls_key(lab, root, &first);
+    read_tls_key(lab, ynode_get(root, "controller"), &first);
+    YNODE_FOR_EACH_ENTRY (entry, domains) {
+        read_tls_key(lab, ynode_get(entry, "controller"), &first);
+    }
+}
+
 static void
 read_link(struct lab *lab, const struct ynode *item,
-          struct port_config defaults)
+          const struct lab_link *defaults)
 {
     struct lab_link *link = &lab->links[lab->n_links++];
     const struct ynode *ends = item;
 
-    link->port = defaults;
+    *link = *defaults;
     if (item->type == YNODE_MAP) {
-        ynode_check_keys(item, YKEYS("ends", "bandwidth", "mtu", "load"));
+        ynode_check_keys(item,
+                         YKEYS("ends", "bandwidth", "mtu", "load", "bfd"));
         ends = ynode_require(item, "ends");
         config_read_port(item, &link->port);
         ynode_rate(ynode_get(item, "load"), &link->load_bits_per_s);
+        read_bool(ynode_get(item, "bfd"), &link->bfd);
     }
     if (!ends || ends->type != YNODE_LIST || ynode_count(ends) != 2) {
         ynode_fail(ends, "a link joins two switches; write it as [s1, s2]");
@@ -372,10 +420,10 @@ read_link(struct lab *lab, const struct ynode *item,
 static void
 read_lab(struct lab *lab, const struct ynode *root)
 {
-    struct port_config port = { .mtu = LAB_LINK_MTU };
+    struct lab_link usual = { .port.mtu = LAB_LINK_MTU, .bfd = true };
 
-    ynode_check_keys(
-        root, YKEYS("name", "defaults", "controller", "domains", "links"));
+    ynode_check_keys(root, YKEYS("name", "defaults", "controller", "tls",
+                                 "bfd", "domains", "links"));
 
     const struct ynode *name = ynode_get(root, "name");
     lab->name = nullable_xstrdup(ynode_string(name));
@@ -385,15 +433,17 @@ read_lab(struct lab *lab, const struct ynode *root)
 
     const struct ynode *defaults = ynode_get(root, "defaults");
     ynode_check_keys(defaults, YKEYS("bandwidth", "mtu"));
-    config_read_port(defaults, &port);
+    config_read_port(defaults, &usual.port);
+    read_bool(ynode_get(root, "bfd"), &usual.bfd);
 
     read_domains(lab, ynode_require(root, "domains"),
                  ynode_get(root, "controller"));
+    read_tls(lab, root);
 
     const struct ynode *links = ynode_get(root, "links");
     lab->links = xcalloc(ynode_count(links), sizeof *lab->links);
     YNODE_FOR_EACH_ITEM (item, links) {
-        read_link(lab, item, port);
+        read_link(lab, item, &usual);
     }
 }
 

@@ -54,6 +54,7 @@ struct lab_link {
     struct lab_switch *ends[2];
     struct port_config port;  /* No rate means unshaped. */
     uint64_t load_bits_per_s; /* Stands for a measured load, both ways. */
+    bool bfd;
 };
 
 struct lab {
@@ -62,6 +63,7 @@ struct lab {
     size_t n_domains;
     struct lab_link *links;
     size_t n_links;
+    bool tls;
 
     struct shash domains_by_name;
     struct shash switches_by_name;

@@ -1,0 +1,239 @@
+#include "tools/csrs-lab/liveness.h"
+#include <stdlib.h>
+#include "svec.h"
+#include "timeval.h"
+#include "tools/common/interrupt.h"
+#include "tools/csrs-lab/outages.h"
+#include "tools/csrs-lab/switches.h"
+#include "util.h"
+
+/* A session fails after three intervals of silence. */
+#define INTERVAL_MS 120
+
+#define LOOK_INTERVAL_MS 25
+#define NUDGE_INTERVAL_MS 250
+#define START_TIMEOUT_MS 1500
+
+/* Which ends of a cable to configure. */
+enum ends {
+    FIRST_END = 1 << 0,
+    SECOND_END = 1 << 1,
+    BOTH_ENDS = FIRST_END | SECOND_END,
+};
+
+typedef void put_command_func(struct svec *args, const struct port *);
+
+static void
+put_enable(struct svec *args, const struct port *port)
+{
+    /* Without the address, a switch takes every datagram for port 3784 as its
+     * own, including those of hosts. */
+    argv_add(args, "--", "set", "Interface", port->name, "bfd:enable=true",
+             "bfd:bfd_remote_dst_mac=\"" BFD_MAC "\"", NULL);
+    argv_add_format(args, "bfd:min_tx=%d", INTERVAL_MS);
+    argv_add_format(args, "bfd:min_rx=%d", INTERVAL_MS);
+}
+
+/* A session that is not up sends once a second, so its handshake takes up to
+ * three.  But once it has heard its peer, any change to its timers makes it
+ * poll at once, and the peer answer at once.  This timer is too long to have
+ * any other effect before it is removed again. */
+static void
+put_nudge(struct svec *args, const struct port *port)
+{
+    argv_add(args, "--", "set", "Interface", port->name,
+             "bfd:decay_min_rx=1000000", NULL);
+}
+
+static void
+put_end_of_nudge(struct svec *args, const struct port *port)
+{
+    argv_add(args, "--", "remove", "Interface", port->name, "bfd",
+             "decay_min_rx", NULL);
+}
+
+/* One transaction for each site. */
+static char *
+configure(const struct plan *plan, const struct cables *cables, enum ends ends,
+          put_command_func *put_command)
+{
+    struct jobs jobs = JOBS_INITIALIZER;
+    const struct site *site;
+
+    LIST_FOR_EACH (site, node, &plan->sites) {
+        struct vswitch vswitch = switches_vswitch(site);
+        struct svec args = SVEC_EMPTY_INITIALIZER;
+
+        for (size_t i = 0; i < cables->n; i++) {
+            for (int end = 0; end < 2; end++) {
+                const struct port *port = &cables->cables[i]->ends[end];
+
+                if (port->site == site && ends & (1 << end)) {
+                    put_command(&args, port);
+                }
+            }
+        }
+        if (args.n) {
+            vswitch_start_tool(&vswitch, "ovs-vsctl", &args, &jobs);
+        }
+        svec_destroy(&args);
+    }
+    return jobs_finish(&jobs, NULL);
+}
+
+static char *
+nudge(const struct plan *plan, const struct cables *cables)
+{
+    char *error = configure(plan, cables, BOTH_ENDS, put_nudge);
+
+    return error ? error
+                 : configure(plan, cables, BOTH_ENDS, put_end_of_nudge);
+}
+
+/* What one end says of its session. */
+struct session {
+    bool exists; /* The user may have turned it off. */
+    bool has_heard_peer;
+    bool is_up;
+    int own_interval_ms;
+    int peer_interval_ms;
+};
+
+static const char *
+field(const char *report, const char *label)
+{
+    const char *line = strstr(report, label);
+
+    return line ? line + strlen(label) : "";
+}
+
+static struct session
+read_session(const struct port *port)
+{
+    struct vswitch vswitch = switches_vswitch(port->site);
+    struct session session = { .exists = false };
+    char *name = CONST_CAST(char *, port->name);
+    char *report;
+
+    free(vswitch_ask(&vswitch, "bfd/show", 1, &name, &report));
+    if (report) {
+        const char *state = field(report, "Local Session State: ");
+
+        session.exists = true;
+        session.is_up = !strncmp(state, "up", 2);
+        session.has_heard_peer = session.is_up || !strncmp(state, "init", 4);
+        ovs_scan(field(report, "Local Minimum TX Interval: "), "%d",
+                 &session.own_interval_ms);
+        ovs_scan(field(report, "Remote Minimum TX Interval: "), "%d",
+                 &session.peer_interval_ms);
+        free(report);
+    }
+    return session;
+}
+
+/* An end that is up still allows three seconds of silence, until its peer has
+ * told it of the shorter interval. */
+static bool
+is_at_speed(const struct session *near, const struct session *far)
+{
+    return near->is_up && near->peer_interval_ms == far->own_interval_ms;
+}
+
+/* Adds to 'begun' those of the late that a nudge would help. */
+static void
+look(const struct plan *plan, const struct cables *cables, struct cables *late,
+     struct cables *begun)
+{
+    for (size_t i = 0; i < cables->n; i++) {
+        const struct cable *cable = cables->cables[i];
+
+        if (!cable->bfd || !outages_cable_works(plan, cable)) {
+            continue;
+        }
+
+        struct session a = read_session(&cable->ends[0]);
+        struct session b = read_session(&cable->ends[1]);
+        if (a.exists && b.exists
+            && !(is_at_speed(&a, &b) && is_at_speed(&b, &a))) {
+            cables_add(late, cable);
+            if (a.has_heard_peer || b.has_heard_peer) {
+                cables_add(begun, cable);
+            }
+        }
+    }
+}
+
+static struct cables
+cables_with_bfd(const struct plan *plan)
+{
+    struct cables cables = CABLES_INITIALIZER;
+    const struct cable *cable;
+
+    LIST_FOR_EACH (cable, node, &plan->cables) {
+        if (cable->bfd) {
+            cables_add(&cables, cable);
+        }
+    }
+    return cables;
+}
+
+void
+liveness_find_late(const struct plan *plan, struct cables *late)
+{
+    struct cables all = cables_with_bfd(plan), begun = CABLES_INITIALIZER;
+
+    look(plan, &all, late, &begun);
+    cables_destroy(&begun);
+    cables_destroy(&all);
+}
+
+char *
+liveness_describe_late(const struct cable *cable)
+{
+    return xasprintf("BFD between %s and %s is not up", cable->ends[0].owner,
+                     cable->ends[1].owner);
+}
+
+char *
+liveness_await(const struct plan *plan, const struct cables *cables,
+               int timeout_ms, struct cables *late)
+{
+    long long int deadline = time_msec() + timeout_ms;
+    long long int next_nudge = 0;
+    struct cables begun = CABLES_INITIALIZER;
+    char *error = NULL;
+
+    while (!error) {
+        late->n = begun.n = 0;
+        look(plan, cables, late, &begun);
+        if (!late->n || time_msec() > deadline) {
+            break;
+        }
+        if (begun.n && time_msec() >= next_nudge) {
+            error = nudge(plan, &begun);
+            next_nudge = time_msec() + NUDGE_INTERVAL_MS;
+        } else {
+            error = interrupt_sleep(LOOK_INTERVAL_MS);
+        }
+    }
+    cables_destroy(&begun);
+    return error;
+}
+
+/* A new session sends at once.  The ends start in turn, so that the first is
+ * there to hear the second. */
+char *
+liveness_start(const struct plan *plan)
+{
+    struct cables cables = cables_with_bfd(plan), late = CABLES_INITIALIZER;
+    char *error = configure(plan, &cables, FIRST_END, put_enable);
+    if (!error) {
+        error = configure(plan, &cables, SECOND_END, put_enable);
+    }
+    if (!error) {
+        error = liveness_await(plan, &cables, START_TIMEOUT_MS, &late);
+    }
+    cables_destroy(&late);
+    cables_destroy(&cables);
+    return error;
+}

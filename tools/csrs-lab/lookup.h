@@ -1,0 +1,24 @@
+/* Finds the part of a lab that a user has named.
+ *
+ * Each function returns NULL, or else a sentence that the caller frees. */
+
+#ifndef CSRS_LAB_LOOKUP_H
+#define CSRS_LAB_LOOKUP_H 1
+
+#include "tools/csrs-lab/plan.h"
+
+/* "DOMAIN" or "DOMAIN.N". */
+char *lookup_controller(const struct plan *, const char *name,
+                        const struct site **) OVS_WARN_UNUSED_RESULT;
+char *lookup_switch(const struct plan *, const char *name,
+                    const struct lab_switch **) OVS_WARN_UNUSED_RESULT;
+
+/* The site of a host, a switch or a controller. */
+char *lookup_node(const struct plan *, const char *name, const struct site **)
+    OVS_WARN_UNUSED_RESULT;
+
+/* Adds every cable between two switches, or a host and its switch. */
+char *lookup_cables(const struct plan *, const char *a, const char *b,
+                    struct cables *) OVS_WARN_UNUSED_RESULT;
+
+#endif /* tools/csrs-lab/lookup.h */
