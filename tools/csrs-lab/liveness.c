@@ -1,5 +1,6 @@
 #include "tools/csrs-lab/liveness.h"
 #include <stdlib.h>
+#include "random.h"
 #include "svec.h"
 #include "timeval.h"
 #include "tools/common/interrupt.h"
@@ -10,9 +11,11 @@
 /* A session fails after three intervals of silence. */
 #define INTERVAL_MS 120
 
-#define LOOK_INTERVAL_MS 25
-#define NUDGE_INTERVAL_MS 250
-#define START_TIMEOUT_MS 1500
+/* That many instead, while a session is being nudged. */
+#define NUDGE_MULTIPLIER 99
+
+#define LOOK_INTERVAL_MS 40
+#define START_TIMEOUT_MS 2500
 
 /* Which ends of a cable to configure. */
 enum ends {
@@ -37,18 +40,21 @@ put_enable(struct svec *args, const struct port *port)
 /* A session that is not up sends once a second, so its handshake takes up to
  * three.  But once it has heard its peer, any change to its timers makes it
  * poll at once, and the peer answer at once.  This timer is too long to have
- * any other effect before it is removed again. */
+ * any other effect.  A poll promises the short interval before the session
+ * keeps to it, so the peer is told to be patient meanwhile. */
 static void
 put_nudge(struct svec *args, const struct port *port)
 {
-    argv_add(args, "--", "set", "Interface", port->name,
-             "bfd:decay_min_rx=1000000", NULL);
+    argv_add(args, "--", "set", "Interface", port->name, NULL);
+    argv_add_format(args, "bfd:mult=%d", NUDGE_MULTIPLIER);
+    argv_add_format(args, "bfd:decay_min_rx=%d",
+                    1000000 + random_range(1000000));
 }
 
 static void
 put_end_of_nudge(struct svec *args, const struct port *port)
 {
-    argv_add(args, "--", "remove", "Interface", port->name, "bfd",
+    argv_add(args, "--", "remove", "Interface", port->name, "bfd", "mult",
              "decay_min_rx", NULL);
 }
 
@@ -81,22 +87,14 @@ configure(const struct plan *plan, const struct cables *cables, enum ends ends,
     return jobs_finish(&jobs, NULL);
 }
 
-static char *
-nudge(const struct plan *plan, const struct cables *cables)
-{
-    char *error = configure(plan, cables, BOTH_ENDS, put_nudge);
-
-    return error ? error
-                 : configure(plan, cables, BOTH_ENDS, put_end_of_nudge);
-}
-
 /* What one end says of its session. */
 struct session {
     bool exists; /* The user may have turned it off. */
     bool has_heard_peer;
     bool is_up;
-    int own_interval_ms;
-    int peer_interval_ms;
+    int own_interval_ms, peer_interval_ms;
+    int own_multiplier, peer_multiplier;
+    int next_packet_ms; /* From now. */
 };
 
 static const char *
@@ -105,6 +103,12 @@ field(const char *report, const char *label)
     const char *line = strstr(report, label);
 
     return line ? line + strlen(label) : "";
+}
+
+static int
+number_field(const char *report, const char *label)
+{
+    return strtol(field(report, label), NULL, 10);
 }
 
 static struct session
@@ -122,10 +126,14 @@ read_session(const struct port *port)
         session.exists = true;
         session.is_up = !strncmp(state, "up", 2);
         session.has_heard_peer = session.is_up || !strncmp(state, "init", 4);
-        ovs_scan(field(report, "Local Minimum TX Interval: "), "%d",
-                 &session.own_interval_ms);
-        ovs_scan(field(report, "Remote Minimum TX Interval: "), "%d",
-                 &session.peer_interval_ms);
+        session.own_interval_ms =
+            number_field(report, "Local Minimum TX Interval:");
+        session.peer_interval_ms =
+            number_field(report, "Remote Minimum TX Interval:");
+        session.own_multiplier = number_field(report, "  Detect Multiplier:");
+        session.peer_multiplier =
+            number_field(report, "Remote Detect Multiplier:");
+        session.next_packet_ms = number_field(report, "Next TX Time: now");
         free(report);
     }
     return session;
@@ -136,55 +144,52 @@ read_session(const struct port *port)
 static bool
 is_at_speed(const struct session *near, const struct session *far)
 {
-    return near->is_up && near->peer_interval_ms == far->own_interval_ms;
+    return near->is_up && near->peer_interval_ms == far->own_interval_ms
+           && near->next_packet_ms <= near->own_interval_ms;
 }
 
-/* Adds to 'begun' those of the late that a nudge would help. */
-static void
-look(const struct plan *plan, const struct cables *cables, struct cables *late,
-     struct cables *begun)
+enum progress {
+    WAITING, /* For a packet that nothing will bring sooner. */
+    SLOW,    /* A nudge would help. */
+    NUDGED,  /* At speed, but the nudge is still in force. */
+    COMPLETE,
+};
+
+static enum progress
+look(const struct plan *plan, const struct cable *cable)
 {
-    for (size_t i = 0; i < cables->n; i++) {
-        const struct cable *cable = cables->cables[i];
-
-        if (!cable->bfd || !outages_cable_works(plan, cable)) {
-            continue;
-        }
-
-        struct session a = read_session(&cable->ends[0]);
-        struct session b = read_session(&cable->ends[1]);
-        if (a.exists && b.exists
-            && !(is_at_speed(&a, &b) && is_at_speed(&b, &a))) {
-            cables_add(late, cable);
-            if (a.has_heard_peer || b.has_heard_peer) {
-                cables_add(begun, cable);
-            }
-        }
+    if (!cable->bfd || !outages_cable_works(plan, cable)) {
+        return COMPLETE;
     }
-}
 
-static struct cables
-cables_with_bfd(const struct plan *plan)
-{
-    struct cables cables = CABLES_INITIALIZER;
-    const struct cable *cable;
-
-    LIST_FOR_EACH (cable, node, &plan->cables) {
-        if (cable->bfd) {
-            cables_add(&cables, cable);
-        }
+    struct session a = read_session(&cable->ends[0]);
+    struct session b = read_session(&cable->ends[1]);
+    if (!a.exists || !b.exists) {
+        return COMPLETE;
     }
-    return cables;
+    if (!is_at_speed(&a, &b) || !is_at_speed(&b, &a)) {
+        return a.has_heard_peer || b.has_heard_peer ? SLOW : WAITING;
+    }
+    if (a.own_multiplier == NUDGE_MULTIPLIER
+        || b.own_multiplier == NUDGE_MULTIPLIER) {
+        return NUDGED;
+    }
+    return a.peer_multiplier == b.own_multiplier
+                   && b.peer_multiplier == a.own_multiplier
+               ? COMPLETE
+               : WAITING;
 }
 
 void
 liveness_find_late(const struct plan *plan, struct cables *late)
 {
-    struct cables all = cables_with_bfd(plan), begun = CABLES_INITIALIZER;
+    const struct cable *cable;
 
-    look(plan, &all, late, &begun);
-    cables_destroy(&begun);
-    cables_destroy(&all);
+    LIST_FOR_EACH (cable, node, &plan->cables) {
+        if (look(plan, cable) != COMPLETE) {
+            cables_add(late, cable);
+        }
+    }
 }
 
 char *
@@ -194,29 +199,54 @@ liveness_describe_late(const struct cable *cable)
                      cable->ends[1].owner);
 }
 
+/* Gives each of 'cables' what it needs next, and fills 'late' anew. */
+static char *
+advance(const struct plan *plan, const struct cables *cables, bool may_nudge,
+        struct cables *late)
+{
+    struct cables slow = CABLES_INITIALIZER, done = CABLES_INITIALIZER;
+
+    late->n = 0;
+    for (size_t i = 0; i < cables->n; i++) {
+        const struct cable *cable = cables->cables[i];
+        enum progress progress = look(plan, cable);
+
+        if (progress == COMPLETE) {
+            continue;
+        }
+        cables_add(late, cable);
+        if (progress == NUDGED || !may_nudge) {
+            cables_add(&done, cable);
+        } else if (progress == SLOW) {
+            cables_add(&slow, cable);
+        }
+    }
+
+    char *error = configure(plan, &slow, BOTH_ENDS, put_nudge);
+    if (!error) {
+        error = configure(plan, &done, BOTH_ENDS, put_end_of_nudge);
+    }
+    cables_destroy(&done);
+    cables_destroy(&slow);
+    return error;
+}
+
 char *
 liveness_await(const struct plan *plan, const struct cables *cables,
                int timeout_ms, struct cables *late)
 {
     long long int deadline = time_msec() + timeout_ms;
-    long long int next_nudge = 0;
-    struct cables begun = CABLES_INITIALIZER;
     char *error = NULL;
 
     while (!error) {
-        late->n = begun.n = 0;
-        look(plan, cables, late, &begun);
-        if (!late->n || time_msec() > deadline) {
+        bool in_time = time_msec() < deadline;
+
+        error = advance(plan, cables, in_time, late);
+        if (error || !late->n || !in_time) {
             break;
         }
-        if (begun.n && time_msec() >= next_nudge) {
-            error = nudge(plan, &begun);
-            next_nudge = time_msec() + NUDGE_INTERVAL_MS;
-        } else {
-            error = interrupt_sleep(LOOK_INTERVAL_MS);
-        }
+        error = interrupt_sleep(LOOK_INTERVAL_MS);
     }
-    cables_destroy(&begun);
     return error;
 }
 
@@ -225,7 +255,15 @@ liveness_await(const struct plan *plan, const struct cables *cables,
 char *
 liveness_start(const struct plan *plan)
 {
-    struct cables cables = cables_with_bfd(plan), late = CABLES_INITIALIZER;
+    struct cables cables = CABLES_INITIALIZER, late = CABLES_INITIALIZER;
+    const struct cable *cable;
+
+    LIST_FOR_EACH (cable, node, &plan->cables) {
+        if (cable->bfd) {
+            cables_add(&cables, cable);
+        }
+    }
+
     char *error = configure(plan, &cables, FIRST_END, put_enable);
     if (!error) {
         error = configure(plan, &cables, SECOND_END, put_enable);
