@@ -1,19 +1,12 @@
 /* controller-lite: the daemon that runs one domain. */
 
-#include <errno.h>
 #include <getopt.h>
-#include <sys/resource.h>
-#include <sys/stat.h>
-#include "controller-lite/admin/admin.h"
-#include "controller-lite/openflow/openflow.h"
-#include "controller-lite/peering/peering.h"
+#include "controller-lite/service/reload.h"
+#include "controller-lite/service/service.h"
+#include "controller-lite/transport/tls.h"
 #include "daemon.h"
 #include "fatal-signal.h"
-#include "openvswitch/poll-loop.h"
 #include "openvswitch/vlog.h"
-#include "stream.h"
-#include "timeval.h"
-#include "unixctl.h"
 #include "util.h"
 
 #define EXIT_USAGE 2
@@ -96,121 +89,12 @@ parse_options(int argc, char *argv[])
     return options;
 }
 
-static void
-exit_on_error(const char *file_name, const char *error)
-{
-    if (error) {
-        ovs_fatal(0, "%s: %s", file_name, error);
-    }
-}
-
-/* Binding a socket would silently take the name from a running controller. */
-static struct unixctl_server *
-open_control_socket(const struct options *options, const char *domain)
-{
-    char *given = options->socket_name ? xstrdup(options->socket_name)
-                                       : config_control_socket(domain);
-    char *name = abs_file_name(NULL, given);
-    struct unixctl_server *server;
-    struct stream *other;
-
-    if (!options->socket_name && mkdir(config_run_dir(), 0755)
-        && errno != EEXIST) {
-        ovs_fatal(errno, "cannot make %s; set CSRS_RUNDIR or --unixctl",
-                  config_run_dir());
-    }
-
-    char *stream_name = xasprintf("unix:%s", name);
-    if (!stream_open(stream_name, &other, 0)) {
-        ovs_fatal(0, "a controller already answers at %s", name);
-    }
-
-    int error = unixctl_server_create(name, &server);
-    if (error) {
-        ovs_fatal(error, "cannot listen at %s", name);
-    }
-    free(stream_name);
-    free(name);
-    free(given);
-    return server;
-}
-
-/* Each switch takes a descriptor, and the usual soft limit is 1,024. */
-static void
-raise_descriptor_limit(void)
-{
-    struct rlimit limit;
-
-    if (!getrlimit(RLIMIT_NOFILE, &limit)) {
-        limit.rlim_cur = limit.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &limit);
-    }
-}
-
-static void
-request_exit(struct unixctl_conn *conn, int argc OVS_UNUSED,
-             const char *argv[] OVS_UNUSED, void *exiting)
-{
-    *(bool *) exiting = true;
-    unixctl_command_reply(conn, NULL);
-}
-
-static void
-run(const struct options *options, const struct config *config)
-{
-    struct controller *controller =
-        controller_create(config, time_wall_msec(), time_msec());
-    struct openflow *openflow;
-    struct peering *peering;
-
-    exit_on_error(options->file_name,
-                  openflow_open(config, controller, &openflow));
-    exit_on_error(options->file_name,
-                  peering_open(config, controller_model(controller),
-                               controller_flood(controller),
-                               controller_mailbox(controller), &peering));
-
-    struct unixctl_server *unixctl =
-        open_control_socket(options, config->domain);
-    struct admin admin;
-    bool exiting = false;
-
-    admin_init(&admin, controller, peering);
-    unixctl_command_register("exit", "", 0, 0, request_exit, &exiting);
-    daemonize_complete();
-
-    for (;;) {
-        long long int now = time_msec();
-
-        controller_set_time(controller, now);
-        openflow_run(openflow, now);
-        peering_receive(peering, now);
-        poll_timer_wait_until(controller_run(controller));
-        unixctl_server_run(unixctl);
-        admin_run(&admin);
-        peering_send(peering, now);
-        if (exiting) {
-            break;
-        }
-
-        openflow_wait(openflow);
-        peering_wait(peering);
-        unixctl_server_wait(unixctl);
-        poll_block();
-    }
-
-    admin_destroy(&admin);
-    unixctl_server_destroy(unixctl);
-    peering_close(peering);
-    openflow_close(openflow);
-    controller_destroy(controller);
-}
-
 int
 main(int argc, char *argv[])
 {
     set_program_name(argv[0]);
     fatal_ignore_sigpipe();
+    reload_init();
 
     struct options options = parse_options(argc, argv);
     struct config *config;
@@ -221,13 +105,12 @@ main(int argc, char *argv[])
         free(error);
         return EXIT_FAILURE;
     }
+    tls_warn(config);
     if (options.check_only) {
         printf("%s: ok\n", options.file_name);
+        config_destroy(config);
     } else {
-        raise_descriptor_limit();
-        daemonize_start(false);
-        run(&options, config);
+        service_run(config, options.socket_name);
     }
-    config_destroy(config);
     return EXIT_SUCCESS;
 }

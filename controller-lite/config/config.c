@@ -1,6 +1,7 @@
 #include "controller-lite/config/config.h"
 #include <arpa/inet.h>
 #include <stdlib.h>
+#include "controller-lite/config/credentials.h"
 #include "controller-lite/config/settings.h"
 #include "controller-lite/config/yaml-doc.h"
 #include "packets.h"
@@ -168,15 +169,17 @@ read_endpoint(const struct ynode *node, int usual_port, bool listening,
 }
 
 static struct endpoint
-read_listener(const struct ynode *root, const struct ynode *node, int port)
+read_listener(const struct ynode *root, const struct ynode *node, int port,
+              int *line)
 {
     struct endpoint endpoint = { htonl(INADDR_LOOPBACK), port };
 
+    *line = node ? node->line : 1;
     if (read_endpoint(node, port, true, &endpoint)
         && !is_loopback(endpoint.addr) && !ynode_get(root, "tls")) {
         ynode_fail(node,
-                   "anybody who reaches %s could take over the domain; add "
-                   "\"tls: off\" to listen beyond loopback all the same",
+                   "anybody who reaches %s could take over the domain; set up "
+                   "\"tls\", or add \"tls: off\" to listen there all the same",
                    node->text);
     }
     return endpoint;
@@ -189,9 +192,11 @@ read_listen(const struct ynode *root, struct config *config)
     ynode_check_keys(listen, YKEYS("openflow", "peers"));
 
     struct endpoint openflow =
-        read_listener(root, ynode_get(listen, "openflow"), OPENFLOW_PORT);
+        read_listener(root, ynode_get(listen, "openflow"), OPENFLOW_PORT,
+                      &config->listen_openflow_line);
     struct endpoint peers =
-        read_listener(root, ynode_get(listen, "peers"), PEERING_PORT);
+        read_listener(root, ynode_get(listen, "peers"), PEERING_PORT,
+                      &config->listen_peers_line);
     if (openflow.port == peers.port
         && (openflow.addr == peers.addr || !openflow.addr || !peers.addr)) {
         ynode_fail(listen, "openflow and peers cannot share port %d",
@@ -199,6 +204,20 @@ read_listen(const struct ynode *root, struct config *config)
     }
     config->listen_openflow = endpoint_to_string(openflow);
     config->listen_peers = endpoint_to_string(peers);
+}
+
+static void
+read_tls(const struct ynode *tls, struct config *config)
+{
+    if (!config->has_tls) {
+        return;
+    }
+    if (tls->type == YNODE_MAP) {
+        config->credentials = credentials_read(tls, config->file_name);
+    } else {
+        ynode_fail(tls, "write {key: FILE, certificate: FILE, ca: FILE}, or "
+                        "off");
+    }
 }
 
 /* 'owners' maps each address seen so far to its domain. */
@@ -283,10 +302,47 @@ read_ports(const struct ynode *ports, struct config *config)
 
 /* The whole file. */
 
+static void
+refuse_change(const struct ynode *root, const char *key, const char *was)
+{
+    const struct ynode *node = ynode_get(root, key);
+
+    ynode_fail(node ? node : root, "a change from \"%s: %s\" needs a restart",
+               key, was);
+}
+
+/* Every switch's entries, and other domains' too, are built on these. */
+static void
+check_changes(const struct ynode *root, const struct config *old,
+              const struct config *new)
+{
+    char locators[PREFIX_STRLEN];
+
+    if (!nullable_string_is_equal(old->domain, new->domain)) {
+        refuse_change(root, "domain", old->domain);
+    }
+    if (old->locators.addr != new->locators.addr
+        || old->locators.len != new->locators.len) {
+        refuse_change(root, "locators",
+                      prefix_format(old->locators, locators));
+    }
+    if (old->forwarding != new->forwarding) {
+        refuse_change(root, "forwarding", forwarding_names[old->forwarding]);
+    }
+}
+
 char *
 config_load(const char *file_name, struct config **configp)
 {
+    return config_reload(file_name, NULL, configp);
+}
+
+char *
+config_reload(const char *file_name, const struct config *running,
+              struct config **configp)
+{
     struct config *config = xzalloc(sizeof *config);
+    config->file_name = xstrdup(file_name);
     shash_init(&config->peers);
     shash_init(&config->ports);
 
@@ -301,9 +357,13 @@ config_load(const char *file_name, struct config **configp)
     read_prefix(ynode_require(root, "locators"), config->subnets,
                 config->n_subnets, &config->locators);
     settings_read(root, config);
+    read_tls(ynode_get(root, "tls"), config);
     read_listen(root, config);
     read_peers(ynode_get(root, "peers"), config);
     read_ports(ynode_get(root, "ports"), config);
+    if (running) {
+        check_changes(root, running, config);
+    }
 
     char *error = ydoc_close(doc);
     if (error) {
@@ -332,6 +392,8 @@ config_destroy(struct config *config)
     }
     shash_destroy_free_data(&config->peers);
     shash_destroy_free_data(&config->ports);
+    credentials_destroy(config->credentials);
+    free(config->file_name);
     free(config->listen_openflow);
     free(config->listen_peers);
     free(config->subnets);

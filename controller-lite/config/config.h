@@ -8,6 +8,7 @@
 #include "controller-lite/config/prefix.h"
 #include "openvswitch/shash.h"
 
+struct credentials;
 struct json;
 struct ynode;
 
@@ -69,15 +70,19 @@ struct port_config {
 };
 
 struct config {
+    char *file_name;
     char *domain;
     struct subnet *subnets; /* At least one; they do not overlap. */
     size_t n_subnets;
     struct prefix locators;
     char *listen_openflow; /* "127.0.0.1:6653". */
     char *listen_peers;    /* "127.0.0.1:6654". */
-    struct shash peers;    /* Domain name to "struct peer_config". */
-    struct shash ports;    /* "SWITCH:PORT" to "struct port_config". */
+    int listen_openflow_line, listen_peers_line;
+    struct credentials *credentials; /* NULL for no TLS. */
+    struct shash peers;              /* Domain name to "struct peer_config". */
+    struct shash ports; /* "SWITCH:PORT" to "struct port_config". */
     enum forwarding forwarding;
+    bool has_tls;
     enum policy_kind policy;
     enum load_source load_source;
     enum path_weights weights;
@@ -94,6 +99,11 @@ struct config {
  * "FILE:LINE: KEY: cause", which the caller frees. */
 char *config_load(const char *file_name, struct config **configp)
     OVS_WARN_UNUSED_RESULT;
+
+/* The same, for a controller that runs with 'running'.  Also refuses what
+ * cannot change without a restart. */
+char *config_reload(const char *file_name, const struct config *running,
+                    struct config **configp) OVS_WARN_UNUSED_RESULT;
 void config_destroy(struct config *);
 
 /* The subnet that holds 'address', or NULL. */
@@ -133,7 +143,8 @@ char *config_apply_settings(const struct json *settings, struct config *)
 /* Checks 'map', the value of a lab file's "controller" key, and copies its
  * settings into the JSON object 'settings', in place of any with the same key.
  * Refuses the keys that describe the network, which a lab writes itself:
- * domain, prefixes, gateway, locators, listen, peers and ports. */
+ * domain, prefixes, gateway, locators, listen, peers and ports.  Here "tls" is
+ * true or false, since a lab makes its own certificates. */
 void config_read_settings(const struct ynode *map, struct json *settings);
 
 #endif /* controller-lite/config/config.h */

@@ -30,15 +30,30 @@ static const char *const weights_names[] = {
     NULL,
 };
 
-static void
-read_tls(const struct ynode *tls)
+static bool
+is_one_of(const struct ynode *node, const char *const words[])
 {
-    /* Programs that rewrite YAML turn "off" into "false" or "no". */
-    if (tls
-        && (!tls->text
-            || (strcasecmp(tls->text, "off") && strcasecmp(tls->text, "false")
-                && strcasecmp(tls->text, "no")))) {
-        ynode_fail(tls, "TLS is not supported; the only value is \"off\"");
+    for (; node && node->text && *words; words++) {
+        if (!strcasecmp(node->text, *words)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Programs that rewrite YAML turn "off" into "false" or "no". */
+static bool
+wants_tls(const struct ynode *tls)
+{
+    return tls && !is_one_of(tls, YKEYS("off", "false", "no"));
+}
+
+static void
+check_lab_tls(const struct ynode *tls)
+{
+    if (wants_tls(tls) && !is_one_of(tls, YKEYS("on", "true", "yes"))) {
+        ynode_fail(tls, "write true or false; a lab makes its own "
+                        "certificates");
     }
 }
 
@@ -108,7 +123,7 @@ read_routing(const struct ynode *map, struct config *config)
 void
 settings_read(const struct ynode *map, struct config *config)
 {
-    read_tls(ynode_get(map, "tls"));
+    config->has_tls = wants_tls(ynode_get(map, "tls"));
     read_routing(map, config);
 
     config->idle_timeout_s = read_seconds(map, "idle-timeout", 1, 65535, 60);
@@ -130,6 +145,7 @@ config_read_settings(const struct ynode *map, struct json *settings)
                    "the lab sets this itself, from its domains and links");
     }
     ynode_check_keys(map, YKEYS(SETTING_KEYS));
+    check_lab_tls(ynode_get(map, "tls"));
 
     struct config scratch;
     settings_read(map, &scratch);

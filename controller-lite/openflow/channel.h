@@ -9,6 +9,9 @@
 
 struct ofpbuf;
 
+#define CHANNEL_VERSIONS                                                      \
+    ((1u << OFP13_VERSION) | (1u << OFP14_VERSION) | (1u << OFP15_VERSION))
+
 struct channel {
     enum ofp_version version;
 

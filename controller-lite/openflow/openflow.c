@@ -1,6 +1,7 @@
 #include "controller-lite/openflow/openflow.h"
+#include <errno.h>
 #include "controller-lite/openflow/handshake.h"
-#include "controller-lite/openflow/listen.h"
+#include "controller-lite/transport/listener.h"
 #include "openvswitch/ofp-msgs.h"
 #include "openvswitch/ofp-util.h"
 #include "openvswitch/ofpbuf.h"
@@ -9,88 +10,87 @@
 #include "openvswitch/vconn.h"
 #include "openvswitch/vlog.h"
 #include "socket-util.h"
+#include "util.h"
 
 VLOG_DEFINE_THIS_MODULE(openflow);
 
 static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(30, 30);
 
-#define VERSIONS                                                              \
-    ((1u << OFP13_VERSION) | (1u << OFP14_VERSION) | (1u << OFP15_VERSION))
-
 #define PROBE_INTERVAL_S 5 /* Silence for twice this ends a connection. */
-#define MAX_HANDSHAKES 512
-#define MAX_BACKLOG_BYTES (64 * 1024 * 1024)
+
+#define MAX_STRANGERS 1024
+#define STRANGER_GRACE_MS 500 /* A younger one makes way for nobody. */
+#define MAX_HANDSHAKES 1024
+
+#define MAX_QUEUE_BYTES ((size_t) 128 * 1024 * 1024) /* For one switch. */
+#define MAX_ALL_QUEUES_BYTES (8 * MAX_QUEUE_BYTES)
+#define MESSAGE_OVERHEAD_BYTES 128 /* What queueing one costs. */
+
+#define ACCEPTS_PER_RUN 64
 #define MESSAGES_PER_RUN 64
 
 struct openflow {
+    const struct config *config;
     struct controller *controller;
-    struct pvconn *listener;
+    struct listener *listener;
+
+    struct ovs_list strangers; /* Oldest first. */
+    size_t n_strangers, max_strangers;
+
     struct ovs_list connections;
+    size_t n_connections, max_connections;
     size_t n_handshakes; /* Connections that are not up. */
     size_t table_bytes;  /* What their handshakes hold. */
+};
+
+/* Accepted, but not yet through TLS and the exchange of hellos.  Strangers
+ * have limits of their own, so that they cannot displace a switch that has
+ * shown a certificate. */
+struct stranger {
+    struct ovs_list node;
+    struct vconn *vconn;
+    SSL *ssl;
+    long long int accepted;
 };
 
 struct connection {
     struct ovs_list node;
     struct channel channel;
     struct rconn *rconn;
-    struct rconn_packet_counter *backlog;
+    SSL *ssl;
+    struct rconn_packet_counter *queue;
 
-    struct handshake *handshake; /* While it is under way. */
-    long long int deadline;      /* For that. */
+    struct handshake *handshake; /* NULL once it is up, or refused. */
     bool is_up;
     uint64_t dpid;
 };
 
-char *
-openflow_open(const struct config *config, struct controller *controller,
-              struct openflow **openflowp)
+struct openflow *
+openflow_create(const struct config *config, struct controller *controller,
+                struct listener *listener)
 {
-    char *name = listen_name(config->listen_openflow);
-    struct pvconn *listener;
-    int error = pvconn_open(name, VERSIONS, DSCP_DEFAULT, &listener);
+    struct openflow *openflow = xzalloc(sizeof *openflow);
 
-    free(name);
-    if (error) {
-        return xasprintf("listen.openflow: cannot listen on %s: %s",
-                         config->listen_openflow, ovs_strerror(error));
-    }
-
-    struct openflow *openflow = *openflowp = xzalloc(sizeof *openflow);
+    openflow->config = config;
     openflow->controller = controller;
     openflow->listener = listener;
+    ovs_list_init(&openflow->strangers);
+    openflow->max_strangers = MIN(MAX_STRANGERS, descriptor_eighth());
     ovs_list_init(&openflow->connections);
-    return NULL;
+    openflow->max_connections = 5 * descriptor_eighth();
+    return openflow;
 }
 
-static void
-free_connection(struct connection *conn)
-{
-    ovs_list_remove(&conn->node);
-    handshake_destroy(conn->handshake);
-    rconn_destroy(conn->rconn);
-    rconn_packet_counter_destroy(conn->backlog);
-    free(conn);
-}
-
-void
-openflow_close(struct openflow *openflow)
-{
-    struct connection *conn;
-
-    LIST_FOR_EACH_SAFE (conn, node, &openflow->connections) {
-        free_connection(conn);
-    }
-    pvconn_close(openflow->listener);
-    free(openflow);
-}
+/* Connections. */
 
 /* The connection is freed on its next run. */
 static void
 hang_up(struct connection *conn, const char *why)
 {
-    VLOG_WARN_RL(&rl, "closing %s: %s", rconn_get_name(conn->rconn), why);
-    rconn_disconnect(conn->rconn);
+    if (rconn_is_alive(conn->rconn)) {
+        VLOG_WARN_RL(&rl, "closing %s: %s", rconn_get_name(conn->rconn), why);
+        rconn_disconnect(conn->rconn);
+    }
 }
 
 static void
@@ -99,14 +99,22 @@ hang_up_channel(struct channel *channel, const char *why)
     hang_up(CONTAINER_OF(channel, struct connection, channel), why);
 }
 
+static size_t
+queued_bytes(const struct connection *conn)
+{
+    return rconn_packet_counter_n_bytes(conn->queue)
+           + (size_t) MESSAGE_OVERHEAD_BYTES
+                 * rconn_packet_counter_n_packets(conn->queue);
+}
+
 static void
 send_message(struct channel *channel, struct ofpbuf *message)
 {
     struct connection *conn =
         CONTAINER_OF(channel, struct connection, channel);
 
-    rconn_send(conn->rconn, message, conn->backlog);
-    if (rconn_packet_counter_n_bytes(conn->backlog) > MAX_BACKLOG_BYTES) {
+    rconn_send(conn->rconn, message, conn->queue);
+    if (queued_bytes(conn) > MAX_QUEUE_BYTES) {
         hang_up(conn, "the switch has stopped reading");
     }
 }
@@ -119,6 +127,19 @@ take_down(struct openflow *openflow, struct connection *conn)
         openflow->n_handshakes++;
         controller_switch_down(openflow->controller, conn->dpid);
     }
+}
+
+static void
+free_connection(struct openflow *openflow, struct connection *conn)
+{
+    openflow->n_connections--;
+    openflow->n_handshakes -= !conn->is_up;
+    ovs_list_remove(&conn->node);
+    handshake_destroy(conn->handshake);
+    rconn_destroy(conn->rconn);
+    SSL_free(conn->ssl);
+    rconn_packet_counter_destroy(conn->queue);
+    free(conn);
 }
 
 /* A switch that has restarted is often back before its old connection has
@@ -167,7 +188,6 @@ receive_message(struct openflow *openflow, struct connection *conn,
         char *fault = handshake_receive(conn->handshake, header, now);
         const struct switch_info *info = handshake_result(conn->handshake);
 
-        conn->deadline = handshake_deadline(conn->handshake);
         if (fault) {
             hang_up(conn, fault);
             free(fault);
@@ -181,69 +201,262 @@ static void
 run_connection(struct openflow *openflow, struct connection *conn,
                long long int now)
 {
-    rconn_run(conn->rconn);
-    if (!conn->channel.version && rconn_is_connected(conn->rconn)) {
-        conn->channel.version = rconn_get_version(conn->rconn);
-        conn->handshake =
-            handshake_start(&conn->channel, &openflow->table_bytes, now);
-    }
-
     struct ofpbuf *message;
+
+    rconn_run(conn->rconn);
     for (int i = 0;
          i < MESSAGES_PER_RUN && (message = rconn_recv(conn->rconn)); i++) {
         receive_message(openflow, conn, message->data, now);
         ofpbuf_delete(message);
     }
+    tls_forget_errors(conn->ssl);
 
-    if (!conn->is_up && now >= conn->deadline) {
+    if (conn->handshake && now >= handshake_deadline(conn->handshake)) {
         hang_up(conn, "it has not described itself in time");
     }
     if (!rconn_is_alive(conn->rconn)) {
         take_down(openflow, conn);
-        openflow->n_handshakes--;
-        free_connection(conn);
+        free_connection(openflow, conn);
+    }
+}
+
+static void
+limit_all_queues(struct openflow *openflow)
+{
+    struct connection *conn, *longest = NULL;
+    size_t total = 0;
+
+    LIST_FOR_EACH (conn, node, &openflow->connections) {
+        total += queued_bytes(conn);
+        if (!longest || queued_bytes(conn) > queued_bytes(longest)) {
+            longest = conn;
+        }
+    }
+    if (total > MAX_ALL_QUEUES_BYTES) {
+        hang_up(longest, "too many switches have stopped reading");
+    }
+}
+
+/* Returns false if there is no room for one more connection.  The handshake
+ * that has gone longest without progress makes way. */
+static bool
+make_room_for_connection(struct openflow *openflow)
+{
+    if (openflow->n_handshakes < MAX_HANDSHAKES
+        && openflow->n_connections < openflow->max_connections) {
+        return true;
+    }
+
+    struct connection *conn, *slowest = NULL;
+    LIST_FOR_EACH (conn, node, &openflow->connections) {
+        if (conn->handshake
+            && (!slowest
+                || handshake_deadline(conn->handshake)
+                       < handshake_deadline(slowest->handshake))) {
+            slowest = conn;
+        }
+    }
+    if (slowest) {
+        hang_up(slowest, "too many switches are connecting");
+        free_connection(openflow, slowest);
+    }
+    return slowest != NULL;
+}
+
+/* Takes the stranger's connection. */
+static void
+open_connection(struct openflow *openflow, struct stranger *stranger,
+                long long int now)
+{
+    struct connection *conn = xzalloc(sizeof *conn);
+
+    conn->channel.version = vconn_get_version(stranger->vconn);
+    conn->channel.send = send_message;
+    conn->channel.hang_up = hang_up_channel;
+    conn->rconn =
+        rconn_create(PROBE_INTERVAL_S, 0, DSCP_DEFAULT, CHANNEL_VERSIONS);
+    rconn_connect_unreliably(conn->rconn, stranger->vconn, NULL);
+    rconn_run(conn->rconn);
+    conn->ssl = stranger->ssl;
+    conn->queue = rconn_packet_counter_create();
+    conn->handshake =
+        handshake_start(&conn->channel, &openflow->table_bytes, now);
+    stranger->vconn = NULL;
+    stranger->ssl = NULL;
+
+    ovs_list_push_back(&openflow->connections, &conn->node);
+    openflow->n_connections++;
+    openflow->n_handshakes++;
+}
+
+/* Strangers. */
+
+/* Takes 'why', which may be NULL if there is nothing to log. */
+static void
+drop_stranger(struct openflow *openflow, struct stranger *stranger, char *why)
+{
+    if (why) {
+        VLOG_WARN_RL(&rl, "closing %s: %s", vconn_get_name(stranger->vconn),
+                     why);
+        free(why);
+    }
+    openflow->n_strangers--;
+    ovs_list_remove(&stranger->node);
+    vconn_close(stranger->vconn);
+    SSL_free(stranger->ssl);
+    free(stranger);
+}
+
+/* Returns NULL, or why the certificate is no switch's. */
+static char *
+check_not_a_peer(const struct openflow *openflow, const SSL *ssl)
+{
+    const char *peer = tls_named_peer(ssl, openflow->config);
+
+    return peer ? xasprintf("its certificate is that of the peer %s", peer)
+                : NULL;
+}
+
+static void
+run_stranger(struct openflow *openflow, struct stranger *stranger,
+             long long int now)
+{
+    char *why;
+
+    vconn_run(stranger->vconn);
+
+    int error = vconn_connect(stranger->vconn);
+    if (error == EAGAIN) {
+        if (now < stranger->accepted + HANDSHAKE_PATIENCE_MS) {
+            return;
+        }
+        why = xstrdup("it has not said hello in time");
+    } else if (error) {
+        why = tls_failure(stranger->ssl);
+    } else if (!(why = check_not_a_peer(openflow, stranger->ssl))) {
+        if (make_room_for_connection(openflow)) {
+            open_connection(openflow, stranger, now);
+        } else {
+            why = xstrdup("there are no descriptors for more switches");
+        }
+    }
+    drop_stranger(openflow, stranger, why);
+}
+
+/* When there are too many strangers the oldest goes, so that idle connections
+ * cannot keep a switch out. */
+static void
+accept_strangers(struct openflow *openflow, long long int now)
+{
+    for (int i = 0; i < ACCEPTS_PER_RUN; i++) {
+        struct stranger *oldest = NULL;
+
+        if (openflow->n_strangers >= openflow->max_strangers) {
+            oldest = CONTAINER_OF(ovs_list_front(&openflow->strangers),
+                                  struct stranger, node);
+            if (now < oldest->accepted + STRANGER_GRACE_MS) {
+                listener_rest(openflow->listener, now + 10);
+            }
+        }
+
+        struct vconn *vconn = listener_accept_switch(openflow->listener, now);
+        if (!vconn) {
+            return;
+        }
+
+        struct stranger *stranger = xmalloc(sizeof *stranger);
+        stranger->vconn = vconn;
+        stranger->ssl = tls_adopt(openflow->config, PARTY_SWITCH);
+        stranger->accepted = now;
+        ovs_list_push_back(&openflow->strangers, &stranger->node);
+        openflow->n_strangers++;
+        if (oldest) {
+            drop_stranger(openflow, oldest,
+                          xstrdup("too many connections are idle"));
+        }
+    }
+}
+
+/* The whole. */
+
+void
+openflow_destroy(struct openflow *openflow)
+{
+    struct stranger *stranger;
+    LIST_FOR_EACH_SAFE (stranger, node, &openflow->strangers) {
+        drop_stranger(openflow, stranger, NULL);
+    }
+
+    struct connection *conn;
+    LIST_FOR_EACH_SAFE (conn, node, &openflow->connections) {
+        free_connection(openflow, conn);
+    }
+    free(openflow);
+}
+
+void
+openflow_reconfigure(struct openflow *openflow, const struct config *config)
+{
+    openflow->config = config;
+
+    struct stranger *stranger;
+    LIST_FOR_EACH_SAFE (stranger, node, &openflow->strangers) {
+        char *why = tls_recheck(stranger->ssl, config, PARTY_SWITCH);
+
+        if (why) {
+            drop_stranger(openflow, stranger, why);
+        }
+    }
+
+    struct connection *conn;
+    LIST_FOR_EACH (conn, node, &openflow->connections) {
+        char *why = tls_recheck(conn->ssl, config, PARTY_SWITCH);
+
+        if (why || (why = check_not_a_peer(openflow, conn->ssl))) {
+            hang_up(conn, why);
+            free(why);
+        }
     }
 }
 
 void
 openflow_run(struct openflow *openflow, long long int now)
 {
-    struct connection *conn;
-    struct vconn *vconn;
+    accept_strangers(openflow, now);
 
-    while (openflow->n_handshakes < MAX_HANDSHAKES
-           && !pvconn_accept(openflow->listener, &vconn)) {
-        conn = xzalloc(sizeof *conn);
-        conn->channel.send = send_message;
-        conn->channel.hang_up = hang_up_channel;
-        conn->rconn =
-            rconn_create(PROBE_INTERVAL_S, 0, DSCP_DEFAULT, VERSIONS);
-        rconn_connect_unreliably(conn->rconn, vconn, NULL);
-        conn->backlog = rconn_packet_counter_create();
-        conn->deadline = now + HANDSHAKE_PATIENCE_MS;
-        ovs_list_push_back(&openflow->connections, &conn->node);
-        openflow->n_handshakes++;
+    struct stranger *stranger;
+    LIST_FOR_EACH_SAFE (stranger, node, &openflow->strangers) {
+        run_stranger(openflow, stranger, now);
     }
+
+    struct connection *conn;
     LIST_FOR_EACH_SAFE (conn, node, &openflow->connections) {
         run_connection(openflow, conn, now);
     }
+    limit_all_queues(openflow);
 }
 
 void
-openflow_wait(struct openflow *openflow)
+openflow_wait(struct openflow *openflow, long long int now)
 {
-    struct connection *conn;
+    listener_wait(openflow->listener, now);
 
-    if (openflow->n_handshakes < MAX_HANDSHAKES) {
-        pvconn_wait(openflow->listener);
+    struct stranger *stranger;
+    LIST_FOR_EACH (stranger, node, &openflow->strangers) {
+        vconn_run_wait(stranger->vconn);
+        vconn_connect_wait(stranger->vconn);
+        tls_forget_errors(stranger->ssl);
+        poll_timer_wait_until(stranger->accepted + HANDSHAKE_PATIENCE_MS);
     }
+
+    struct connection *conn;
     LIST_FOR_EACH (conn, node, &openflow->connections) {
         rconn_run_wait(conn->rconn);
         rconn_recv_wait(conn->rconn);
         if (!rconn_is_alive(conn->rconn)) {
             poll_immediate_wake();
-        } else if (!conn->is_up) {
-            poll_timer_wait_until(conn->deadline);
+        } else if (conn->handshake) {
+            poll_timer_wait_until(handshake_deadline(conn->handshake));
         }
     }
 }

@@ -6,18 +6,21 @@
 
 #include "controller-lite/core/controller.h"
 
-struct openflow;
+struct listener;
 
-/* Starts to listen.  Returns NULL, or else the cause, which the caller
- * frees. */
-char *openflow_open(const struct config *, struct controller *,
-                    struct openflow **) OVS_WARN_UNUSED_RESULT;
+/* It keeps all three. */
+struct openflow *openflow_create(const struct config *, struct controller *,
+                                 struct listener *);
 
 /* Leaves the switches' tables as they are.  The controller must not be run
  * afterwards. */
-void openflow_close(struct openflow *);
+void openflow_destroy(struct openflow *);
+
+/* Changes over to 'config'.  Switches stay, unless it no longer trusts
+ * them. */
+void openflow_reconfigure(struct openflow *, const struct config *);
 
 void openflow_run(struct openflow *, long long int now);
-void openflow_wait(struct openflow *);
+void openflow_wait(struct openflow *, long long int now);
 
 #endif /* controller-lite/openflow/openflow.h */

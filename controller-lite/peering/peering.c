@@ -1,11 +1,10 @@
 #include "controller-lite/peering/peering.h"
-#include <errno.h>
 #include "controller-lite/model/json.h"
 #include "controller-lite/model/model.h"
-#include "controller-lite/openflow/listen.h"
 #include "controller-lite/peering/advert-json.h"
 #include "controller-lite/peering/fields.h"
-#include "jsonrpc.h"
+#include "controller-lite/peering/rpc.h"
+#include "controller-lite/transport/listener.h"
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/poll-loop.h"
 #include "openvswitch/vlog.h"
@@ -15,29 +14,25 @@
 
 VLOG_DEFINE_THIS_MODULE(peering);
 
-static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(30, 30);
-
 #define PROTOCOL_VERSION 1
 
 #define MIN_BACKOFF_MS 100
 #define MAX_BACKOFF_MS 2000
 #define PROBE_INTERVAL_MS 5000 /* Silence for twice this ends a session. */
 
-#define MAX_STRANGERS 64 /* Accepted, and yet to say hello. */
+#define MAX_STRANGERS 256 /* Accepted, and yet to say hello. */
+#define ACCEPTS_PER_RUN 16
 #define MAX_HELLO_BYTES 4096
-#define MAX_MESSAGE_BYTES (16 * 1024 * 1024)
 #define SEND_WINDOW_BYTES 65536 /* No adverts are queued beyond this. */
-#define MAX_BACKLOG_BYTES (2 * MAX_MESSAGE_BYTES)
-#define MESSAGES_PER_RUN 100
 
 struct peering {
     const struct config *config;
     struct model *model;
     struct flood *flood;
     struct mailbox *mailbox;
-    struct pstream *listener;
     struct shash peers;       /* "struct peer", by domain. */
     struct ovs_list sessions; /* Oldest first. */
+    size_t max_strangers;
 };
 
 struct peer {
@@ -53,56 +48,102 @@ struct peer {
 
 struct session {
     struct ovs_list node;
-    struct jsonrpc *rpc;
+    struct rpc *rpc;
     struct peer *peer;             /* NULL for a stranger. */
     struct flood_peer *flood_peer; /* NULL until it is up. */
+    bool is_greeted;               /* We have sent our hello. */
     long long int last_heard;
     bool probed;
-    unsigned int message_start; /* Bytes received before this message. */
-    char *fault;                /* Why it has to close. */
 };
 
-char *
-peering_open(const struct config *config, struct model *model,
-             struct flood *flood, struct mailbox *mailbox,
-             struct peering **peeringp)
+/* Sessions. */
+
+static struct session *
+open_session(struct peering *peering, struct stream *stream, long long int now)
 {
-    char *name = listen_name(config->listen_peers);
-    struct pstream *listener;
-    int error = pstream_open(name, &listener, DSCP_DEFAULT);
+    struct session *session = xzalloc(sizeof *session);
 
-    free(name);
-    if (error) {
-        return xasprintf("listen.peers: cannot listen on %s: %s",
-                         config->listen_peers, ovs_strerror(error));
+    session->rpc = rpc_open(stream, tls_adopt(peering->config, PARTY_PEER));
+    session->last_heard = now;
+    ovs_list_push_back(&peering->sessions, &session->node);
+    return session;
+}
+
+static void
+back_off(struct peer *peer, long long int now)
+{
+    peer->address = (peer->address + 1) % peer->config->n_addresses;
+    peer->next_dial = now + peer->backoff_ms;
+    peer->backoff_ms = MIN(2 * peer->backoff_ms, MAX_BACKOFF_MS);
+}
+
+static void
+close_session(struct peering *peering, struct session *session,
+              long long int now)
+{
+    struct peer *peer = session->peer;
+
+    rpc_close(session->rpc);
+    if (peer && peer->session == session) {
+        VLOG_INFO("peer %s is down", peer->domain);
+        peer->session = NULL;
+        model_peer_down(peering->model, peer->domain);
     }
-
-    struct peering *peering = *peeringp = xzalloc(sizeof *peering);
-    peering->config = config;
-    peering->model = model;
-    peering->flood = flood;
-    peering->mailbox = mailbox;
-    peering->listener = listener;
-    shash_init(&peering->peers);
-    ovs_list_init(&peering->sessions);
-
-    const struct shash_node *node;
-    SHASH_FOR_EACH (node, &config->peers) {
-        struct peer *peer = xzalloc(sizeof *peer);
-
-        peer->domain = node->name;
-        peer->config = node->data;
-        peer->backoff_ms = MIN_BACKOFF_MS;
-        shash_add(&peering->peers, node->name, peer);
+    if (peer && peer->dialled == session) {
+        peer->dialled = NULL;
+        back_off(peer, now);
     }
-    return NULL;
+    if (session->flood_peer) {
+        flood_remove_peer(session->flood_peer);
+    }
+    ovs_list_remove(&session->node);
+    free(session);
+}
+
+/* Takes 'fault', and does nothing if that is NULL. */
+static void
+fail(struct session *session, char *fault)
+{
+    if (fault) {
+        rpc_end(session->rpc, fault);
+    }
 }
 
 static void
 notify(struct session *session, const char *method, struct json *object)
 {
-    jsonrpc_send(session->rpc,
-                 jsonrpc_create_notify(method, json_array_create_1(object)));
+    rpc_send(session->rpc,
+             jsonrpc_create_notify(method, json_array_create_1(object)));
+}
+
+static void
+probe(struct session *session)
+{
+    rpc_send(session->rpc,
+             jsonrpc_create_request("echo", json_array_create_empty(), NULL));
+}
+
+/* Hellos. */
+
+/* Returns NULL, or why the session cannot be with 'domain', or if that is
+ * NULL, with any of our peers. */
+static char *
+check_certificate(const struct peering *peering, const struct session *session,
+                  const char *domain)
+{
+    const SSL *ssl = rpc_tls(session->rpc);
+
+    if (!ssl
+        || (domain ? tls_names(ssl, domain)
+                   : tls_named_peer(ssl, peering->config) != NULL)) {
+        return NULL;
+    }
+
+    char *subject = tls_subject(ssl);
+    char *fault = xasprintf("its certificate does not name %s; it is for %s",
+                            domain ? domain : "any of our peers", subject);
+    free(subject);
+    return fault;
 }
 
 static struct json *
@@ -122,74 +163,15 @@ make_hello(const struct peering *peering)
     return hello;
 }
 
-static struct session *
-open_session(struct peering *peering, struct stream *stream, long long int now)
+/* The hello holds a secret, so the certificate is checked first. */
+static void
+greet(struct peering *peering, struct session *session)
 {
-    struct session *session = xzalloc(sizeof *session);
-
-    session->rpc = jsonrpc_open(stream);
-    session->last_heard = now;
-    jsonrpc_set_backlog_threshold(session->rpc, 65536, MAX_BACKLOG_BYTES);
-    ovs_list_push_back(&peering->sessions, &session->node);
-
+    fail(session,
+         check_certificate(peering, session,
+                           session->peer ? session->peer->domain : NULL));
     notify(session, "hello", make_hello(peering));
-    return session;
-}
-
-static void
-back_off(struct peer *peer, long long int now)
-{
-    peer->address = (peer->address + 1) % peer->config->n_addresses;
-    peer->next_dial = now + peer->backoff_ms;
-    peer->backoff_ms = MIN(2 * peer->backoff_ms, MAX_BACKOFF_MS);
-}
-
-static void
-close_session(struct peering *peering, struct session *session,
-              long long int now)
-{
-    struct peer *peer = session->peer;
-
-    if (peer && peer->session == session) {
-        VLOG_INFO("peer %s is down", peer->domain);
-        peer->session = NULL;
-        model_peer_down(peering->model, peer->domain);
-    }
-    if (peer && peer->dialled == session) {
-        peer->dialled = NULL;
-        back_off(peer, now);
-    }
-    if (session->flood_peer) {
-        flood_remove_peer(session->flood_peer);
-    }
-    jsonrpc_close(session->rpc);
-    ovs_list_remove(&session->node);
-    free(session->fault);
-    free(session);
-}
-
-void
-peering_close(struct peering *peering)
-{
-    struct session *session;
-
-    LIST_FOR_EACH_SAFE (session, node, &peering->sessions) {
-        close_session(peering, session, 0);
-    }
-    shash_destroy_free_data(&peering->peers);
-    pstream_close(peering->listener);
-    free(peering);
-}
-
-/* Takes 'fault', which may be NULL for none. */
-static void
-fail(struct session *session, char *fault)
-{
-    if (session->fault) {
-        free(fault);
-    } else {
-        session->fault = fault;
-    }
+    session->is_greeted = true;
 }
 
 static bool
@@ -210,11 +192,14 @@ bring_up(struct peering *peering, struct session *session,
 
     if (!old) {
         VLOG_INFO("peer %s is up", peer->domain);
-    } else if (is_preferred(peering, old) && !is_preferred(peering, session)) {
-        fail(session, xstrdup(""));
+    } else if (!rpc_has_ended(old->rpc) && is_preferred(peering, old)
+               && !is_preferred(peering, session)) {
+        /* If the peer's machine has restarted, this brings a reset. */
+        probe(old);
+        rpc_end(session->rpc, NULL);
         return;
     } else {
-        fail(old, xstrdup(""));
+        rpc_end(old->rpc, NULL);
     }
     peer->session = session;
     session->flood_peer = flood_add_peer(peering->flood);
@@ -239,6 +224,10 @@ receive_hello(struct peering *peering, struct session *session,
     }
 
     struct peer *peer = shash_find_data(&peering->peers, domain);
+    if (!strcmp(domain, peering->config->domain)) {
+        return xasprintf("it says that it is %s, which is our own name",
+                         domain);
+    }
     if (session->peer && session->peer != peer) {
         return xasprintf("it says that it is %s, but peers.%s names it",
                          domain, session->peer->domain);
@@ -247,10 +236,16 @@ receive_hello(struct peering *peering, struct session *session,
         return xasprintf("it says that it is %s, which is not among our peers",
                          domain);
     }
-    session->peer = peer;
-    bring_up(peering, session, has_key ? &key : NULL);
-    return NULL;
+
+    error = check_certificate(peering, session, domain);
+    if (!error) {
+        session->peer = peer;
+        bring_up(peering, session, has_key ? &key : NULL);
+    }
+    return error;
 }
+
+/* Receiving. */
 
 static char *
 receive_advert(struct peering *peering, struct session *session,
@@ -271,11 +266,11 @@ receive_advert(struct peering *peering, struct session *session,
 static void
 answer_request(struct session *session, const struct jsonrpc_msg *msg)
 {
-    jsonrpc_send(session->rpc,
-                 !strcmp(msg->method, "echo")
-                     ? jsonrpc_create_reply(json_clone(msg->params), msg->id)
-                     : jsonrpc_create_error(
-                         json_string_create("unknown method"), msg->id));
+    rpc_send(session->rpc,
+             !strcmp(msg->method, "echo")
+                 ? jsonrpc_create_reply(json_clone(msg->params), msg->id)
+                 : jsonrpc_create_error(json_string_create("unknown method"),
+                                        msg->id));
 }
 
 /* Returns NULL, or the fault. */
@@ -304,32 +299,6 @@ receive_message(struct peering *peering, struct session *session,
     return NULL;
 }
 
-static void
-receive_messages(struct peering *peering, struct session *session,
-                 long long int now)
-{
-    for (int i = 0; i < MESSAGES_PER_RUN && !session->fault; i++) {
-        struct jsonrpc_msg *msg;
-
-        jsonrpc_recv(session->rpc, &msg);
-
-        unsigned int received = jsonrpc_get_received_bytes(session->rpc);
-        unsigned int limit =
-            session->flood_peer ? MAX_MESSAGE_BYTES : MAX_HELLO_BYTES;
-        if (received - session->message_start > limit) {
-            fail(session, xasprintf("a message is over %u bytes", limit));
-        } else if (!msg) {
-            return;
-        } else {
-            session->message_start = received;
-            session->last_heard = now;
-            session->probed = false;
-            fail(session, receive_message(peering, session, msg, now));
-        }
-        jsonrpc_msg_destroy(msg);
-    }
-}
-
 static long long int
 silence_deadline(const struct session *session)
 {
@@ -337,8 +306,24 @@ silence_deadline(const struct session *session)
 }
 
 static void
-check_silence(struct session *session, long long int now)
+run_session(struct peering *peering, struct session *session,
+            long long int now)
 {
+    struct jsonrpc_msg *msg;
+
+    rpc_run(session->rpc);
+    if (!session->is_greeted && rpc_is_connected(session->rpc)) {
+        greet(peering, session);
+    }
+    while ((msg = rpc_receive(session->rpc, session->flood_peer
+                                                ? MAX_MESSAGE_BYTES
+                                                : MAX_HELLO_BYTES))) {
+        session->last_heard = now;
+        session->probed = false;
+        fail(session, receive_message(peering, session, msg, now));
+        jsonrpc_msg_destroy(msg);
+    }
+
     if (now < silence_deadline(session)) {
         return;
     }
@@ -346,34 +331,47 @@ check_silence(struct session *session, long long int now)
         fail(session, xstrdup("it has gone silent"));
     } else {
         session->probed = true;
-        jsonrpc_send(
-            session->rpc,
-            jsonrpc_create_request("echo", json_array_create_empty(), NULL));
+        probe(session);
     }
 }
 
+/* Sessions close only after all have run, so that a peer whose session is
+ * being replaced does not go down in between. */
+void
+peering_receive(struct peering *peering, long long int now)
+{
+    struct session *session;
+
+    LIST_FOR_EACH (session, node, &peering->sessions) {
+        run_session(peering, session, now);
+    }
+    LIST_FOR_EACH_SAFE (session, node, &peering->sessions) {
+        if (rpc_has_ended(session->rpc)) {
+            close_session(peering, session, now);
+        }
+    }
+}
+
+/* Connecting. */
+
 /* When there are too many strangers the oldest goes, so that idle connections
  * cannot keep a peer out. */
-static void
-accept_sessions(struct peering *peering, long long int now)
+void
+peering_adopt(struct peering *peering, struct stream *stream,
+              long long int now)
 {
-    struct stream *stream;
+    struct session *session, *oldest = NULL;
+    size_t n_strangers = 0;
 
-    for (int i = 0;
-         i < MAX_STRANGERS && !pstream_accept(peering->listener, &stream);
-         i++) {
-        struct session *session, *oldest = NULL;
-        size_t n_strangers = 0;
-
-        LIST_FOR_EACH (session, node, &peering->sessions) {
-            if (!session->peer && !n_strangers++) {
-                oldest = session;
-            }
+    open_session(peering, stream, now);
+    LIST_FOR_EACH (session, node, &peering->sessions) {
+        if (!session->peer && !n_strangers++) {
+            oldest = session;
         }
-        if (n_strangers >= MAX_STRANGERS) {
-            close_session(peering, oldest, now);
-        }
-        open_session(peering, stream, now);
+    }
+    if (n_strangers > peering->max_strangers) {
+        fail(oldest, xstrdup("too many connections are idle"));
+        close_session(peering, oldest, now);
     }
 }
 
@@ -386,7 +384,9 @@ wants_to_dial(const struct peer *peer)
 static void
 dial(struct peering *peering, struct peer *peer, long long int now)
 {
-    char *name = xasprintf("tcp:%s", peer->config->addresses[peer->address]);
+    char *name =
+        xasprintf("%s:%s", peering->config->credentials ? "ssl" : "tcp",
+                  peer->config->addresses[peer->address]);
     struct stream *stream;
 
     if (stream_open(name, &stream, DSCP_DEFAULT)) {
@@ -399,24 +399,15 @@ dial(struct peering *peering, struct peer *peer, long long int now)
 }
 
 void
-peering_receive(struct peering *peering, long long int now)
+peering_connect(struct peering *peering, struct listener *listener,
+                long long int now)
 {
-    accept_sessions(peering, now);
+    struct stream *stream;
 
-    struct session *session;
-    LIST_FOR_EACH (session, node, &peering->sessions) {
-        jsonrpc_run(session->rpc);
-        receive_messages(peering, session, now);
-        check_silence(session, now);
-    }
-    LIST_FOR_EACH_SAFE (session, node, &peering->sessions) {
-        if (session->fault && session->fault[0]) {
-            VLOG_WARN_RL(&rl, "closing %s: %s", jsonrpc_get_name(session->rpc),
-                         session->fault);
-        }
-        if (session->fault || jsonrpc_get_status(session->rpc)) {
-            close_session(peering, session, now);
-        }
+    for (int i = 0;
+         i < ACCEPTS_PER_RUN && (stream = listener_accept_peer(listener, now));
+         i++) {
+        peering_adopt(peering, stream, now);
     }
 
     const struct shash_node *node;
@@ -428,6 +419,126 @@ peering_receive(struct peering *peering, long long int now)
         }
     }
 }
+
+/* The configuration. */
+
+static void
+add_peers(struct peering *peering)
+{
+    const struct shash_node *node;
+
+    SHASH_FOR_EACH (node, &peering->config->peers) {
+        if (!shash_find(&peering->peers, node->name)) {
+            struct peer *peer = xzalloc(sizeof *peer);
+
+            peer->domain = shash_add(&peering->peers, node->name, peer)->name;
+            peer->config = node->data;
+            peer->backoff_ms = MIN_BACKOFF_MS;
+        }
+    }
+}
+
+struct peering *
+peering_create(const struct config *config, struct model *model,
+               struct flood *flood, struct mailbox *mailbox)
+{
+    struct peering *peering = xzalloc(sizeof *peering);
+
+    peering->config = config;
+    peering->model = model;
+    peering->flood = flood;
+    peering->mailbox = mailbox;
+    shash_init(&peering->peers);
+    ovs_list_init(&peering->sessions);
+    peering->max_strangers = MIN(MAX_STRANGERS, descriptor_eighth());
+    add_peers(peering);
+    return peering;
+}
+
+void
+peering_destroy(struct peering *peering)
+{
+    struct session *session;
+
+    LIST_FOR_EACH_SAFE (session, node, &peering->sessions) {
+        close_session(peering, session, 0);
+    }
+    shash_destroy_free_data(&peering->peers);
+    free(peering);
+}
+
+/* Returns the index of the address in use among those of 'config', or else
+ * SIZE_MAX. */
+static size_t
+find_address(const struct peer *peer, const struct peer_config *config)
+{
+    for (size_t i = 0; i < config->n_addresses; i++) {
+        if (!strcmp(config->addresses[i],
+                    peer->config->addresses[peer->address])) {
+            return i;
+        }
+    }
+    return SIZE_MAX;
+}
+
+/* Returns NULL, or why the session cannot stay under 'config'. */
+static char *
+recheck_session(const struct session *session, const struct config *config)
+{
+    const struct peer *peer = session->peer;
+
+    if (peer) {
+        const struct peer_config *new =
+            shash_find_data(&config->peers, peer->domain);
+
+        if (!new) {
+            return xasprintf("%s is no longer among our peers", peer->domain);
+        }
+        if (session == peer->dialled && find_address(peer, new) == SIZE_MAX) {
+            return xasprintf("%s has another address now", peer->domain);
+        }
+    }
+    return tls_recheck(rpc_tls(session->rpc), config, PARTY_PEER);
+}
+
+void
+peering_reconfigure(struct peering *peering, const struct config *config,
+                    long long int now)
+{
+    struct shash_node *node;
+    struct session *session;
+
+    LIST_FOR_EACH_SAFE (session, node, &peering->sessions) {
+        char *fault = recheck_session(session, config);
+
+        if (fault) {
+            fail(session, fault);
+            close_session(peering, session, now);
+        }
+    }
+
+    SHASH_FOR_EACH_SAFE (node, &peering->peers) {
+        const struct peer_config *new =
+            shash_find_data(&config->peers, node->name);
+        struct peer *peer = node->data;
+
+        if (new) {
+            size_t address = find_address(peer, new);
+
+            peer->address = address == SIZE_MAX ? 0 : address;
+            peer->config = new;
+            peer->next_dial = now;
+            peer->backoff_ms = MIN_BACKOFF_MS;
+        } else {
+            free(peer);
+            shash_delete(&peering->peers, node);
+        }
+    }
+    peering->config = config;
+    add_peers(peering);
+}
+
+/* Sending and waiting. */
 
 void
 peering_send(struct peering *peering, long long int now)
@@ -447,8 +558,8 @@ peering_send(struct peering *peering, long long int now)
     LIST_FOR_EACH (session, node, &peering->sessions) {
         struct flood_message message;
 
-        while (session->flood_peer
-               && jsonrpc_get_backlog(session->rpc) < SEND_WINDOW_BYTES
+        while (session->flood_peer && !rpc_has_ended(session->rpc)
+               && rpc_queued_bytes(session->rpc) < SEND_WINDOW_BYTES
                && flood_next(peering->flood, session->flood_peer, now,
                              &message)) {
             notify(session, "advert", advert_to_json(&message));
@@ -460,12 +571,9 @@ peering_send(struct peering *peering, long long int now)
 void
 peering_wait(struct peering *peering)
 {
-    pstream_wait(peering->listener);
-
     struct session *session;
     LIST_FOR_EACH (session, node, &peering->sessions) {
-        jsonrpc_wait(session->rpc);
-        jsonrpc_recv_wait(session->rpc);
+        rpc_wait(session->rpc);
         poll_timer_wait_until(silence_deadline(session));
     }
 

@@ -10,8 +10,9 @@
 #include "controller-lite/peering/flood.h"
 #include "controller-lite/peering/mailbox.h"
 
+struct listener;
 struct model;
-struct peering;
+struct stream;
 
 struct peer_status {
     const char *address; /* The one that we dial. */
@@ -19,11 +20,21 @@ struct peer_status {
     uint64_t adverts_sent, adverts_received;
 };
 
-/* Starts to listen.  Returns NULL, or else the cause, which the caller
- * frees. */
-char *peering_open(const struct config *, struct model *, struct flood *,
-                   struct mailbox *, struct peering **) OVS_WARN_UNUSED_RESULT;
-void peering_close(struct peering *);
+/* It keeps all four. */
+struct peering *peering_create(const struct config *, struct model *,
+                               struct flood *, struct mailbox *);
+void peering_destroy(struct peering *);
+
+/* Changes over to 'config'.  A session stays, unless that no longer has its
+ * peer, the address that we dialled, or trust in its certificate. */
+void peering_reconfigure(struct peering *, const struct config *,
+                         long long int now);
+
+/* Accepts connections, and dials the peers that are due. */
+void peering_connect(struct peering *, struct listener *, long long int now);
+
+/* Takes a connection that has just been accepted. */
+void peering_adopt(struct peering *, struct stream *, long long int now);
 
 void peering_receive(struct peering *, long long int now);
 void peering_send(struct peering *, long long int now);

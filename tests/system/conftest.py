@@ -2,11 +2,11 @@
 
 import os
 import signal
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import pytest
 
-pytest.register_assert_rewrite("labs", "switch")
+pytest.register_assert_rewrite("emulated", "labs", "switch")
 
 from labs import SQUARE, Lab  # noqa: E402
 
@@ -15,7 +15,8 @@ from labs import SQUARE, Lab  # noqa: E402
 for number in (signal.SIGINT, signal.SIGHUP):
     if signal.getsignal(number) == signal.SIG_IGN:
         signal.signal(number, lambda *_: None)
-from switch import Switch  # noqa: E402
+from emulated import Controller  # noqa: E402
+from switch import Namespace, Switch  # noqa: E402
 
 
 def take_down(lab):
@@ -78,3 +79,20 @@ def second_bridge(switch):
         for near, far in ("br0", "br1"), ("br1", "br0"):
             switch.add_port(near, f"{near}-{port}", port, "type=patch",
                             f"options:peer={far}-{port}")
+
+
+@pytest.fixture
+def daemon(tmp_path):
+    """A Controller that is not started yet.  The whole test runs in a
+    namespace that has only loopback."""
+    with closing(Namespace()) as namespace, namespace.entered():
+        namespace.ip("link set lo up")
+        with Controller(tmp_path) as daemon:
+            yield daemon
+
+
+@pytest.fixture
+def controller(daemon):
+    """One that runs, and must still answer at the end."""
+    yield daemon.start()
+    assert daemon.ask("status"), "it has stopped answering"

@@ -92,6 +92,24 @@ def test_status_ends_with_the_problems(controller):
     assert csrsctl("status").endswith("\nproblem:  s13 is stock\n")
 
 
+def test_an_audit_that_repaired_something_is_still_a_success(controller):
+    requests = controller("d1", result={
+        "switches": 3, "entries": 120, "recomputed": 1, "repaired": 2,
+        "kept": 0})
+    assert [line.split()[-1] for line in csrsctl("audit").splitlines()] == [
+        "3", "120", "1", "2", "0"]
+    assert requests == [["audit"]]
+
+
+@pytest.mark.parametrize("command, row, heading, cell", [
+    ("links", {"state": "damped"}, "STATE", "damped"),
+    ("domains", {"away": True}, "AWAY", "yes")])
+def test_trouble_shows_in_the_tables(controller, command, row, heading, cell):
+    controller("d1", result={command: [row]})
+    top, line = csrsctl(command).splitlines()
+    assert line[top.index(heading):].split()[0] == cell
+
+
 def test_json_is_the_controllers_object(controller):
     route = {"domains": ["d1", "d3"], "waypoints": ["s31"], "metric": 0.4}
     requests = controller("d1", result=route)

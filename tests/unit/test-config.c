@@ -125,9 +125,14 @@ static const char *const mistakes[][2] = {
     { MINIMAL "listen: {peers: 0.0.0.0:9}", "4: listen.peers: anybody who" },
     { MINIMAL "listen: {openflow: 192.0.2.1:9}", "4: listen.openflow: anyb" },
     { MINIMAL "listen: {peers: 127.0.0.1:6653}", "4: listen: openflow and" },
-    { MINIMAL "tls: on", "4: tls: TLS is not supported" },
-    { MINIMAL "tls: {key: k}", "4: tls: TLS is not supported" },
-    { MINIMAL "tls:", "4: tls: TLS is not supported" },
+    { MINIMAL "tls: true", "4: tls: write {key: FILE, certificate: FILE," },
+    { MINIMAL "tls: {key: k}", "4: tls: the key \"certificate\" is missing" },
+    { MINIMAL "tls: {key: /dev/zero, certificate: c, ca: a}",
+      "4: tls.key: /dev/zero is not a plain file" },
+    { MINIMAL "tls:", "4: tls: write {key: FILE" },
+    { MINIMAL "flap-half-life: 601", "4: flap-half-life: \"601\" is not" },
+    { MINIMAL "packet-in-rate: 0", "4: packet-in-rate: " },
+    { MINIMAL "ports: {'s:p': {role: trunk}}", "4: ports.s:p.role: " },
     { MINIMAL "peers:\n  d2: 192.0.2.2",
       "5: peers.d2: \"192.0.2.2\" has no port; write it as 192.0.2.2:6654" },
     { MINIMAL "peers: {d2: 192.0.2.2:65536}", "4: peers.d2: the port of" },
@@ -198,6 +203,10 @@ a_labs_settings_are_checked_and_later_ones_win(void **state OVS_UNUSED)
     assert_lab_settings("- {}\n- hold-time: 1",
                         "lab:2: hold-time: \"1\" is not a whole number of "
                         "seconds from 3 to 3600");
+    assert_lab_settings("- tls: true", "{\"tls\":\"true\"}");
+    assert_lab_settings("- tls: {key: k}",
+                        "lab:1: tls: write true or false; a lab makes its own "
+                        "certificates");
     assert_lab_settings("- locators: 100.64.0.0/24",
                         "lab:1: locators: the lab sets this itself, from its "
                         "domains and links");

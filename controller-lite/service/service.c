@@ -1,0 +1,240 @@
+#include "controller-lite/service/service.h"
+#include <errno.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include "controller-lite/admin/admin.h"
+#include "controller-lite/openflow/openflow.h"
+#include "controller-lite/peering/peering.h"
+#include "controller-lite/service/reload.h"
+#include "controller-lite/transport/listener.h"
+#include "daemon.h"
+#include "openvswitch/poll-loop.h"
+#include "stream.h"
+#include "timeval.h"
+#include "unixctl.h"
+#include "util.h"
+
+/* How long a controller that was just killed may take to let go. */
+#define PREDECESSOR_MS 2000
+
+struct service {
+    char *file_name; /* Absolute, since a daemon leaves its folder. */
+    struct config *config;
+    struct controller *controller;
+    struct listener listeners[N_PARTIES];
+    struct openflow *openflow;
+    struct peering *peering;
+    struct unixctl_server *unixctl;
+    struct admin admin;
+    bool is_exiting;
+};
+
+/* Starting. */
+
+static char *
+make_absolute(const char *name)
+{
+    char *absolute = abs_file_name(NULL, name);
+
+    if (!absolute) {
+        ovs_fatal(0, "%s: the working folder is gone", name);
+    }
+    return absolute;
+}
+
+static char *
+prepare_control_socket(const char *given, const char *domain)
+{
+    if (given) {
+        return make_absolute(given);
+    }
+    if (mkdir(config_run_dir(), 0755) && errno != EEXIST) {
+        ovs_fatal(errno, "cannot make %s; set CSRS_RUNDIR or --unixctl",
+                  config_run_dir());
+    }
+
+    char *usual = config_control_socket(domain);
+    char *absolute = make_absolute(usual);
+    free(usual);
+    return absolute;
+}
+
+static bool
+somebody_answers(const char *socket_name)
+{
+    char *name = xasprintf("unix:%s", socket_name);
+    struct stream *stream;
+    int error = stream_open(name, &stream, 0);
+
+    stream_close(stream);
+    free(name);
+    return !error;
+}
+
+/* kill() returns before its victim's sockets and pid file are free. */
+static void
+outwait_predecessor(const struct config *config, const char *socket_name)
+{
+    long long int deadline = time_msec() + PREDECESSOR_MS;
+
+    while ((listeners_are_taken(config) || somebody_answers(socket_name))
+           && time_msec() < deadline) {
+        poll_timer_wait(20);
+        poll_block();
+    }
+}
+
+/* Binding a socket would silently take the name from a running controller. */
+static struct unixctl_server *
+open_control_socket(const char *name)
+{
+    struct unixctl_server *server;
+
+    if (somebody_answers(name)) {
+        ovs_fatal(0, "a controller already answers at %s", name);
+    }
+
+    int error = unixctl_server_create(name, &server);
+    if (error) {
+        ovs_fatal(error, "cannot listen at %s", name);
+    }
+    return server;
+}
+
+/* Each switch takes a descriptor, and the usual soft limit is 1,024. */
+static void
+raise_descriptor_limit(void)
+{
+    struct rlimit limit;
+
+    if (!getrlimit(RLIMIT_NOFILE, &limit)) {
+        limit.rlim_cur = limit.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
+static void
+request_exit(struct unixctl_conn *conn, int argc OVS_UNUSED,
+             const char *argv[] OVS_UNUSED, void *is_exiting)
+{
+    *(bool *) is_exiting = true;
+    unixctl_command_reply(conn, NULL);
+}
+
+static void
+start(struct service *s, const char *given_socket)
+{
+    char *socket_name =
+        prepare_control_socket(given_socket, s->config->domain);
+
+    s->file_name = make_absolute(s->config->file_name);
+    raise_descriptor_limit();
+    outwait_predecessor(s->config, socket_name);
+    daemonize_start(false);
+    tls_prepare(s->config);
+
+    char *error = listeners_configure(s->listeners, s->config);
+    if (error) {
+        ovs_fatal(0, "%s", error);
+    }
+    s->unixctl = open_control_socket(socket_name);
+    free(socket_name);
+
+    struct controller *c = s->controller =
+        controller_create(s->config, time_wall_msec(), time_msec());
+    s->openflow = openflow_create(s->config, c, &s->listeners[PARTY_SWITCH]);
+    s->peering = peering_create(s->config, controller_model(c),
+                                controller_flood(c), controller_mailbox(c));
+    admin_init(&s->admin, c, s->peering);
+    unixctl_command_register("exit", "", 0, 0, request_exit, &s->is_exiting);
+    daemonize_complete();
+}
+
+/* Running. */
+
+/* Returns NULL, or else why nothing has changed.  All that can fail comes
+ * before the first change. */
+static char *
+reload(struct service *s, long long int now)
+{
+    struct config *config;
+    char *error = config_reload(s->file_name, s->config, &config);
+
+    if (!error) {
+        error = listeners_configure(s->listeners, config);
+    }
+    if (error) {
+        config_destroy(config);
+        return error;
+    }
+
+    tls_warn(config);
+    tls_prepare(config);
+    openflow_reconfigure(s->openflow, config);
+    peering_reconfigure(s->peering, config, now);
+    controller_reconfigure(s->controller, config);
+    config_destroy(s->config);
+    s->config = config;
+    return NULL;
+}
+
+static void
+run_once(struct service *s, long long int now)
+{
+    controller_set_time(s->controller, now);
+    if (reload_is_wanted()) {
+        char *error = reload(s, now);
+
+        reload_finish(s->file_name, error);
+        free(error);
+    }
+    openflow_run(s->openflow, now);
+    peering_connect(s->peering, &s->listeners[PARTY_PEER], now);
+    peering_receive(s->peering, now);
+    poll_timer_wait_until(controller_run(s->controller));
+    unixctl_server_run(s->unixctl);
+    admin_run(&s->admin);
+    peering_send(s->peering, now);
+}
+
+static void
+await_events(struct service *s, long long int now)
+{
+    reload_wait();
+    openflow_wait(s->openflow, now);
+    listener_wait(&s->listeners[PARTY_PEER], now);
+    peering_wait(s->peering);
+    unixctl_server_wait(s->unixctl);
+    poll_block();
+}
+
+static void
+stop(struct service *s)
+{
+    admin_destroy(&s->admin);
+    unixctl_server_destroy(s->unixctl);
+    listeners_close(s->listeners);
+    peering_destroy(s->peering);
+    openflow_destroy(s->openflow);
+    controller_destroy(s->controller);
+    config_destroy(s->config);
+    free(s->file_name);
+}
+
+void
+service_run(struct config *config, const char *socket_name)
+{
+    struct service service = { .config = config };
+
+    start(&service, socket_name);
+    for (;;) {
+        long long int now = time_msec();
+
+        run_once(&service, now);
+        if (service.is_exiting) {
+            break;
+        }
+        await_events(&service, now);
+    }
+    stop(&service);
+}

@@ -1,0 +1,42 @@
+/* The sockets at which switches and peers connect. */
+
+#ifndef CSRS_LISTENER_H
+#define CSRS_LISTENER_H 1
+
+#include "controller-lite/transport/tls.h"
+
+struct stream;
+struct vconn;
+
+/* All zeros is closed. */
+struct listener {
+    char *address;
+    bool has_tls;
+    struct pvconn *pvconn;   /* For switches. */
+    struct pstream *pstream; /* For peers. */
+    long long int resting_until;
+};
+
+/* Brings the listeners, one a party, into line with 'config'.  Returns NULL,
+ * or else "FILE:LINE: KEY: cause", which the caller frees, and leaves them as
+ * they were. */
+char *listeners_configure(struct listener[N_PARTIES], const struct config *)
+    OVS_WARN_UNUSED_RESULT;
+void listeners_close(struct listener[N_PARTIES]);
+
+/* Whether some socket listens where 'config' would have us. */
+bool listeners_are_taken(const struct config *);
+
+/* Each returns NULL if nobody is waiting.  Follow it with tls_adopt(). */
+struct vconn *listener_accept_switch(struct listener *, long long int now);
+struct stream *listener_accept_peer(struct listener *, long long int now);
+
+/* Accepts nothing until 'when'.  The kernel keeps newcomers waiting. */
+void listener_rest(struct listener *, long long int when);
+void listener_wait(struct listener *, long long int now);
+
+/* One eighth of the descriptors that the process may have.  Each kind of
+ * connection keeps to a share, so that none can take the others'. */
+size_t descriptor_eighth(void);
+
+#endif /* controller-lite/transport/listener.h */

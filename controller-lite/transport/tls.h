@@ -1,0 +1,47 @@
+/* Puts the configuration's credentials behind Open vSwitch's "ssl:" streams,
+ * and tells who is at the far end of one.
+ *
+ * By itself Open vSwitch has one set of CAs for all connections, reads files
+ * only if their times change, and keeps the far certificate to itself.  So
+ * each connection is given its own context, before its handshake starts.
+ *
+ * In all these functions a null SSL stands for plain TCP. */
+
+#ifndef CSRS_TLS_H
+#define CSRS_TLS_H 1
+
+#include "controller-lite/config/config.h"
+#include "controller-lite/config/credentials.h"
+
+/* Logs what others would object to in our certificate. */
+void tls_warn(const struct config *);
+
+/* Call this before opening any connection under 'config'. */
+void tls_prepare(const struct config *);
+
+/* Call this straight after a stream was opened or accepted.  Returns its TLS
+ * session, which the caller frees with SSL_free(), or NULL if 'config' has no
+ * TLS. */
+SSL *tls_adopt(const struct config *, enum party);
+
+/* Whether the far end's certificate names 'domain', or else any of the peers
+ * in 'config'.  The second returns the name, or NULL. */
+bool tls_names(const SSL *, const char *domain);
+const char *tls_named_peer(const SSL *, const struct config *);
+
+/* These return text that the caller frees. */
+
+/* The subject of the far end's certificate. */
+char *tls_subject(const SSL *);
+
+/* Why a connection that has ended failed in its handshake, or NULL. */
+char *tls_failure(const SSL *);
+
+/* Why a connection cannot stay under a new 'config', or NULL. */
+char *tls_recheck(const SSL *, const struct config *, enum party);
+
+/* Call this after using a connection.  OpenSSL has one queue of errors for
+ * all, and would blame the next connection for what is left in it. */
+void tls_forget_errors(const SSL *);
+
+#endif /* controller-lite/transport/tls.h */
