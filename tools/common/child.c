@@ -340,6 +340,21 @@ jobs_start(struct jobs *jobs, const struct child_spec *spec)
     jobs->jobs[jobs->n++] = job;
 }
 
+bool
+jobs_have_ended(const struct jobs *jobs)
+{
+    for (size_t i = 0; i < jobs->n; i++) {
+        siginfo_t info = { .si_pid = 0 };
+
+        if (!waitid(P_PID, jobs->jobs[i].pid, &info,
+                    WEXITED | WNOHANG | WNOWAIT)
+            && !info.si_pid) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* Waits for 'job' to end, but kills it if '*error' is or becomes set. */
 static int
 job_wait(const struct job *job, char **error)

@@ -86,6 +86,9 @@ struct jobs {
 
 void jobs_start(struct jobs *, const struct child_spec *);
 
+/* Whether jobs_finish() would return at once. */
+bool jobs_have_ended(const struct jobs *);
+
 /* Waits for all, appends what they printed on either stream to 'output' unless
  * that is NULL, and leaves the set empty.  The error is that of the first to
  * fail, with what it printed.  A signal (interrupt.h) ends them all. */

@@ -110,25 +110,34 @@ netns_sysctl(const char *path, const char *key, const char *value)
     return error;
 }
 
-static char *
-interface_ioctl(const char *path, const char *interface,
-                unsigned long int command, struct ifreq *request)
+char *
+netns_udp_socket(const char *path, int *fdp)
 {
     int home = remember(OWN_NET);
     char *error = netns_enter(path);
 
-    if (!error) {
-        int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-
-        ovs_strzcpy(request->ifr_name, interface, sizeof request->ifr_name);
-        if (fd < 0 || ioctl(fd, command, request)) {
-            error = file_error("configure the interface", interface);
-        }
-        if (fd >= 0) {
-            close(fd);
-        }
+    *fdp = error ? -1 : socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    if (!error && *fdp < 0) {
+        error = file_error("open a socket in", path);
     }
     come_back(home);
+    return error;
+}
+
+static char *
+interface_ioctl(const char *path, const char *interface,
+                unsigned long int command, struct ifreq *request)
+{
+    int fd;
+    char *error = netns_udp_socket(path, &fd);
+
+    if (!error) {
+        ovs_strzcpy(request->ifr_name, interface, sizeof request->ifr_name);
+        if (ioctl(fd, command, request)) {
+            error = file_error("configure the interface", interface);
+        }
+        close(fd);
+    }
     return error;
 }
 

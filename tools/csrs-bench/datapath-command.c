@@ -1,16 +1,14 @@
 #include "tools/csrs-bench/datapath-command.h"
 #include <unistd.h>
 #include "datapath-ext/lsrr.h"
-#include "openvswitch/dynamic-string.h"
 #include "tools/common/child.h"
 #include "tools/common/files.h"
 #include "tools/csrs-bench/capture.h"
+#include "tools/csrs-bench/choices.h"
 #include "tools/csrs-bench/cpus.h"
 #include "tools/csrs-bench/datapath.h"
 #include "tools/csrs-bench/rig.h"
 #include "util.h"
-
-#define MAX_CHOICES 16
 
 static const char *opt_parts, *opt_cases, *opt_rigs, *opt_frame_bytes,
     *opt_flows, *opt_waypoints, *opt_threads, *opt_vector, *opt_pcap,
@@ -35,72 +33,6 @@ const struct command_option datapath_command_options[] = {
     { "sample-ms", "MS", "length of a sample (default 100)", &opt_sample_ms },
     { 0 },
 };
-
-/* What an option's list says: numbers, or the indexes of names. */
-struct choices {
-    int values[MAX_CHOICES];
-    int n;
-};
-
-/* What a list may hold: numbers from 'min' to 'max', or their names. */
-struct range {
-    int min, max;
-    const char *(*name)(int);
-};
-
-static int
-parse_choice(const char *option, const char *word, struct range range)
-{
-    if (!range.name) {
-        return command_int_option(option, word, range.min, range.max, 0);
-    }
-
-    struct ds known = DS_EMPTY_INITIALIZER;
-    for (int i = range.min; i <= range.max; i++) {
-        if (!strcmp(word, range.name(i))) {
-            ds_destroy(&known);
-            return i;
-        }
-        ds_put_format(&known, "%s%s", known.length ? ", " : "", range.name(i));
-    }
-    command_usage_error("--%s has \"%s\"; choose from %s", option, word,
-                        ds_cstr(&known));
-}
-
-/* Without a 'list', the one choice is 'absent'. */
-static struct choices
-parse_list(const char *option, const char *list, struct range range,
-           int absent)
-{
-    struct choices choices = { .values = { absent }, .n = !list };
-    char *copy = nullable_xstrdup(list);
-
-    for (char *rest = copy; rest;) {
-        if (choices.n == MAX_CHOICES) {
-            command_usage_error("--%s has more than %d items", option,
-                                MAX_CHOICES);
-        }
-        choices.values[choices.n++] =
-            parse_choice(option, strsep(&rest, ","), range);
-    }
-    free(copy);
-    return choices;
-}
-
-/* Returns a bit for each name in 'list', or for all if there is no list. */
-static unsigned int
-parse_set(const char *option, const char *list, int n,
-          const char *(*name)(int) )
-{
-    struct choices choices =
-        parse_list(option, list, (struct range){ 0, n - 1, name }, 0);
-    unsigned int set = list ? 0 : (1u << n) - 1;
-
-    for (int i = 0; i < choices.n; i++) {
-        set |= 1u << choices.values[i];
-    }
-    return set;
-}
 
 static const char *
 part_name(int i)
@@ -145,21 +77,21 @@ add_combinations(struct plan *plan)
     struct scenario sc = scenario_base();
     int max_threads = MIN(cpus_count(), RIG_MAX_THREADS);
 
-    struct choices rig = parse_list(
+    struct choices rig = choices_parse(
         "rigs", opt_rigs, (struct range){ 0, n_rigs - 1, rig_name }, 0);
     struct choices bytes =
-        parse_list("frame-bytes", opt_frame_bytes,
-                   (struct range){ 64, 1500, NULL }, sc.frame_bytes);
+        choices_parse("frame-bytes", opt_frame_bytes,
+                      (struct range){ 64, 1500, NULL }, sc.frame_bytes);
     struct choices flows =
-        parse_list("flows", opt_flows,
-                   (struct range){ 1, SCENARIO_MAX_FLOWS, NULL }, sc.flows);
-    struct choices waypoints = parse_list(
+        choices_parse("flows", opt_flows,
+                      (struct range){ 1, SCENARIO_MAX_FLOWS, NULL }, sc.flows);
+    struct choices waypoints = choices_parse(
         "waypoints", opt_waypoints,
         (struct range){ 1, LSRR_MAX_WAYPOINTS, NULL }, sc.waypoints);
     struct choices threads =
-        parse_list("threads", opt_threads,
-                   (struct range){ 1, max_threads, NULL }, sc.threads);
-    struct choices vector = parse_list(
+        choices_parse("threads", opt_threads,
+                      (struct range){ 1, max_threads, NULL }, sc.threads);
+    struct choices vector = choices_parse(
         "vector", opt_vector, (struct range){ 0, 1, switch_name }, sc.vector);
 
     for (int i = 0;; i++) {
@@ -188,8 +120,9 @@ make_plan(struct plan *plan)
     bool combine = opt_rigs || opt_frame_bytes || opt_flows || opt_waypoints
                    || opt_threads || opt_vector || opt_pcap;
     unsigned int parts =
-        parse_set("parts", opt_parts, n_plan_parts, part_name);
-    unsigned int cases = parse_set("cases", opt_cases, N_CASES, case_name);
+        choices_parse_set("parts", opt_parts, n_plan_parts, part_name);
+    unsigned int cases =
+        choices_parse_set("cases", opt_cases, N_CASES, case_name);
 
     if (combine && opt_parts) {
         command_usage_error("--parts sets the rigs, the traffic and the "

@@ -101,12 +101,6 @@ put_transit_flows(const struct outcome outcomes[], size_t n, struct ds *text)
     text_table_destroy(table);
 }
 
-static void
-put_integer(struct json *object, const char *key, long long int value)
-{
-    json_object_put(object, key, json_integer_create(value));
-}
-
 static struct json *
 scenario_to_json(const struct scenario *sc)
 {
@@ -115,15 +109,15 @@ scenario_to_json(const struct scenario *sc)
     json_object_put_string(json, "rig", sc->rig->name);
     if (sc->capture) {
         json_object_put_string(json, "pcap", capture_name(sc->capture));
-        put_integer(json, "pcap_frames", capture_count(sc->capture));
+        report_put_integer(json, "pcap_frames", capture_count(sc->capture));
         json_object_put(json, "frame_bytes", json_null_create());
         json_object_put(json, "flows", json_null_create());
     } else {
-        put_integer(json, "frame_bytes", sc->frame_bytes);
-        put_integer(json, "flows", sc->flows);
+        report_put_integer(json, "frame_bytes", sc->frame_bytes);
+        report_put_integer(json, "flows", sc->flows);
     }
-    put_integer(json, "waypoints", sc->waypoints);
-    put_integer(json, "threads", sc->threads);
+    report_put_integer(json, "waypoints", sc->waypoints);
+    report_put_integer(json, "threads", sc->threads);
     json_object_put(json, "vector", json_boolean_create(sc->vector));
     return json;
 }
@@ -132,21 +126,16 @@ static struct json *
 result_to_json(const struct outcome *o, enum case_id id)
 {
     const struct series *s = &o->series[id];
-    struct json *samples = json_array_create_empty();
-    for (int i = 0; i < o->rounds; i++) {
-        json_array_add(samples, json_real_create(s->mpps[i]));
-    }
-
     struct json *json = scenario_to_json(o->scenario);
     json_object_put_string(json, "case", bench_cases[id].name);
-    put_integer(json, "rounds", o->rounds);
-    json_object_put(json, "samples_mpps", samples);
+    report_put_integer(json, "rounds", o->rounds);
+    json_object_put(json, "samples_mpps", samples_to_json(s->mpps, o->rounds));
     json_object_put(json, "mpps", summary_to_json(outcome_mpps(o, id)));
     json_object_put(json, "ratio_to_plain",
                     summary_to_json(outcome_ratio(o, id, CASE_PLAIN)));
     json_object_put(json, "switch_busy",
                     summary_to_json(summarize(s->busy, o->rounds)));
-    put_integer(json, "datapath_flows", s->datapath_flows);
+    report_put_integer(json, "datapath_flows", s->datapath_flows);
     return json;
 }
 
@@ -173,8 +162,8 @@ datapath_report(const struct datapath_options *options,
     struct ds text = DS_EMPTY_INITIALIZER;
     struct json *json = json_object_create();
 
-    put_integer(json, "rounds", options->rounds);
-    put_integer(json, "sample_ms", options->sample_ms);
+    report_put_integer(json, "rounds", options->rounds);
+    report_put_integer(json, "sample_ms", options->sample_ms);
     json_object_put(json, "results", results_to_json(outcomes, n));
 
     ds_put_format(&text, "Mpps: medians of %d ms samples\n",

@@ -5,25 +5,39 @@
 #include "tools/common/command.h"
 #include "tools/common/interrupt.h"
 #include "tools/csrs-bench/datapath-command.h"
+#include "tools/csrs-bench/failover-command.h"
 #include "tools/csrs-bench/report.h"
 
 static const char *opt_output = "bench-results";
 
+struct suite {
+    char *(*run)(const struct report *);
+};
+
 static int
-run_datapath(const struct command *command, int argc OVS_UNUSED,
-             char *argv[] OVS_UNUSED)
+run_suite(const struct command *command, int argc OVS_UNUSED,
+          char *argv[] OVS_UNUSED)
 {
+    const struct suite *suite = command->aux;
     struct report report = { .dir = opt_output, .suite = command->name };
 
-    return command_status(datapath_command(&report));
+    return command_status(suite->run(&report));
 }
 
 static const struct command suites[] = {
     {
         .name = "datapath",
         .help = "packets a second with our actions, MPLS and VXLAN",
-        .run = run_datapath,
+        .run = run_suite,
         .options = datapath_command_options,
+        .aux = &(const struct suite){ datapath_command },
+    },
+    {
+        .name = "failover",
+        .help = "how long traffic stops when a link fails",
+        .run = run_suite,
+        .options = failover_command_options,
+        .aux = &(const struct suite){ failover_command },
     },
     { 0 },
 };

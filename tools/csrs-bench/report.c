@@ -41,6 +41,12 @@ report_prepare(const struct report *report)
     return run_gnuplot(report, TERMINAL);
 }
 
+void
+report_put_integer(struct json *object, const char *key, long long int value)
+{
+    json_object_put(object, key, json_integer_create(value));
+}
+
 static struct json *
 describe_machine(void)
 {
@@ -56,8 +62,7 @@ describe_machine(void)
     ds_destroy(&info);
 
     json_object_put_string(machine, "cpu", model);
-    json_object_put(machine, "cpus",
-                    json_integer_create(sysconf(_SC_NPROCESSORS_ONLN)));
+    report_put_integer(machine, "cpus", sysconf(_SC_NPROCESSORS_ONLN));
     return machine;
 }
 

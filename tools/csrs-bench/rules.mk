@@ -1,8 +1,13 @@
 BENCH_SOURCES := $(wildcard tools/csrs-bench/*.c)
 $(eval $(call program,csrs-bench,$(BENCH_SOURCES),tools config,-lpcap))
 
-.PHONY: bench
+.PHONY: bench bench-failover
 bench: all ovs-unpatched | packages-bench ## measure the datapath; results go to build/bench
 	@mkdir -p $(BUILD)/bench
 	$(as_root) $(BUILD)/bin/csrs-bench \
 	    --output $(BUILD)/bench datapath
+
+bench-failover: all | packages-bench packages-lab ## time repairs; results go to build/bench
+	@mkdir -p $(BUILD)/bench
+	$(as_root) $(BUILD)/bin/csrs-bench \
+	    --output $(BUILD)/bench failover

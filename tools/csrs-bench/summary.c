@@ -65,3 +65,14 @@ summary_to_json(struct summary summary)
     json_object_put(json, "max", json_real_create(summary.max));
     return json;
 }
+
+struct json *
+samples_to_json(const double samples[], size_t n)
+{
+    struct json *array = json_array_create_empty();
+
+    for (size_t i = 0; i < n; i++) {
+        json_array_add(array, json_real_create(samples[i]));
+    }
+    return array;
+}

@@ -23,5 +23,6 @@ struct summary summarize_ratios(const double samples[], const double base[],
                                 size_t n);
 
 struct json *summary_to_json(struct summary);
+struct json *samples_to_json(const double samples[], size_t n);
 
 #endif /* summary.h */

@@ -1,0 +1,155 @@
+/* Turns the failover suite's trials into a table, JSON and a plot. */
+
+#include <stdio.h>
+#include "openvswitch/dynamic-string.h"
+#include "openvswitch/json.h"
+#include "tools/common/table.h"
+#include "tools/csrs-bench/failover.h"
+#include "tools/csrs-bench/gap.h"
+#include "tools/csrs-bench/report.h"
+#include "tools/csrs-bench/summary.h"
+#include "util.h"
+
+enum {
+    PLOT_WIDTH = 840,
+    ROW_HEIGHT = 32,
+    MARGIN_HEIGHT = 90,
+};
+
+static bool
+meets_target(const struct failover_case *c, int trials)
+{
+    return summarize(c->gap_ms, trials).median <= c->fault->target_ms;
+}
+
+static void
+add_row(struct text_table *table, const struct failover_case *c, int trials)
+{
+    struct summary gap = summarize(c->gap_ms, trials);
+
+    text_table_add_cell(table, "%s", c->fault->name);
+    text_table_add_cell(table, "%s", repair_names[c->repair]);
+    text_table_add_cell(table, "%d", c->flows);
+    text_table_add_cell(table, "%.0f",
+                        summarize(c->datapath_flows, trials).median);
+    text_table_add_cell(table, "%.0f", gap.median);
+    text_table_add_cell(table, "%.0f-%.0f", gap.q1, gap.q3);
+    text_table_add_cell(table, "%.0f", gap.max);
+    text_table_add_cell(table, "%d", c->fault->target_ms);
+    text_table_add_cell(table, meets_target(c, trials) ? "met" : "missed");
+}
+
+static void
+put_table(const struct failover *failover, struct ds *text)
+{
+    static const char *const figures[] = { "FLOWS",     "CACHED",  "MEDIAN",
+                                           "QUARTILES", "LONGEST", "TARGET" };
+    struct text_table *table = text_table_create();
+
+    text_table_add_column(table, "FAULT", ALIGN_LEFT);
+    text_table_add_column(table, "REPAIR BY", ALIGN_LEFT);
+    for (size_t i = 0; i < ARRAY_SIZE(figures); i++) {
+        text_table_add_column(table, figures[i], ALIGN_RIGHT);
+    }
+    text_table_add_column(table, "VERDICT", ALIGN_LEFT);
+    for (size_t i = 0; i < failover->n_cases; i++) {
+        add_row(table, &failover->cases[i], failover->trials);
+    }
+
+    ds_put_format(text, "The gap in ms, over %d trial%s\n", failover->trials,
+                  failover->trials == 1 ? "" : "s");
+    text_table_format(table, text);
+    text_table_destroy(table);
+}
+
+static struct json *
+case_to_json(const struct failover_case *c, int trials)
+{
+    struct json *json = json_object_create();
+
+    json_object_put_string(json, "fault", c->fault->name);
+    json_object_put_string(json, "repair", repair_names[c->repair]);
+    report_put_integer(json, "flows", c->flows);
+    json_object_put(json, "datapath_flows",
+                    summary_to_json(summarize(c->datapath_flows, trials)));
+    json_object_put(json, "samples_gap_ms",
+                    samples_to_json(c->gap_ms, trials));
+    json_object_put(json, "gap_ms",
+                    summary_to_json(summarize(c->gap_ms, trials)));
+    report_put_integer(json, "target_ms", c->fault->target_ms);
+    json_object_put(json, "met", json_boolean_create(meets_target(c, trials)));
+    return json;
+}
+
+static struct json *
+failover_to_json(const struct failover *failover)
+{
+    struct json *json = json_object_create();
+    struct json *results = json_array_create_empty();
+
+    for (size_t i = 0; i < failover->n_cases; i++) {
+        json_array_add(results,
+                       case_to_json(&failover->cases[i], failover->trials));
+    }
+    report_put_integer(json, "trials", failover->trials);
+    report_put_integer(json, "probe_interval_us", GAP_PROBE_INTERVAL_US);
+    json_object_put(json, "results", results);
+    return json;
+}
+
+/* A bar for each median, a whisker for its quartiles, a mark at its target. */
+static char *
+draw(const struct failover *failover, const struct report *report)
+{
+    struct ds script = DS_EMPTY_INITIALIZER;
+    int n = failover->n_cases;
+    double top = 0;
+
+    ds_put_cstr(&script, "$data << END\n");
+    for (int i = 0; i < n; i++) {
+        const struct failover_case *c = &failover->cases[i];
+        struct summary gap = summarize(c->gap_ms, failover->trials);
+
+        ds_put_format(&script, "%d \"%s, %s, %d flow%s\" %f %f %f %d\n", i,
+                      c->fault->name, repair_names[c->repair], c->flows,
+                      c->flows == 1 ? "" : "s", gap.median, gap.q1, gap.q3,
+                      c->fault->target_ms);
+        top = MAX(top, MAX(gap.q3, c->fault->target_ms));
+    }
+    ds_put_format(&script, "END\nset xrange [0:%f]; set yrange [%f:-0.6]\n",
+                  top * 1.08, n - 0.4);
+    ds_put_cstr(
+        &script,
+        "set border 3; set tics nomirror; set ytics scale 0\n"
+        "set key above right; set style fill solid noborder\n"
+        "set xlabel 'gap in the traffic, ms' offset 0,0.6\n"
+        "plot $data using 3:1:(0):3:($1-0.36):($1+0.36):ytic(2) "
+        "with boxxyerror lc rgb '#3b7dbf' title 'median', "
+        "$data using 3:1:4:5 with xerrorbars lc 'black' ps 0 "
+        "title 'quartiles', "
+        "$data using 6:($1-0.45):(0):(0.9) with vectors nohead lw 2 "
+        "lc rgb '#c0392b' title 'target', "
+        "$data using 5:1:(sprintf('%.0f', $3)) with labels left offset 0.6,0 "
+        "notitle\n");
+
+    char *error =
+        report_plot(report, "", PLOT_WIDTH, MARGIN_HEIGHT + n * ROW_HEIGHT,
+                    ds_cstr(&script));
+    ds_destroy(&script);
+    return error;
+}
+
+char *
+failover_report(const struct failover *failover, const struct report *report)
+{
+    struct json *json = failover_to_json(failover);
+    struct ds text = DS_EMPTY_INITIALIZER;
+
+    put_table(failover, &text);
+    puts(ds_cstr(&text));
+
+    char *error = report_write(report, json, ds_cstr(&text));
+    json_destroy(json);
+    ds_destroy(&text);
+    return error ? error : draw(failover, report);
+}

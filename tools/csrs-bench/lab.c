@@ -1,0 +1,125 @@
+#include "tools/csrs-bench/lab.h"
+#include <poll.h>
+#include <unistd.h>
+#include "controller-lite/config/config.h"
+#include "openvswitch/dynamic-string.h"
+#include "svec.h"
+#include "timeval.h"
+#include "tools/common/child.h"
+#include "tools/common/command.h"
+#include "tools/common/interrupt.h"
+#include "tools/common/netns.h"
+#include "util.h"
+
+#define NAME_FORMAT "bench-%ld"
+#define POLL_MS 20
+#define SETTLE_TIMEOUT_MS 30000
+
+static void
+make_argv(const char *const words[], struct svec *argv)
+{
+    svec_init(argv);
+    svec_add_nocopy(argv, child_sibling("csrs-lab"));
+    argv_add_format(argv, "--lab=" NAME_FORMAT, (long int) getpid());
+    for (; *words; words++) {
+        svec_add(argv, *words);
+    }
+}
+
+static void
+start(const char *const words[], const char *input, struct jobs *jobs)
+{
+    struct svec argv;
+    struct child_spec spec = { .argv = &argv, .input = input };
+
+    make_argv(words, &argv);
+    jobs_start(jobs, &spec);
+    svec_destroy(&argv);
+}
+
+char *
+bench_lab_up(const char *text)
+{
+    struct jobs jobs = JOBS_INITIALIZER;
+
+    start(WORDS("up", "/dev/stdin"), text, &jobs);
+    return jobs_finish(&jobs, NULL);
+}
+
+/* As a child, since a signal would end a job. */
+void
+bench_lab_down(void)
+{
+    struct svec argv;
+    struct child_spec spec = { .argv = &argv, .outlives_us = true };
+    struct child child;
+
+    make_argv(WORDS("down"), &argv);
+    command_status(child_start(&spec, &child));
+    while (child_is_running(&child)) {
+        poll(NULL, 0, POLL_MS);
+    }
+    svec_destroy(&argv);
+}
+
+void
+bench_lab_start(const char *const words[], struct jobs *jobs)
+{
+    start(words, NULL, jobs);
+}
+
+char *
+bench_lab_run(const char *const words[], struct ds *output)
+{
+    struct jobs jobs = JOBS_INITIALIZER;
+
+    bench_lab_start(words, &jobs);
+    return jobs_finish(&jobs, output);
+}
+
+char *
+bench_lab_number(const char *const words[], const char *label,
+                 long long int *number)
+{
+    struct ds output = DS_EMPTY_INITIALIZER;
+    char *error = bench_lab_run(words, &output);
+    const char *place = strstr(ds_cstr(&output), label);
+
+    if (!error
+        && !(place && ovs_scan(place + strlen(label), "%lld", number))) {
+        error = xasprintf("expected \"%s\" and a number in: %s", label,
+                          ds_cstr(&output));
+    }
+    ds_destroy(&output);
+    return error;
+}
+
+char *
+bench_lab_settle(void)
+{
+    long long int deadline = time_msec() + SETTLE_TIMEOUT_MS;
+
+    for (;;) {
+        char *error = bench_lab_run(WORDS("status"), NULL);
+
+        if (!error || time_msec() > deadline) {
+            return error;
+        }
+        free(error);
+        error = interrupt_sleep(POLL_MS);
+        if (error) {
+            return error;
+        }
+    }
+}
+
+char *
+bench_lab_socket(const char *host, int *fdp)
+{
+    char *path = xasprintf("%s/labs/" NAME_FORMAT "/netns/host.%s",
+                           config_run_dir(), (long int) getpid(), host);
+    char *error = netns_udp_socket(path, fdp);
+
+    free(path);
+    return error;
+}
