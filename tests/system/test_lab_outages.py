@@ -346,7 +346,6 @@ def test_bfd_can_be_off_and_down_clears_a_broken_lab(lab):
 
 
 def test_a_domain_in_two_parts_comes_up(lab):
-    lab.up(LINE.replace("[s3, s4]\n", "[s4, s3]\n", 1)
-           .replace("- [s3, s4]", "- [s1, s4]")
-           .replace("  - {ends: [s1, s2], bandwidth: 5M}\n", ""))
-    assert lab.reaches("h1", "10.1.2.4")
+    lab.up(LINE.replace("  - {ends: [s1, s2], bandwidth: 5M}\n", ""))
+    assert lab.reaches("h2", "10.1.2.4")
+    assert not lab.reaches("h1", "10.1.2.4", "-W", 0.2)
