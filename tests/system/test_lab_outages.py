@@ -47,9 +47,11 @@ def shared_line(shared_lab):
 
 @pytest.fixture
 def line(shared_line):
-    """Each test mends what it breaks, and then all must be as before."""
+    """What a test breaks is mended, and then all must be as before."""
     yield shared_line
-    assert "on purpose" not in shared_line.attempt("status").stdout
+    report = shared_line.attempt("status").stdout
+    for part, state in re.findall(r"^  (.+): (.+)$", report, re.MULTILINE):
+        shared_line.run(*part.split(), "start" if state == "stopped" else "up")
     shared_line.settle()
     wait_until(lambda: shared_line.reaches("h1", "10.1.2.4", "-W", 1),
                "traffic is back")
@@ -164,7 +166,6 @@ def test_a_stopped_switch_is_dead_and_its_fellows_are_not(line):
     line.controller("d2", "kill")
     line.switch("s3", "start")
     assert entries and line.entries("s3") == entries
-    line.controller("d2", "start")
 
 
 @pytest.mark.parametrize("switch, domain", [("s1", "d1"), ("s4", "d2")])
@@ -178,7 +179,6 @@ def test_a_switch_comes_back_with_empty_tables(line, switch, domain):
     line.switch(switch, "start")
     assert not line.entries(switch) and not line.groups(switch)
     assert "meter=" not in line.run("ofctl", switch, "dump-meters")
-    line.controller(domain, "start")
 
 
 def test_a_link_and_its_switch_are_mended_separately(line):
@@ -190,7 +190,6 @@ def test_a_link_and_its_switch_are_mended_separately(line):
     line.switch("s3", "start")
     assert has_carrier(line, "s2", "s2-s3")
     assert not has_carrier(line, "s4", "s4-s3")
-    line.link("s3", "s4", "up")
 
 
 @pytest.mark.parametrize("action", ["stop", "kill"])
@@ -225,11 +224,9 @@ def test_a_controller_starts_with_its_edited_file(line):
 
     path.write_text(json.dumps(json.loads(text) | {"policy": "fastest"}))
     done = line.attempt("controller", "d2", "start")
+    path.write_text(text)
     assert done.returncode == 1
     assert "config.yaml:1: policy" in done.stderr
-
-    path.write_text(text)
-    line.controller("d2", "start")
 
 
 def test_status_shows_what_was_stopped_and_is_content(line):
@@ -251,11 +248,6 @@ def test_status_shows_what_was_stopped_and_is_content(line):
         False, False, False, True]
     assert [row["link"] for row in status["hosts"]] == [
         "up", "down", "up", "up"]
-
-    line.controller("d2", "start")
-    line.switch("s4", "start")
-    line.link("h2", "s2", "up")
-    line.link("s1", "s2", "up")
 
 
 def test_status_names_a_link_that_failed_by_itself(line):

@@ -90,6 +90,51 @@ links_take_the_defaults_unless_they_say_otherwise(void **state OVS_UNUSED)
 }
 
 static void
+links_have_bfd_unless_the_lab_or_the_link_says_otherwise(
+    void **state OVS_UNUSED)
+{
+    static const struct {
+        const char *old, *new;
+        bool first, second;
+    } edits[] = {
+        { "", "", true, true },
+        { "name: pair", "bfd: false", false, false },
+        { "load: 3M", "bfd: Off", true, false },
+        { "load: 3M}", "bfd: yes}\nbfd: no", false, true },
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(edits); i++) {
+        struct lab *lab = read_edited(edits[i].old, edits[i].new);
+
+        assert_int_equal(lab->links[0].bfd, edits[i].first);
+        assert_int_equal(lab->links[1].bfd, edits[i].second);
+        lab_destroy(lab);
+    }
+}
+
+static void
+tls_may_be_asked_for_at_any_level(void **state OVS_UNUSED)
+{
+    static const struct {
+        const char *old, *new;
+        bool tls;
+    } edits[] = {
+        { "", "", false },
+        { "hold-time: 30", "tls: off", false },
+        { "name: pair", "tls: true", true },
+        { "hold-time: 30", "tls: on", true },
+        { "idle-timeout: 7", "tls: True", true },
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(edits); i++) {
+        struct lab *lab = read_edited(edits[i].old, edits[i].new);
+
+        assert_int_equal(lab->tls, edits[i].tls);
+        lab_destroy(lab);
+    }
+}
+
+static void
 a_host_has_its_switch_addresses_and_gateway(void **state OVS_UNUSED)
 {
     struct lab *lab = read_edited("", "");
@@ -180,6 +225,9 @@ static const struct mistake {
 } mistakes[] = {
     { "name: pair", "name: my lab", 1, "\"my lab\" is not a valid name" },
     { "name: pair", "nmae: pair", 1, "did you mean \"name\"?" },
+    { "name: pair", "bfd: maybe", 1, "bfd" },
+    { "name: pair", "tls: {key: k.pem}", 1, "tls" },
+    { "hold-time: 30}", "tls: off}\ntls: true", 3, "line 4 says otherwise" },
     { "100M", "100MB", 2, "100MB" },
     { "100M", "0M", 2, "more than zero" },
     { "hold-time: 30", "hold-time: 0", 3, "controller.hold-time" },
@@ -277,6 +325,9 @@ main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(links_take_the_defaults_unless_they_say_otherwise),
+        cmocka_unit_test(
+            links_have_bfd_unless_the_lab_or_the_link_says_otherwise),
+        cmocka_unit_test(tls_may_be_asked_for_at_any_level),
         cmocka_unit_test(a_host_has_its_switch_addresses_and_gateway),
         cmocka_unit_test(a_domains_settings_go_over_the_labs),
         cmocka_unit_test(chosen_datapath_ids_avoid_those_given),

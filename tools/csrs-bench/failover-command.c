@@ -4,7 +4,7 @@
 #include "tools/csrs-bench/report.h"
 #include "util.h"
 
-static const char *opt_trials, *opt_repairs, *opt_faults;
+static const char *opt_trials, *opt_repairs, *opt_faults, *opt_flow_limit;
 static const char *opt_flows = "1,10000";
 
 const struct command_option failover_command_options[] = {
@@ -12,6 +12,8 @@ const struct command_option failover_command_options[] = {
     { "flows", "LIST", "from 1 to 62500 (default 1,10000)", &opt_flows },
     { "repairs", "LIST", "controllers, switch", &opt_repairs },
     { "faults", "LIST", "carrier, silence", &opt_faults },
+    { "flow-limit", "N", "the most flows that the source switch may cache",
+      &opt_flow_limit },
     { 0 },
 };
 
@@ -66,6 +68,8 @@ failover_command(const struct report *report)
     struct failover_case cases[MAX_CHOICES * N_REPAIRS * N_FAULTS];
     struct failover failover = {
         .trials = command_int_option("trials", opt_trials, 1, 500, 20),
+        .flow_limit =
+            command_int_option("flow-limit", opt_flow_limit, 1, INT_MAX, 0),
         .cases = cases,
     };
 

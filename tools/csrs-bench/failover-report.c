@@ -56,8 +56,12 @@ put_table(const struct failover *failover, struct ds *text)
         add_row(table, &failover->cases[i], failover->trials);
     }
 
-    ds_put_format(text, "The gap in ms, over %d trial%s\n", failover->trials,
+    ds_put_format(text, "The gap in ms, over %d trial%s", failover->trials,
                   failover->trials == 1 ? "" : "s");
+    if (failover->flow_limit) {
+        ds_put_format(text, ", with flow-limit=%d", failover->flow_limit);
+    }
+    ds_put_char(text, '\n');
     text_table_format(table, text);
     text_table_destroy(table);
 }
@@ -92,6 +96,10 @@ failover_to_json(const struct failover *failover)
                        case_to_json(&failover->cases[i], failover->trials));
     }
     report_put_integer(json, "trials", failover->trials);
+    json_object_put(json, "flow_limit",
+                    failover->flow_limit
+                        ? json_integer_create(failover->flow_limit)
+                        : json_null_create());
     report_put_integer(json, "probe_interval_us", GAP_PROBE_INTERVAL_US);
     json_object_put(json, "results", results);
     return json;

@@ -83,6 +83,20 @@ bring_up(const struct probes *probes)
 }
 
 static char *
+limit_cache(int n_flows)
+{
+    char *vsctl = child_sibling("ovs-vsctl");
+    char *setting = xasprintf("other_config:flow-limit=%d", n_flows);
+    char *error = bench_lab_run(
+        WORDS("exec", "s11", vsctl, "set", "Open_vSwitch", ".", setting),
+        NULL);
+
+    free(setting);
+    free(vsctl);
+    return error;
+}
+
+static char *
 count_sent(const struct link *link, long long int *n_packets)
 {
     char *port = xasprintf("%s-%s", link->from, link->to);
@@ -199,7 +213,8 @@ run_case(struct probes *probes, struct failover_case *c, int trials)
 
 /* The 'n' cases have the same flows, and share a lab. */
 static char *
-run_lab(struct failover_case cases[], size_t n, int trials)
+run_lab(const struct failover *failover, struct failover_case cases[],
+        size_t n)
 {
     struct probes probes = {
         .from = { "h1", FIRST_SOURCE },
@@ -210,11 +225,14 @@ run_lab(struct failover_case cases[], size_t n, int trials)
     report_progress("starting a lab");
 
     char *error = bring_up(&probes);
+    if (!error && failover->flow_limit) {
+        error = limit_cache(failover->flow_limit);
+    }
     if (!error) {
         error = probes_open(&probes);
         error = error ? error : probes_sweep(&probes);
         for (size_t i = 0; !error && i < n; i++) {
-            error = run_case(&probes, &cases[i], trials);
+            error = run_case(&probes, &cases[i], failover->trials);
         }
         probes_close(&probes);
     }
@@ -234,7 +252,7 @@ failover_measure(struct failover *failover)
             end++;
         } while (end < failover->n_cases && cases[end].flows == cases[i].flows
                  && cases[end].repair >= cases[end - 1].repair);
-        error = run_lab(&cases[i], end - i, failover->trials);
+        error = run_lab(failover, &cases[i], end - i);
     }
     return error;
 }

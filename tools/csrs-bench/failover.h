@@ -45,6 +45,7 @@ struct failover_case {
 
 struct failover {
     int trials;
+    int flow_limit; /* On the source switch's cache; 0 for OVS's own. */
 
     /* Those with the same flows are together, in the order of 'repair'. */
     struct failover_case *cases;
