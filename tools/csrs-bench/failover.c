@@ -23,6 +23,9 @@
 #define FIRST_SOURCE 0x0a010101
 #define FIRST_DESTINATION 0x0a010301
 
+/* Enough to stand out from BFD and LLDP in a port's counter. */
+#define MIN_TELLING_PACKETS 100
+
 const char *const repair_names[N_REPAIRS] = {
     [REPAIR_CONTROLLERS] = "controllers",
     [REPAIR_SWITCH] = "switch",
@@ -96,14 +99,21 @@ limit_cache(int n_flows)
     return error;
 }
 
+/* Stores how many packets each of the repair's links has sent. */
 static char *
-count_sent(const struct link *link, long long int *n_packets)
+count_sent(enum repair repair, long long int n_packets[MAX_CUTS])
 {
-    char *port = xasprintf("%s-%s", link->from, link->to);
-    char *error = bench_lab_number(
-        WORDS("ofctl", link->from, "dump-ports", port), "tx pkts=", n_packets);
+    char *error = NULL;
 
-    free(port);
+    for (size_t i = 0; !error && i < MAX_CUTS && links[repair][i].from; i++) {
+        const struct link *link = &links[repair][i];
+        char *port = xasprintf("%s-%s", link->from, link->to);
+
+        error =
+            bench_lab_number(WORDS("ofctl", link->from, "dump-ports", port),
+                             "tx pkts=", &n_packets[i]);
+        free(port);
+    }
     return error;
 }
 
@@ -112,22 +122,22 @@ count_sent(const struct link *link, long long int *n_packets)
 static char *
 find_link(struct probes *probes, enum repair repair, const struct link **linkp)
 {
-    /* Enough packets to stand out from BFD and LLDP. */
-    int n_sweeps = DIV_ROUND_UP(100, probes->n_flows);
+    long long int before[MAX_CUTS] = { 0 }, after[MAX_CUTS] = { 0 };
+    long long int n_sent = 0;
+    char *error = count_sent(repair, before);
 
-    for (size_t i = 0; i < MAX_CUTS && links[repair][i].from; i++) {
-        long long int before = 0, after = 0;
+    for (; !error && n_sent < MIN_TELLING_PACKETS; n_sent += probes->n_flows) {
+        error = probes_sweep(probes);
+    }
+    error = error ? error : count_sent(repair, after);
+    if (error) {
+        return error;
+    }
 
-        *linkp = &links[repair][i];
-
-        char *error = count_sent(*linkp, &before);
-        for (int j = 0; !error && j < n_sweeps; j++) {
-            error = probes_sweep(probes);
-        }
-        error = error ? error : count_sent(*linkp, &after);
-        if (error
-            || after - before >= (long long int) n_sweeps * probes->n_flows) {
-            return error;
+    for (size_t i = 0; i < MAX_CUTS; i++) {
+        if (after[i] - before[i] >= n_sent) {
+            *linkp = &links[repair][i];
+            return NULL;
         }
     }
     return xstrdup("the flows do not all cross a link that was to be cut");

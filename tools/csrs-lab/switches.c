@@ -32,9 +32,10 @@ switches_start(const struct plan *plan)
     const struct site *site;
     size_t n = 0;
 
-    /* Each would otherwise size itself as if it had the machine alone. */
+    /* Each would otherwise size itself as if it had the machine alone.  A
+     * repair waits for the revalidators to go through the cached flows. */
     smap_add(&other_config, "n-handler-threads", "1");
-    smap_add(&other_config, "n-revalidator-threads", "1");
+    smap_add(&other_config, "n-revalidator-threads", "2");
 
     LIST_FOR_EACH (site, node, &plan->sites) {
         if (site_has_switches(site)) {
