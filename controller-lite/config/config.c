@@ -175,7 +175,7 @@ read_listener(const struct ynode *root, const struct ynode *node, int port,
     struct endpoint endpoint = { htonl(INADDR_LOOPBACK), port };
 
     *line = node ? node->line : 1;
-    if (read_endpoint(node, port, true, &endpoint)
+    if (node && read_endpoint(node, port, true, &endpoint)
         && !is_loopback(endpoint.addr) && !ynode_get(root, "tls")) {
         ynode_fail(node,
                    "anybody who reaches %s could take over the domain; set up "

@@ -6,6 +6,9 @@
 #include "openvswitch/ofpbuf.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size,
+                               unsigned int seed);
+size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t max_size);
 
 /* Takes the next byte of 'input', or 0 if there is none. */
 static inline uint8_t

@@ -1,6 +1,6 @@
 # Each tests/fuzz/fuzz-NAME.c is a libFuzzer target.  Its corpus grows in
 # $(BUILD)/sanitized/fuzz/NAME.corpus from tests/fuzz/NAME.seeds, if there is
-# one: an input a line, in hex.
+# one: a file with an input a line, in hex, or a folder with an input a file.
 
 FUZZ_SECONDS ?= 600
 FUZZERS ?= $(patsubst tests/fuzz/fuzz-%.c,%,$(wildcard tests/fuzz/fuzz-*.c))
@@ -17,8 +17,15 @@ $(FUZZERS:%=$(BUILD)/fuzz/%): $(BUILD)/fuzz/%: \
     $(call archives,$(LIBRARIES))
 	@mkdir -p $(@D)
 	@echo "  LD  $@"
-	@$(call link,$(OVS_LIB) -fsanitize=fuzzer)
+	@$(call link,$(OVS_LIB) -lcmocka -lpcap -fsanitize=fuzzer)
 -include $(FUZZ_OBJECTS:.o=.d)
+
+NETWORK := $(call objects,tests/fuzz/network.c)
+TEXT_MUTATOR := $(call objects,tests/fuzz/mutate-text.c)
+$(addprefix $(BUILD)/fuzz/,lldp packet-in peer): $(NETWORK)
+$(addprefix $(BUILD)/fuzz/,config peer): $(TEXT_MUTATOR)
+$(FUZZ_OBJECTS) $(NETWORK) $(TEXT_MUTATOR): | packages-test
+-include $(NETWORK:.o=.d) $(TEXT_MUTATOR:.o=.d)
 
 # The vector parser needs flags of its own; the fuzzer asks the CPU first.
 ifeq ($(shell uname -m),x86_64)

@@ -1,5 +1,5 @@
 """TLS on real certificates.  We run d1.  A neighbour runs d2 and d3, and we
-trust his controllers' CA.  Nobody trusts the outsider's."""
+trust its controllers' CA.  Nobody trusts the outsider's."""
 
 import json
 import os
