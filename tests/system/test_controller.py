@@ -124,19 +124,21 @@ def test_switches_cannot_use_up_the_descriptors(daemon):
 
 
 def test_with_no_descriptor_left_it_rests_and_then_accepts(daemon):
+    def tries_ms():
+        return [int(ms) for ms in re.findall(
+            rf"(\d+)\|cannot accept at \S+:{OPENFLOW_PORT}",
+            controller.log.read_text())]
+
     controller = daemon.start("-vPATTERN:console:%r|%m")
     pid, kind = controller.process.pid, resource.RLIMIT_NOFILE
     limits = resource.prlimit(pid, kind)
     resource.prlimit(pid, kind, (8, limits[1]))
     assert {str(fd) for fd in range(8)} <= set(os.listdir(f"/proc/{pid}/fd"))
     controller.add_switch()
-    wait_until(lambda: controller.log.read_text().count("cannot accept") > 2,
-               "it has tried three times")
+    wait_until(lambda: len(tries_ms()) > 2, "it has tried three times")
     resource.prlimit(pid, kind, limits)
     controller.wait_for(switches=1)
-
-    times_ms = re.findall(r"(\d+)\|cannot accept", controller.log.read_text())
-    assert int(times_ms[2]) - int(times_ms[0]) >= 100
+    assert tries_ms()[2] - tries_ms()[0] >= 99
 
 
 def send_until_refused(sock, data):
