@@ -57,8 +57,20 @@ run_report(struct unixctl_conn *conn, int argc OVS_UNUSED, const char *argv[],
 struct waiting_request {
     struct ovs_list node;
     struct unixctl_conn *conn;
-    struct route_request request;
+    bool is_audit;
+    struct route_request route;
+    struct audit_request audit;
 };
+
+static struct waiting_request *
+add_waiting(struct admin *admin, struct unixctl_conn *conn)
+{
+    struct waiting_request *waiting = xzalloc(sizeof *waiting);
+
+    waiting->conn = conn;
+    ovs_list_push_back(&admin->requests, &waiting->node);
+    return waiting;
+}
 
 static void
 run_route(struct unixctl_conn *conn, int argc OVS_UNUSED, const char *argv[],
@@ -77,10 +89,14 @@ run_route(struct unixctl_conn *conn, int argc OVS_UNUSED, const char *argv[],
         return;
     }
 
-    struct waiting_request *waiting = xmalloc(sizeof *waiting);
-    waiting->conn = conn;
-    waiting->request = request;
-    ovs_list_push_back(&admin->requests, &waiting->node);
+    add_waiting(admin, conn)->route = request;
+}
+
+static void
+run_audit(struct unixctl_conn *conn, int argc OVS_UNUSED,
+          const char *argv[] OVS_UNUSED, void *admin)
+{
+    add_waiting(admin, conn)->is_audit = true;
 }
 
 void
@@ -90,15 +106,18 @@ admin_run(struct admin *admin)
 
     LIST_FOR_EACH_SAFE (waiting, node, &admin->requests) {
         struct json *reply = json_object_create();
-        char *error;
+        char *error = NULL;
 
-        if (report_route(admin, &waiting->request, reply, &error)) {
+        if (waiting->is_audit
+                ? report_audit(admin, &waiting->audit, reply)
+                : report_route(admin, &waiting->route, reply, &error)) {
             send_reply(waiting->conn, reply, error);
             ovs_list_remove(&waiting->node);
             free(waiting);
         } else {
             json_destroy(reply);
-            poll_timer_wait_until(waiting->request.deadline);
+            poll_timer_wait_until(waiting->is_audit ? LLONG_MAX
+                                                    : waiting->route.deadline);
         }
     }
 }
@@ -115,6 +134,7 @@ admin_init(struct admin *admin, struct controller *controller,
                                  admin);
     }
     unixctl_command_register("route", "SRC_IP DST_IP", 2, 2, run_route, admin);
+    unixctl_command_register("audit", "", 0, 0, run_audit, admin);
 }
 
 void

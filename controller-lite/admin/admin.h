@@ -9,7 +9,7 @@
 struct admin {
     struct controller *controller;
     const struct peering *peering;
-    struct ovs_list requests; /* Those that wait for answers to inquiries. */
+    struct ovs_list requests; /* Those that wait for switches or peers. */
 };
 
 /* Registers the commands with unixctl.  Run the unixctl server, and then

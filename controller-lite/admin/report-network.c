@@ -2,6 +2,7 @@
 
 #include "controller-lite/admin/reports.h"
 #include "controller-lite/core/flows.h"
+#include "controller-lite/core/recovery.h"
 #include "controller-lite/peering/peering.h"
 #include "openvswitch/ofp-util.h"
 
@@ -12,9 +13,12 @@ report_switches(const struct admin *admin, struct json *rows)
 
     for (size_t i = 0; i < interior->graph.n_nodes; i++) {
         const struct sw *sw = interior->switches[i];
+        if (!sw->channel) {
+            continue;
+        }
+
         struct json *row = json_add_object(rows);
         bool is_border = sw_is_border(sw);
-
         json_object_put_string(row, "name", sw->name);
         json_object_put(row, "dpid", json_from_dpid(sw->dpid));
         json_object_put_format(row, "openflow", "1.%d",
@@ -31,17 +35,25 @@ report_switches(const struct admin *admin, struct json *rows)
 
 /* Of the two ends of a link inside our domain, one stands for it. */
 static bool
-stands_for_link(const struct port *port)
+stands_for_link(const struct model *model, const struct port *port)
 {
-    return port->neighbour
-           && (!port->peer || port->sw->dpid < port->peer->sw->dpid);
+    const struct neighbour *n = port->heard;
+    const struct sw *sw =
+        n && !n->domain ? model_find_switch(model, n->dpid) : NULL;
+    const struct port *far = sw ? sw_find_port(sw, n->port_no) : NULL;
+
+    return n
+           && !(far && far->heard && far->heard->dpid == port->sw->dpid
+                && far->heard->port_no == port->port_no
+                && sw->dpid < port->sw->dpid);
 }
 
 static void
 report_link(const struct controller *c, const struct port *port,
             struct json *row)
 {
-    const struct neighbour *n = port->neighbour;
+    const struct neighbour *n = port->heard;
+    bool is_up = port->peer || overlay_confirms(c->routing.overlay, port);
 
     json_object_put_string(row, "switch", port->sw->name);
     json_object_put_string(row, "port", port->name);
@@ -49,9 +61,13 @@ report_link(const struct controller *c, const struct port *port,
                            n->domain ? n->domain : c->config->domain);
     json_object_put_string(row, "remote_switch", n->switch_name);
     json_object_put_string(row, "remote_port", n->port_name);
-    json_put_integer(row, "mtu", port_link_metrics(port).mtu);
-    json_put_boolean(row, "up",
-                     port->peer || overlay_confirms(c->routing.overlay, port));
+    json_put_integer(row, "mtu", MIN(port->mtu, n->mtu));
+    json_put_boolean(row, "up", is_up);
+    json_object_put_string(row, "state",
+                           is_up             ? "up"
+                           : port->is_damped ? "damped"
+                           : port->up        ? "unconfirmed"
+                                             : "down");
 }
 
 void
@@ -64,7 +80,7 @@ report_links(const struct admin *admin, struct json *rows)
         struct port **ports = sw_sorted_ports(sw);
 
         for (size_t j = 0; j < hmap_count(&sw->ports); j++) {
-            if (stands_for_link(ports[j])) {
+            if (stands_for_link(admin->controller->model, ports[j])) {
                 report_link(admin->controller, ports[j],
                             json_add_object(rows));
             }
@@ -129,6 +145,7 @@ report_domains(const struct admin *admin, struct json *rows)
                                         overlay->nodes[node].border->name));
         }
         json_put_boolean(row, "reachable", overlay_reaches(overlay, domain));
+        json_put_boolean(row, "away", domain->is_away);
     }
 }
 
@@ -176,7 +193,8 @@ count_network(const struct admin *admin, struct json *reply)
         n_domains += overlay_reaches(overlay, &overlay->domains[i]);
     }
 
-    json_put_integer(reply, "switches", hmap_count(&c->model->switches));
+    json_put_integer(reply, "switches",
+                     hmap_count(&c->model->switches) - c->n_silent);
     json_put_integer(reply, "links", c->routing.interior->graph.n_edges / 2);
     json_put_integer(reply, "border_links", n_border_links);
     json_put_integer(reply, "peers", n_peers);
@@ -197,7 +215,8 @@ report_status(const struct admin *admin, struct json *reply)
     json_object_put_format(reply, "digest", "%08" PRIx32,
                            flood_digest(c->flood));
     json_put_boolean(reply, "settled",
-                     reconciler_is_idle(c->reconciler)
+                     !recovery_is_holding(c)
+                         && reconciler_is_idle(c->reconciler)
                          && ovs_list_is_empty(&c->flows->setups)
                          && flood_is_idle(c->flood));
     for (size_t i = 0; i < sset_count(&c->problems); i++) {
@@ -221,6 +240,8 @@ report_stats(const struct admin *admin, struct json *reply)
     json_object_put(reply, "packet_in", packet_in);
     json_put_integer(reply, "flow_mod", sent->flow_mods);
     json_put_integer(reply, "group_mod", sent->group_mods);
+    json_put_integer(reply, "repaired", sent->repaired);
+    json_put_integer(reply, "refused", stats->refused);
     json_put_integer(reply, "held_dropped", stats->held_dropped);
     json_put_integer(reply, "icmp_limited", stats->icmp_limited);
     json_put_integer(reply, "switch_errors", stats->switch_errors);

@@ -60,8 +60,8 @@ report_route(const struct admin *admin, const struct route_request *request,
              struct json *reply, char **error)
 {
     struct controller *c = admin->controller;
-    const struct live_flow *flow =
-        flows_find(c->flows, request->src, request->dst);
+    const struct live_flow *flow = flows_find(
+        c->flows, (struct flow_id){ request->src, request->dst, 0 });
     struct decision d = { .src = request->src,
                           .dst = request->dst,
                           .deadline = request->deadline };

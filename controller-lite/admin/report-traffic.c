@@ -68,9 +68,10 @@ static int
 compare_flows(const void *a_, const void *b_)
 {
     const struct live_flow *const *a = a_, *const *b = b_;
-    int order = memcmp(&(*a)->src, &(*b)->src, sizeof(ovs_be32));
+    int order = memcmp(&(*a)->id.src, &(*b)->id.src, sizeof(ovs_be32));
 
-    return order ? order : memcmp(&(*a)->dst, &(*b)->dst, sizeof(ovs_be32));
+    return order ? order
+                 : memcmp(&(*a)->id.dst, &(*b)->id.dst, sizeof(ovs_be32));
 }
 
 void
@@ -91,8 +92,8 @@ report_flows(const struct admin *admin, struct json *rows)
         size_t n_paths = group ? group->choice.routes.n : 0;
         struct json *row = json_add_object(rows);
 
-        json_object_put(row, "src", json_from_address(sorted[i]->src));
-        json_object_put(row, "dst", json_from_address(sorted[i]->dst));
+        json_object_put(row, "src", json_from_address(sorted[i]->id.src));
+        json_object_put(row, "dst", json_from_address(sorted[i]->id.dst));
         json_object_put_string(
             row, "switch", model_find_switch(c->model, sorted[i]->from)->name);
         explain_way(&c->routing, n_paths ? group->choice.routes.all[0] : NULL,

@@ -31,4 +31,13 @@ struct route_request {
 bool report_route(const struct admin *, const struct route_request *,
                   struct json *reply, char **error);
 
+struct audit_request {
+    bool has_started;
+    uint64_t recomputed, repaired_before;
+};
+
+/* Returns false until the audit is over.  The request starts out as zeros. */
+bool report_audit(const struct admin *, struct audit_request *,
+                  struct json *reply);
+
 #endif /* controller-lite/admin/reports.h */

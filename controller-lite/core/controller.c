@@ -3,14 +3,17 @@
 #include "controller-lite/core/discovery.h"
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/gateway.h"
+#include "controller-lite/core/hosts.h"
 #include "controller-lite/core/labels.h"
 #include "controller-lite/core/loads.h"
 #include "controller-lite/core/packet-in.h"
 #include "controller-lite/core/preroutes.h"
 #include "controller-lite/core/questions.h"
+#include "controller-lite/core/recovery.h"
 #include "controller-lite/core/refresh.h"
 #include "controller-lite/core/search.h"
 #include "controller-lite/core/setup.h"
+#include "controller-lite/core/switches.h"
 #include "controller-lite/peering/flood.h"
 #include "openvswitch/ofp-monitor.h"
 #include "openvswitch/ofp-msgs.h"
@@ -46,6 +49,8 @@ controller_create(const struct config *config, uint64_t first_seq,
     c->questions = questions_create();
     c->answers = answers_create();
     sset_init(&c->problems);
+    sset_init(&c->losers);
+    c->recovery = recovery_create(c);
     refresh(c);
     return c;
 }
@@ -65,11 +70,12 @@ controller_destroy(struct controller *c)
     discovery_destroy(c->discovery);
     rule_list_destroy(&c->rules);
     reconciler_destroy(c->reconciler);
-    refresh_destroy(c);
+    recovery_destroy(c->recovery);
     routing_destroy(&c->routing);
     mailbox_destroy(&c->mailbox);
     flood_destroy(c->flood);
     model_destroy(c->model);
+    sset_destroy(&c->losers);
     sset_destroy(&c->problems);
     free(c);
 }
@@ -78,7 +84,13 @@ void
 controller_reconfigure(struct controller *c, const struct config *config)
 {
     c->config = c->model->config = config;
+    model_configure_ports(c->model);
+    discovery_reconfigure(c);
+    hosts_reconfigure(c);
     c->model->changes |= CHANGED_TOPOLOGY;
+    refresh_all(c);
+    flows_prune_all(c);
+    flood_renew(c->flood, c->now);
 }
 
 struct model *
@@ -105,102 +117,25 @@ controller_set_time(struct controller *c, long long int now)
     c->now = now;
 }
 
-static void
-set_port(struct controller *c, struct sw *sw,
-         const struct ofputil_phy_port *desc)
-{
-    if (ofp_to_u16(desc->port_no) >= ofp_to_u16(OFPP_MAX)) {
-        return;
-    }
-
-    const struct port *old = sw_find_port(sw, desc->port_no);
-    bool was_up = old && old->up;
-    const struct port_description description = {
-        .port_no = desc->port_no,
-        .name = desc->name,
-        .mac = desc->hw_addr,
-        .up = !(desc->config & OFPUTIL_PC_PORT_DOWN)
-              && !(desc->state & OFPUTIL_PS_LINK_DOWN),
-        .bits_per_s = desc->curr_speed * UINT64_C(1000),
-    };
-    struct port *port = model_set_port(c->model, sw, &description);
-
-    if (port->up && !was_up) {
-        discovery_port_up(c, port);
-    }
-}
-
-bool
-controller_switch_up(struct controller *c, const struct switch_info *info,
-                     struct channel *channel)
-{
-    struct sw *sw = model_add_switch(c->model, info->dpid, info->name);
-    if (!sw) {
-        return false;
-    }
-
-    VLOG_INFO("switch %s is up, datapath id %016" PRIx64, sw->name, sw->dpid);
-    sw->channel = channel;
-    sw->no_lsrr = nullable_xstrdup(info->no_lsrr);
-    reconciler_attach(c->reconciler, sw->dpid, channel);
-    for (size_t i = 0; i < info->n_ports; i++) {
-        set_port(c, sw, &info->ports[i]);
-    }
-    loads_subscribe(c, sw);
-    return true;
-}
-
-void
-controller_switch_down(struct controller *c, uint64_t dpid)
-{
-    struct sw *sw = model_find_switch(c->model, dpid);
-
-    VLOG_INFO("switch %s is down", sw->name);
-    reconciler_detach(c->reconciler, dpid);
-    reconciler_withdraw(c->reconciler, (struct owner){ OWNER_TREE, dpid });
-    reconciler_forget(c->reconciler, (struct owner){ OWNER_SWITCH, dpid });
-    reconciler_forget(c->reconciler, (struct owner){ OWNER_PREROUTES, dpid });
-    flows_remove_from_switch(c, dpid);
-    loads_switch_down(c, sw);
-    model_remove_switch(c->model, sw);
-}
-
-static enum ofperr
-receive_port_status(struct controller *c, struct sw *sw,
-                    const struct ofp_header *header)
-{
-    struct ofputil_port_status status;
-    enum ofperr error = ofputil_decode_port_status(header, &status);
-
-    if (error) {
-        return error;
-    }
-    if (status.reason != OFPPR_DELETE) {
-        set_port(c, sw, &status.desc);
-    } else {
-        struct port *port = sw_find_port(sw, status.desc.port_no);
-
-        if (port) {
-            model_remove_port(c->model, port);
-        }
-    }
-    return 0;
-}
-
 static enum ofperr
 receive_flow_removed(struct controller *c, const struct sw *sw,
                      const struct ofp_header *header)
 {
     struct ofputil_flow_removed removed;
     enum ofperr error = ofputil_decode_flow_removed(&removed, header);
+    struct flow_id id;
+
+    if (error) {
+        return error;
+    }
 
     /* Word of our own deletions may come after the flow is back. */
-    if (!error && removed.reason == OFPRR_IDLE_TIMEOUT
-        && pipeline_is_flow_table(removed.table_id)) {
-        flows_expired(c, sw->dpid, removed.match.flow.nw_src,
-                      removed.match.flow.nw_dst);
+    if (removed.reason == OFPRR_IDLE_TIMEOUT
+        && pipeline_flow_of(sw, removed.table_id, &removed.match.flow, &id)) {
+        flows_expired(c, sw->dpid, id);
     }
-    return error;
+    reconciler_flow_removed(c->reconciler, sw->dpid, &removed);
+    return 0;
 }
 
 static void
@@ -234,7 +169,9 @@ controller_receive(struct controller *c, uint64_t dpid,
     } else if (type == OFPTYPE_FLOW_REMOVED) {
         error = receive_flow_removed(c, sw, header);
     } else if (type == OFPTYPE_PORT_STATUS) {
-        error = receive_port_status(c, sw, header);
+        error = switches_receive_port_status(c, sw, header);
+    } else if (channel_is_tables_reply(type)) {
+        reconciler_tables_reply(c->reconciler, dpid, header);
     } else if (type == OFPTYPE_LOAD_REPORT) {
         error = loads_receive_report(c, sw, header);
     } else if (type == OFPTYPE_PORT_STATS_REPLY) {
@@ -286,7 +223,8 @@ controller_run(struct controller *c)
 
     /* Timers that may change the model. */
     wake_by(&next, preroutes_review(c));
-    wake_by(&next, discovery_run(c));
+    wake_by(&next, switches_run(c));
+    discovery_run(c);
     wake_by(&next, flood_run(c->flood, c->now));
     wake_by(&next, loads_run(c));
     refresh(c);
@@ -301,10 +239,12 @@ controller_run(struct controller *c)
     wake_by(&next, answers_run(c));
     wake_by(&next, setups_run(c));
     wake_by(&next, labels_run(c));
+    wake_by(&next, recovery_run(c));
+    wake_by(&next, reconciler_watch(c->reconciler, c->now));
     c->has_news = false;
 
     /* Those may have asked more questions. */
     wake_by(&next, questions_run(c));
     reconciler_flush(c->reconciler);
-    return next;
+    return MIN(next, discovery_due(c->discovery));
 }

@@ -44,7 +44,8 @@ struct mailbox *controller_mailbox(struct controller *);
 void controller_set_time(struct controller *, long long int now);
 
 /* Returns false if there are too many switches.  The datapath id must not be
- * in use, and the channel must last until controller_switch_down(). */
+ * that of one that is up, and the channel must last until
+ * controller_switch_down(). */
 bool controller_switch_up(struct controller *, const struct switch_info *,
                           struct channel *);
 void controller_switch_down(struct controller *, uint64_t dpid);

@@ -4,6 +4,7 @@
 #define CSRS_CORE_H 1
 
 #include "controller-lite/core/controller.h"
+#include "controller-lite/core/quota.h"
 #include "controller-lite/peering/mailbox.h"
 #include "controller-lite/pipeline/pipeline.h"
 #include "controller-lite/reconciler/reconciler.h"
@@ -14,6 +15,7 @@ struct controller_stats {
     uint64_t flow_setup, arp, discovery, other;
 
     uint64_t held_dropped;  /* For want of room to hold them. */
+    uint64_t refused;       /* Flows, hosts and searches past a limit. */
     uint64_t icmp_limited;  /* Errors not sent. */
     uint64_t switch_errors; /* Our messages that a switch refused. */
 };
@@ -30,6 +32,7 @@ struct controller {
     struct rule_list rules; /* Scratch, for whoever is about to apply some. */
 
     struct discovery *discovery;
+    struct recovery *recovery;
     struct searches *searches;
     struct labels *labels;
     struct groups *groups;
@@ -44,10 +47,16 @@ struct controller {
      * answers to inquiries should look at. */
     bool has_news;
 
-    /* Our adverts as of the hosts' and the trees' rules. */
-    struct advert *applied[N_ADVERT_KINDS];
+    size_t n_silent;       /* Switches that have lost their connection. */
+    long long int back_at; /* When one last connected while none was. */
 
-    size_t held_bytes;
+    /* For refresh.c: changes that rules have yet to follow, and what every
+     * host's rules were made from. */
+    unsigned int unapplied;
+    struct sset losers;
+    uint32_t hosts_basis;
+
+    struct quota held_bytes;
     struct sset problems;
     struct controller_stats stats;
 };
@@ -56,11 +65,23 @@ struct controller {
 struct packet_in {
     uint64_t dpid;
     ofp_port_t in_port;
+    uint16_t sender; /* As in quota.h. */
     uint8_t table;
     enum cause cause;
     int mtu; /* For CAUSE_TOO_BIG. */
     struct ofpbuf frame;
 };
+
+/* Who has sent a packet, as quota.h tells senders apart.  'port' may be NULL.
+ */
+static inline uint16_t
+sender_of(const struct port *port, ovs_be32 src)
+{
+    return (port && !port->heard
+                ? hash_uint64_basis(port->sw->dpid, port->port_no)
+                : hash_int(src, 0))
+           % N_SENDERS;
+}
 
 /* Applies the list in 'rules'. */
 static inline void

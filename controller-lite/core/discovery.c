@@ -1,4 +1,5 @@
 #include "controller-lite/core/discovery.h"
+#include <math.h>
 #include "controller-lite/core/output.h"
 #include "controller-lite/packets/lldp.h"
 #include "entropy.h"
@@ -17,8 +18,17 @@ static struct vlog_rate_limit news_rl = VLOG_RATE_LIMIT_INIT(60, 5000);
 #define FIRST_INTERVAL_MS 50
 #define LAST_INTERVAL_MS 5000
 
+/* A port that comes up again is taken for a link for this long, unless LLDP
+ * confirms it.  Somebody may have plugged a host in. */
+#define PROBATION_MS 3000
+
+/* Each loss of a link adds 1 to a count that halves every "flap-half-life". */
+#define FLAPS_TO_DAMP 3.0
+#define FLAPS_TO_REUSE 1.5
+#define MOST_FLAPS 16.0
+
 struct discovery {
-    uint8_t secret[16];
+    struct link_key secret; /* Unlike the model's key, no peer has it. */
     long long int next_run;
 };
 
@@ -27,7 +37,7 @@ discovery_create(void)
 {
     struct discovery *discovery = xmalloc(sizeof *discovery);
 
-    get_entropy_or_die(discovery->secret, sizeof discovery->secret);
+    get_entropy_or_die(&discovery->secret, sizeof discovery->secret);
     discovery->next_run = LLONG_MAX;
     return discovery;
 }
@@ -40,14 +50,13 @@ discovery_destroy(struct discovery *discovery)
 
 /* A host sees the token of its own port only, so it cannot pose as another. */
 static uint64_t
-port_token(const struct discovery *discovery, uint64_t dpid,
-           ofp_port_t port_no)
+port_token(const struct link_key *key, uint64_t dpid, ofp_port_t port_no)
 {
     uint64_t input[4] = { dpid, ofp_to_u16(port_no) };
     uint8_t digest[SHA1_DIGEST_SIZE];
     uint64_t token;
 
-    memcpy(&input[2], discovery->secret, sizeof discovery->secret);
+    memcpy(&input[2], key, sizeof *key);
     sha1_bytes(input, sizeof input, digest);
     memcpy(&token, digest, sizeof token);
     return token;
@@ -67,8 +76,9 @@ send_lldp(struct controller *c, const struct port *port)
             .mtu = port->mtu,
             .bits_per_s = port->bits_per_s,
         },
-        .token = port_token(c->discovery, sw->dpid, port->port_no),
-        .wants_answer = !port->neighbour,
+        .token = port_token(&c->discovery->secret, sw->dpid, port->port_no),
+        .proof = port_token(&c->model->link_key, sw->dpid, port->port_no),
+        .wants_answer = !port->is_current,
     };
     struct ofpbuf *frame = lldp_make(&lldp, port->mac, c->config->hold_time_s);
 
@@ -76,82 +86,235 @@ send_lldp(struct controller *c, const struct port *port)
     ofpbuf_delete(frame);
 }
 
-void
-discovery_port_up(struct controller *c, struct port *port)
+static void
+hurry(struct controller *c, struct port *port)
 {
     port->lldp_interval_ms = FIRST_INTERVAL_MS;
     port->next_lldp = c->discovery->next_run = c->now;
 }
 
-/* Whether to believe 'lldp'.  Makes the name of our own domain NULL. */
-static bool
-accept_sender(const struct controller *c, const struct port *port,
-              const struct lldp *lldp, struct neighbour *sender)
+static void
+note_heard(const struct controller *c, struct port *port)
 {
-    *sender = lldp->sender;
-    if (!strcmp(sender->domain, c->config->domain)) {
-        sender->domain = NULL;
-        return lldp->token
-                   == port_token(c->discovery, sender->dpid, sender->port_no)
-               && (sender->dpid != port->sw->dpid
-                   || sender->port_no != port->port_no);
+    port->heard_until = c->now + c->config->hold_time_s * 1000LL;
+}
+
+static void
+count_flap(struct controller *c, struct port *port)
+{
+    double half_life_ms = c->config->flap_half_life_s * 1000.0;
+
+    port->flaps =
+        1
+        + port->flaps
+              * exp2((double) (port->last_flap - c->now) / half_life_ms);
+    port->flaps = MIN(port->flaps, MOST_FLAPS);
+    port->last_flap = c->now;
+    if (port->flaps < FLAPS_TO_DAMP && !port->is_damped) {
+        return;
     }
-    if (!shash_find(&c->config->peers, sender->domain)) {
+    if (!port->is_damped) {
+        VLOG_WARN_RL(&news_rl,
+                     "%s:%s keeps failing; it goes unused until it is steady",
+                     port->sw->name, port->name);
+    }
+    port->damped_until =
+        c->now + llround(half_life_ms * log2(port->flaps / FLAPS_TO_REUSE));
+    c->discovery->next_run = c->now;
+    model_set_damped(c->model, port, true);
+}
+
+static void
+port_lost(struct controller *c, struct port *port, bool was_up)
+{
+    if (was_up) {
+        VLOG_WARN_RL(&news_rl, "the link from %s to %s is down: %s",
+                     port->sw->name, port->heard->switch_name,
+                     port->has_carrier ? "it has gone silent" : "no carrier");
+    }
+    if (port->is_vouched) {
+        note_heard(c, port);
+    }
+    if (c->config->flap_half_life_s) {
+        count_flap(c, port);
+    }
+}
+
+static void
+port_back(struct controller *c, struct port *port)
+{
+    const char *domain = port->heard->domain;
+
+    /* Nobody is there to send LLDP, and the far switch, which knows no better,
+     * is using the link again. */
+    if (domain && port->is_vouched && !model_peer_is_up(c->model, domain)) {
+        model_set_neighbour(c->model, port, port->heard);
+    } else {
+        port->heard_until = MIN(port->heard_until, c->now + PROBATION_MS);
+    }
+}
+
+void
+discovery_port_changed(struct controller *c, struct port *port, bool was_up,
+                       bool has_carrier)
+{
+    bool is_loss =
+        (was_up && !port->up) || (port->has_carrier && !has_carrier);
+
+    port->has_carrier = has_carrier;
+    if (is_loss && port->heard) {
+        port_lost(c, port, was_up);
+    }
+    if (port->up && !was_up) {
+        hurry(c, port);
+        if (port->heard) {
+            port_back(c, port);
+        }
+    }
+}
+
+void
+discovery_recall(struct controller *c, struct port *port,
+                 const struct neighbour *recalled, bool is_vouched)
+{
+    struct neighbour far = *recalled;
+
+    if (!strcmp(far.domain, c->config->domain)) {
+        far.domain = NULL;
+    } else if (!shash_find(&c->config->peers, far.domain)) {
+        return;
+    }
+    if (!port->is_for_hosts) {
+        model_set_neighbour(c->model, port, &far);
+        port->is_vouched |= is_vouched;
+        note_heard(c, port);
+    }
+}
+
+void
+discovery_announce(struct controller *c, bool all)
+{
+    struct sw *sw;
+
+    HMAP_FOR_EACH (sw, node, &c->model->switches) {
+        struct port *port;
+
+        HMAP_FOR_EACH (port, node, &sw->ports) {
+            if (all
+                || (!port->is_current && !port->is_for_hosts
+                    && !port->n_hosts)) {
+                hurry(c, port);
+            }
+        }
+    }
+}
+
+void
+discovery_reconfigure(struct controller *c)
+{
+    struct sw *sw;
+
+    HMAP_FOR_EACH (sw, node, &c->model->switches) {
+        struct port *port;
+
+        HMAP_FOR_EACH (port, node, &sw->ports) {
+            if (port->heard && port->heard->domain
+                && !shash_find(&c->config->peers, port->heard->domain)) {
+                model_set_neighbour(c->model, port, NULL);
+            }
+        }
+    }
+    discovery_announce(c, true);
+}
+
+static bool
+is_our_frame(const struct controller *c, const struct port *port,
+             const struct lldp *lldp)
+{
+    const struct neighbour *n = &lldp->sender;
+
+    return lldp->token
+               == port_token(&c->discovery->secret, n->dpid, n->port_no)
+           && (n->dpid != port->sw->dpid || n->port_no != port->port_no);
+}
+
+/* A peer that has no key cannot prove its frames. */
+static bool
+is_peer_s_frame(const struct controller *c, const struct port *port,
+                const struct lldp *lldp, bool *is_proven)
+{
+    const struct neighbour *n = &lldp->sender;
+    const struct known_peer *peer =
+        shash_find_data(&c->model->peers, n->domain);
+
+    if (!shash_find(&c->config->peers, n->domain)) {
         VLOG_WARN_RL(&rl,
-                     "%s:%s leads to domain %s, which is not among our "
-                     "peers",
-                     port->sw->name, port->name, sender->domain);
+                     "%s:%s leads to domain %s, which is not among our peers",
+                     port->sw->name, port->name, n->domain);
         return false;
     }
-    return true;
+    *is_proven = peer && peer->has_key
+                 && lldp->proof == port_token(&peer->key, n->dpid, n->port_no);
+    return *is_proven || (peer && !peer->has_key);
+}
+
+static void
+hear(struct controller *c, struct port *port, const struct lldp *lldp)
+{
+    struct neighbour sender = lldp->sender;
+    bool is_proven = false;
+
+    if (!strcmp(sender.domain, c->config->domain)) {
+        sender.domain = NULL;
+    }
+    if (sender.domain ? !is_peer_s_frame(c, port, lldp, &is_proven)
+                      : !is_our_frame(c, port, lldp)) {
+        return;
+    }
+
+    /* Two hosts could pass real frames between their ports. */
+    if (port->is_for_hosts || port->n_hosts) {
+        VLOG_WARN_RL(
+            &rl, "ignoring the LLDP of %s:%s at %s:%s, which is a host's port",
+            sender.switch_name, sender.port_name, port->sw->name, port->name);
+        return;
+    }
+
+    bool is_news = model_set_neighbour(c->model, port, &sender);
+    note_heard(c, port);
+    if (is_proven && !port->is_vouched) {
+        port->is_vouched = true;
+        c->model->changes |= CHANGED_TOPOLOGY;
+    }
+    if (is_news) {
+        VLOG_INFO_RL(&news_rl, "%s:%s leads to %s:%s in %s", port->sw->name,
+                     port->name, sender.switch_name, sender.port_name,
+                     lldp->sender.domain);
+    }
+    if (is_news || lldp->wants_answer) {
+        send_lldp(c, port);
+    }
 }
 
 void
 discovery_receive(struct controller *c, struct port *port,
                   const struct ofpbuf *frame)
 {
-    struct neighbour sender;
     struct lldp lldp;
 
-    if (!lldp_parse(frame, &lldp)) {
-        return;
-    }
-    if (accept_sender(c, port, &lldp, &sender)) {
-        bool is_news = model_set_neighbour(c->model, port, &sender);
-
-        port->last_heard = c->now;
-        if (is_news) {
-            VLOG_INFO_RL(&news_rl, "%s:%s leads to %s:%s in %s",
-                         port->sw->name, port->name, sender.switch_name,
-                         sender.port_name, lldp.sender.domain);
-        }
-        if (is_news || lldp.wants_answer) {
-            send_lldp(c, port);
-        }
-    }
-    lldp_uninit(&lldp);
-}
-
-static void
-expire_port(struct controller *c, struct port *port)
-{
-    if (port->neighbour
-        && c->now - port->last_heard >= c->config->hold_time_s * 1000LL) {
-        VLOG_WARN("%s:%s has heard nothing from %s for %d s", port->sw->name,
-                  port->name, port->neighbour->switch_name,
-                  c->config->hold_time_s);
-        model_set_neighbour(c->model, port, NULL);
+    if (lldp_parse(frame, &lldp)) {
+        hear(c, port, &lldp);
+        lldp_uninit(&lldp);
     }
 }
 
 static void
-run_port(struct controller *c, struct port *port)
+send_periodic(struct controller *c, struct port *port)
 {
     int longest = MIN(LAST_INTERVAL_MS, c->config->hold_time_s * 1000 / 3);
 
-    expire_port(c, port);
     send_lldp(c, port);
-    if (port->neighbour) {
+    if (port->is_current) {
         port->lldp_interval_ms = longest;
     }
 
@@ -161,28 +324,52 @@ run_port(struct controller *c, struct port *port)
     port->lldp_interval_ms = MIN(2 * port->lldp_interval_ms, longest);
 }
 
-long long int
+/* Returns when to call again. */
+static long long int
+run_port(struct controller *c, struct port *port)
+{
+    if (port->heard && c->now >= port->heard_until) {
+        VLOG_WARN_RL(&news_rl, "%s:%s hears nothing from %s, and forgets it",
+                     port->sw->name, port->name, port->heard->switch_name);
+        model_set_neighbour(c->model, port, NULL);
+    }
+    if (port->is_damped && c->now >= port->damped_until) {
+        model_set_damped(c->model, port, false);
+    }
+    if (port->up && c->now >= port->next_lldp) {
+        send_periodic(c, port);
+    }
+
+    long long int next = port->up ? port->next_lldp : LLONG_MAX;
+    next = MIN(next, port->heard ? port->heard_until : LLONG_MAX);
+    return MIN(next, port->is_damped ? port->damped_until : LLONG_MAX);
+}
+
+void
 discovery_run(struct controller *c)
 {
     struct discovery *discovery = c->discovery;
     struct sw *sw;
 
     if (c->now < discovery->next_run) {
-        return discovery->next_run;
+        return;
     }
-    discovery->next_run = LLONG_MAX;
+
+    /* No link that is heard from now on can expire sooner. */
+    discovery->next_run = c->now + c->config->hold_time_s * 1000LL;
     HMAP_FOR_EACH (sw, node, &c->model->switches) {
         struct port *port;
 
         HMAP_FOR_EACH (port, node, &sw->ports) {
-            if (!port->up) {
-                continue;
-            }
-            if (c->now >= port->next_lldp) {
-                run_port(c, port);
-            }
-            discovery->next_run = MIN(discovery->next_run, port->next_lldp);
+            long long int due = run_port(c, port);
+
+            discovery->next_run = MIN(discovery->next_run, due);
         }
     }
+}
+
+long long int
+discovery_due(const struct discovery *discovery)
+{
     return discovery->next_run;
 }

@@ -1,4 +1,4 @@
-/* Finds links by LLDP. */
+/* Finds links by LLDP, and keeps those that flap out of use. */
 
 #ifndef CSRS_DISCOVERY_H
 #define CSRS_DISCOVERY_H 1
@@ -8,12 +8,26 @@
 struct discovery *discovery_create(void);
 void discovery_destroy(struct discovery *);
 
-void discovery_port_up(struct controller *, struct port *);
+/* For a port that the model has just been told of. */
+void discovery_port_changed(struct controller *, struct port *, bool was_up,
+                            bool has_carrier);
+
+/* For a link that the switch remembers.  It counts as just heard. */
+void discovery_recall(struct controller *, struct port *,
+                      const struct neighbour *, bool is_vouched);
+
+/* Sends LLDP now from every port, or from those with no link in use. */
+void discovery_announce(struct controller *, bool all);
+
+/* Forgets links to domains that are no longer among our peers. */
+void discovery_reconfigure(struct controller *);
+
 void discovery_receive(struct controller *, struct port *,
                        const struct ofpbuf *frame);
 
 /* Sends the frames that are due, and forgets neighbours that have been silent
- * for a hold time.  Returns when to call again. */
-long long int discovery_run(struct controller *);
+ * for a hold time.  The second tells when to call again. */
+void discovery_run(struct controller *);
+long long int discovery_due(const struct discovery *);
 
 #endif /* controller-lite/core/discovery.h */

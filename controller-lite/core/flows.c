@@ -3,13 +3,10 @@
 
 VLOG_DEFINE_THIS_MODULE(flows);
 
-/* Packets come to us for a moment after their entry is sent. */
-#define STRAGGLER_MS 1000
-
 struct flows *
 flows_create(void)
 {
-    struct flows *flows = xmalloc(sizeof *flows);
+    struct flows *flows = xzalloc(sizeof *flows);
 
     hmap_init(&flows->all);
     ovs_list_init(&flows->setups);
@@ -41,12 +38,14 @@ flows_destroy(struct controller *c)
 }
 
 struct live_flow *
-flows_find(const struct flows *flows, ovs_be32 src, ovs_be32 dst)
+flows_find(const struct flows *flows, struct flow_id id)
 {
     struct live_flow *flow;
 
-    HMAP_FOR_EACH_WITH_HASH (flow, node, hash_2words(src, dst), &flows->all) {
-        if (flow->src == src && flow->dst == dst) {
+    HMAP_FOR_EACH_WITH_HASH (flow, node, hash_2words(id.src, id.dst),
+                             &flows->all) {
+        if (flow->id.src == id.src && flow->id.dst == id.dst
+            && flow->id.relay == id.relay) {
             return flow;
         }
     }
@@ -54,22 +53,27 @@ flows_find(const struct flows *flows, ovs_be32 src, ovs_be32 dst)
 }
 
 struct live_flow *
-flows_add(struct controller *c, uint64_t from, ovs_be32 src, ovs_be32 dst)
+flows_add(struct controller *c, uint64_t from, struct flow_id id,
+          uint16_t sender)
 {
-    if (hmap_count(&c->flows->all) >= MAX_FLOWS) {
+    if (!quota_take(&c->flows->quota, sender, 1, MAX_FLOWS,
+                    MAX_FLOWS_PER_SENDER)) {
         static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
 
-        VLOG_WARN_RL(&rl, "refusing a flow from " IP_FMT ": the limit is %d",
-                     IP_ARGS(src), MAX_FLOWS);
+        VLOG_WARN_RL(&rl,
+                     "refusing a flow from " IP_FMT
+                     ": the limit is %d, and %d for a sender",
+                     IP_ARGS(id.src), MAX_FLOWS, MAX_FLOWS_PER_SENDER);
+        c->stats.refused++;
         return NULL;
     }
 
     struct live_flow *flow = xzalloc(sizeof *flow);
-    flow->src = src;
-    flow->dst = dst;
+    flow->id = id;
+    flow->sender = sender;
     flow->from = from;
     ovs_list_init(&flow->group_node);
-    hmap_insert(&c->flows->all, &flow->node, hash_2words(src, dst));
+    hmap_insert(&c->flows->all, &flow->node, hash_2words(id.src, id.dst));
 
     flow->setup = xzalloc(sizeof *flow->setup);
     flow->setup->flow = flow;
@@ -85,28 +89,33 @@ flow_set_group(struct live_flow *flow, struct group *group)
     ovs_list_push_back(&group->flows, &flow->group_node);
 }
 
-static struct owner
-flow_owner(const struct live_flow *flow)
-{
-    return pipeline_flow_owner(flow->src, flow->dst);
-}
-
 void
 flow_install(struct controller *c, struct live_flow *flow)
 {
     end_setup(c, flow);
-    reconciler_forget(c->reconciler, flow_owner(flow));
-    pipeline_flow_rules(&c->rules, flow->from, flow->src, flow->dst,
-                        flow->group->id, c->config->idle_timeout_s);
+    pipeline_flow_rules(&c->rules, flow->from, flow->id, flow->group->id,
+                        c->config->idle_timeout_s);
     apply_rules(c);
-    flow->installed = c->now;
+}
+
+void
+flows_apply_all(struct controller *c)
+{
+    struct live_flow *flow;
+
+    HMAP_FOR_EACH (flow, node, &c->flows->all) {
+        if (!flow->setup) {
+            flow_install(c, flow);
+        }
+    }
 }
 
 /* Leaves the group, which may now be unused, to the caller. */
 static void
 remove_flow_only(struct controller *c, struct live_flow *flow)
 {
-    reconciler_withdraw(c->reconciler, flow_owner(flow));
+    reconciler_withdraw(c->reconciler, pipeline_flow_owner(flow->id));
+    quota_return(&c->flows->quota, flow->sender, 1);
     hmap_remove(&c->flows->all, &flow->node);
     ovs_list_remove(&flow->group_node);
     end_setup(c, flow);
@@ -136,32 +145,24 @@ flow_remove(struct controller *c, struct live_flow *flow)
 }
 
 bool
-flow_is_established(const struct controller *c, const struct live_flow *flow)
-{
-    return !flow->setup && c->now - flow->installed > STRAGGLER_MS;
-}
-
-bool
 flow_leads_astray(const struct controller *c, const struct live_flow *flow)
 {
     struct destination to;
 
     return flow->group
-           && (!routing_find_destination(&c->routing, flow->dst, &to)
+           && (!routing_find_destination(&c->routing, flow->id.dst, &to)
                || !destination_equal(&to, &flow->group->to));
 }
 
+/* If this word is of an entry that we have since sent again, the next audit
+ * deletes that one. */
 void
-flows_expired(struct controller *c, uint64_t dpid, ovs_be32 src, ovs_be32 dst)
+flows_expired(struct controller *c, uint64_t dpid, struct flow_id id)
 {
-    struct live_flow *flow = flows_find(c->flows, src, dst);
+    struct live_flow *flow = flows_find(c->flows, id);
 
     if (flow && flow->from == dpid && !flow->setup) {
-        /* If we have just sent the entry again, this word is of the old one,
-         * and the new one has to be deleted. */
-        if (flow_is_established(c, flow)) {
-            reconciler_forget(c->reconciler, flow_owner(flow));
-        }
+        reconciler_forget(c->reconciler, pipeline_flow_owner(id));
         flow_remove(c, flow);
     }
 }
@@ -196,6 +197,16 @@ flows_remove_from_switch(struct controller *c, uint64_t dpid)
         if (group->from == dpid) {
             prune(c, group, true);
         }
+    }
+}
+
+void
+flows_prune_all(struct controller *c)
+{
+    struct group *group;
+
+    HMAP_FOR_EACH_SAFE (group, id_node, &c->groups->by_id) {
+        prune(c, group, false);
     }
 }
 

@@ -1,5 +1,5 @@
-/* The flows that have an entry in our domain: those that start here, and hop
- * by hop, all that pass.  setup.h makes them. */
+/* The flows that have an entry in our domain: those that start here, those
+ * that are relayed, and hop by hop, all that pass.  setup.h makes them. */
 
 #ifndef CSRS_FLOWS_H
 #define CSRS_FLOWS_H 1
@@ -8,17 +8,18 @@
 #include "controller-lite/core/hold.h"
 
 #define MAX_FLOWS 1000000
+#define MAX_FLOWS_PER_SENDER 200000
 
 struct live_flow {
     struct hmap_node node;
-    ovs_be32 src, dst;
+    struct flow_id id;
+    uint16_t sender;
     uint64_t from; /* The switch that has its entry. */
 
     struct group *group; /* NULL while it waits for answers to inquiries. */
     struct ovs_list group_node;
 
-    struct setup *setup;     /* Until its entry is sent. */
-    long long int installed; /* When that was. */
+    struct setup *setup; /* Until its entry is sent. */
 };
 
 struct setup {
@@ -32,32 +33,36 @@ struct setup {
 struct flows {
     struct hmap all;
     struct ovs_list setups;
+    struct quota quota;
 };
 
 struct flows *flows_create(void);
 void flows_destroy(struct controller *);
 
-struct live_flow *flows_find(const struct flows *, ovs_be32 src, ovs_be32 dst);
+struct live_flow *flows_find(const struct flows *, struct flow_id);
 
 /* Adds a flow with a set-up and no group.  Returns NULL if there are too
  * many. */
-struct live_flow *flows_add(struct controller *, uint64_t from, ovs_be32 src,
-                            ovs_be32 dst);
+struct live_flow *flows_add(struct controller *, uint64_t from, struct flow_id,
+                            uint16_t sender);
 void flow_set_group(struct live_flow *, struct group *);
 
-/* Ends the set-up, if any, and sends the entry, even if it has been sent. */
+/* Ends the set-up, if any, and sends the entry. */
 void flow_install(struct controller *, struct live_flow *);
-void flow_remove(struct controller *, struct live_flow *);
 
-/* Whether its entry was sent long enough ago for the switch to be using it. */
-bool flow_is_established(const struct controller *, const struct live_flow *);
+/* Applies again the entries of all that have been installed. */
+void flows_apply_all(struct controller *);
+
+void flow_remove(struct controller *, struct live_flow *);
 
 /* Whether it no longer leads to where its destination is. */
 bool flow_leads_astray(const struct controller *, const struct live_flow *);
 
-void flows_expired(struct controller *, uint64_t dpid, ovs_be32 src,
-                   ovs_be32 dst);
+void flows_expired(struct controller *, uint64_t dpid, struct flow_id);
 void flows_remove_from_switch(struct controller *, uint64_t dpid);
+
+/* Removes those that lead astray. */
+void flows_prune_all(struct controller *);
 
 /* Renews each group's choice.  Looks at single flows only if they go to one of
  * 'losers', the domains that have lost addresses. */

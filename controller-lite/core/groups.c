@@ -36,13 +36,40 @@ groups_destroy(struct groups *groups)
     free(groups);
 }
 
-static uint32_t
-allocate_id(struct groups *groups)
+struct group *
+groups_find(const struct groups *groups, uint64_t from, uint32_t id)
 {
+    struct group *group;
+
+    HMAP_FOR_EACH_WITH_HASH (group, id_node, hash_uint64_basis(from, id),
+                             &groups->by_id) {
+        if (group->from == from && group->id == id) {
+            return group;
+        }
+    }
+    return NULL;
+}
+
+/* The switch may still have groups of an earlier run. */
+static uint32_t
+allocate_id(struct controller *c, uint64_t from)
+{
+    struct groups *groups = c->groups;
+    struct found_rule rule;
+
     do {
-        groups->last_id = groups->last_id % OFPG_MAX + 1;
-    } while (hmap_first_with_hash(&groups->by_id, groups->last_id));
+        groups->last_id = groups->last_id % MAX_FLOW_GROUP_ID + 1;
+    } while (groups_find(groups, from, groups->last_id)
+             || reconciler_find(c->reconciler, from,
+                                pipeline_group_key(groups->last_id), &rule));
     return groups->last_id;
+}
+
+static struct owner
+group_owner(const struct controller *c, const struct group *group)
+{
+    return pipeline_group_owner(model_find_switch(c->model, group->from),
+                                group->id);
 }
 
 static uint32_t
@@ -77,9 +104,12 @@ try_install(struct controller *c, struct group *group)
             return;
         }
     }
-    pipeline_group_rules(&c->rules, c->config,
-                         model_find_switch(c->model, group->from), group->id,
-                         &group->choice, group->next.all);
+
+    const struct group_place place = {
+        model_find_switch(c->model, group->from), group->id, group->is_relay
+    };
+    pipeline_group_rules(&c->rules, &c->routing, &place, &group->choice,
+                         group->next.all);
     apply_rules(c);
 
     release_labels(c, &group->in_switch);
@@ -115,38 +145,49 @@ start_installing(struct controller *c, struct group *group)
 }
 
 struct group *
-group_get(struct controller *c, const struct sw *from,
+group_create(struct controller *c, const struct group_place *place,
+             const struct destination *to, struct choice *choice)
+{
+    struct group *group = xzalloc(sizeof *group);
+
+    group->id = place->id;
+    group->from = place->sw->dpid;
+    group->is_relay = place->is_relay;
+    group->to = (struct destination){ nullable_xstrdup(to->domain), to->dpid };
+    group->choice = *choice;
+    ovs_list_init(&group->waiting_node);
+    ovs_list_init(&group->flows);
+    hmap_insert(&c->groups->by_id, &group->id_node,
+                hash_uint64_basis(group->from, group->id));
+    start_installing(c, group);
+    return group;
+}
+
+struct group *
+group_get(struct controller *c, const struct sw *from, bool is_relay,
           const struct destination *to, struct choice *choice)
 {
-    struct groups *groups = c->groups;
     struct group *group;
 
     HMAP_FOR_EACH_WITH_HASH (group, node, hash_group(from->dpid, to, choice),
-                             &groups->all) {
-        if (group->from == from->dpid && destination_equal(&group->to, to)
+                             &c->groups->all) {
+        if (group->from == from->dpid && group->is_relay == is_relay
+            && destination_equal(&group->to, to)
             && choice_equal(&group->choice, choice)) {
             choice_destroy(choice);
             return group;
         }
     }
 
-    group = xzalloc(sizeof *group);
-    group->id = allocate_id(groups);
-    group->from = from->dpid;
-    group->to = (struct destination){ nullable_xstrdup(to->domain), to->dpid };
-    group->choice = *choice;
-    ovs_list_init(&group->waiting_node);
-    ovs_list_init(&group->flows);
-    hmap_insert(&groups->by_id, &group->id_node, group->id);
-    start_installing(c, group);
-    return group;
+    const struct group_place place = { from, allocate_id(c, from->dpid),
+                                       is_relay };
+    return group_create(c, &place, to, choice);
 }
 
 void
 group_remove(struct controller *c, struct group *group)
 {
-    reconciler_withdraw(c->reconciler,
-                        (struct owner){ OWNER_GROUP, group->id });
+    reconciler_withdraw(c->reconciler, group_owner(c, group));
     release_labels(c, &group->next);
     release_labels(c, &group->in_switch);
     stop_waiting(group);
@@ -165,6 +206,7 @@ group_reroute(struct controller *c, struct group *group)
     choice_renew(&c->routing, &request, &old, &group->choice);
     choice_destroy(&old);
     hmap_remove(&c->groups->all, &group->node);
+    reconciler_keep(c->reconciler, group_owner(c, group));
     start_installing(c, group);
 }
 

@@ -16,7 +16,8 @@ struct group_labels {
 struct group {
     struct hmap_node node, id_node;
     uint32_t id;
-    uint64_t from;         /* The switch that holds it. */
+    uint64_t from; /* The switch that holds it. */
+    bool is_relay;
     struct destination to; /* The group owns the string. */
     struct choice choice;  /* Of no routes, while there is none. */
 
@@ -30,7 +31,7 @@ struct group {
 
 struct groups {
     struct hmap all;   /* By switch, destination and choice. */
-    struct hmap by_id; /* The hash is the id. */
+    struct hmap by_id; /* By switch and id. */
     struct ovs_list waiting;
     uint32_t last_id;
 };
@@ -38,9 +39,14 @@ struct groups {
 struct groups *groups_create(void);
 void groups_destroy(struct groups *);
 
-/* Finds or makes the group, and takes the choice. */
+struct group *groups_find(const struct groups *, uint64_t from, uint32_t id);
+
+/* Both take the choice.  The first finds the group, if there is one. */
 struct group *group_get(struct controller *, const struct sw *from,
-                        const struct destination *, struct choice *);
+                        bool is_relay, const struct destination *,
+                        struct choice *);
+struct group *group_create(struct controller *, const struct group_place *,
+                           const struct destination *, struct choice *);
 void group_remove(struct controller *, struct group *);
 
 /* Renews the choice, after a change in the network.  The group's place in

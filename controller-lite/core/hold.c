@@ -36,7 +36,8 @@ hold_push(struct controller *c, struct hold *hold, const struct packet_in *pin)
     hold->is_burst = hold->last_push != LLONG_MAX;
     hold->last_push = c->now;
     if (hold->n_packets >= MAX_HELD_PACKETS
-        || c->held_bytes + block_size(pin) > MAX_HELD_BYTES) {
+        || !quota_take(&c->held_bytes, pin->sender, block_size(pin),
+                       MAX_HELD_BYTES, MAX_HELD_BYTES_PER_SENDER)) {
         c->stats.held_dropped++;
         return;
     }
@@ -47,7 +48,6 @@ hold_push(struct controller *c, struct hold *hold, const struct packet_in *pin)
     ofpbuf_use_const(&copy->frame, copy + 1, pin->frame.size);
     ovs_list_push_back(&hold->packets, &copy->frame.list_node);
     hold->n_packets++;
-    c->held_bytes += block_size(copy);
 }
 
 struct packet_in *
@@ -61,7 +61,7 @@ hold_pop(struct controller *c, struct hold *hold)
                                          struct packet_in, frame.list_node);
     hold->n_packets--;
     hold->first_pop = MIN(hold->first_pop, c->now);
-    c->held_bytes -= block_size(pin);
+    quota_return(&c->held_bytes, pin->sender, block_size(pin));
     return pin;
 }
 

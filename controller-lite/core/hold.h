@@ -7,6 +7,7 @@
 
 #define MAX_HELD_PACKETS 256              /* In one queue. */
 #define MAX_HELD_BYTES (32 * 1024 * 1024) /* In all queues. */
+#define MAX_HELD_BYTES_PER_SENDER (4 * 1024 * 1024)
 
 struct hold {
     struct ovs_list packets;

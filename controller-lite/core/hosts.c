@@ -61,12 +61,41 @@ has_left(struct controller *c, struct host *host)
     return false;
 }
 
+static bool
+may_be_host(const struct controller *c, const struct port *port, ovs_be32 ip,
+            struct eth_addr mac)
+{
+    return port->up && !port->heard && search_may_be_host(c->config, ip)
+           && pipeline_is_host_mac(mac);
+}
+
+void
+hosts_recall(struct controller *c, struct port *port, ovs_be32 ip,
+             struct eth_addr mac)
+{
+    if (may_be_host(c, port, ip, mac) && !model_find_host(c->model, ip)
+        && model_add_host(c->model, port, ip, mac)) {
+        search_found(c, ip);
+    }
+}
+
+void
+hosts_reconfigure(struct controller *c)
+{
+    struct host *host;
+
+    HMAP_FOR_EACH_SAFE (host, node, &c->model->hosts) {
+        if (!search_may_be_host(c->config, host->ip)) {
+            model_remove_host(c->model, host);
+        }
+    }
+}
+
 bool
 hosts_learn(struct controller *c, struct port *port, ovs_be32 ip,
             struct eth_addr mac)
 {
-    if (port->neighbour || !search_may_be_host(c->config, ip)
-        || !pipeline_is_host_mac(mac)) {
+    if (!may_be_host(c, port, ip, mac)) {
         return false;
     }
 
@@ -87,8 +116,11 @@ hosts_learn(struct controller *c, struct port *port, ovs_be32 ip,
 
     host = model_add_host(c->model, port, ip, mac);
     if (!host) {
-        VLOG_WARN_RL(&rl, "refusing host " IP_FMT ": the limit is %d hosts",
-                     IP_ARGS(ip), MAX_HOSTS);
+        VLOG_WARN_RL(&rl,
+                     "refusing host " IP_FMT
+                     ": the limit is %d hosts, and %d at a port",
+                     IP_ARGS(ip), MAX_HOSTS, MAX_HOSTS_PER_PORT);
+        c->stats.refused++;
         return false;
     }
     VLOG_DBG("host " IP_FMT " is at %s:%s", IP_ARGS(ip), port->sw->name,

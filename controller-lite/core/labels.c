@@ -1,4 +1,5 @@
 #include "controller-lite/core/labels.h"
+#include "controller-lite/routing/backup.h"
 #include "hash.h"
 #include "openvswitch/vlog.h"
 
@@ -11,6 +12,7 @@ struct labels {
     struct hmap by_passage;
     struct hmap by_label;
     struct ovs_list unused; /* In order of 'expires'. */
+    struct ovs_list stale;  /* Backups whose rules are yet to be applied. */
 };
 
 struct route_label {
@@ -19,7 +21,11 @@ struct route_label {
     struct label label;
 
     size_t n_users;
-    struct ovs_list unused_node; /* While there are no users. */
+    struct route_label *backup; /* Only one that has had users has one. */
+    size_t n_backed;            /* Labels whose backup this is. */
+
+    struct ovs_list stale_node;  /* Empty unless it is in that list. */
+    struct ovs_list unused_node; /* Empty unless it lingers. */
     long long int expires;
 };
 
@@ -31,6 +37,7 @@ labels_create(void)
     hmap_init(&labels->by_passage);
     hmap_init(&labels->by_label);
     ovs_list_init(&labels->unused);
+    ovs_list_init(&labels->stale);
     return labels;
 }
 
@@ -69,69 +76,166 @@ find_label(const struct labels *labels, struct label label)
     return NULL;
 }
 
+bool
+label_is_of(const struct controller *c, struct label label,
+            const struct passage *passage)
+{
+    const struct sw *last = model_find_switch(c->model, passage->last);
+    struct found_rule rule;
+
+    if (passage->end == PASSAGE_TO_HOST && !passage->n_hops) {
+        return label.sw_id == last->id && label.number == LABEL_TO_HOST;
+    }
+    return label.sw_id == last->id
+           && reconciler_find(c->reconciler, last->dpid,
+                              pipeline_label_key(label), &rule)
+           && rule.cookie == pipeline_passage_cookie(passage);
+}
+
+/* The switch may still have labels of an earlier run. */
+static bool
+is_free_for(const struct controller *c, struct label label,
+            const struct passage *passage)
+{
+    struct found_rule rule;
+
+    return !find_label(c->labels, label)
+           && (!reconciler_find(c->reconciler, passage->last,
+                                pipeline_label_key(label), &rule)
+               || label_is_of(c, label, passage));
+}
+
 /* The passage picks where to look for a free number, so that short of a
  * collision it always has the same one. */
 static struct route_label *
-find_or_add(struct labels *labels, const struct passage *passage,
-            uint16_t sw_id)
+find_or_add(struct controller *c, const struct passage *passage)
 {
+    static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
+    const struct sw *last = model_find_switch(c->model, passage->last);
+    struct labels *labels = c->labels;
     uint32_t hash = passage_hash(passage, 0);
     struct route_label *entry;
 
     HMAP_FOR_EACH_WITH_HASH (entry, passage_node, hash, &labels->by_passage) {
-        if (entry->label.sw_id == sw_id
+        if (entry->label.sw_id == last->id
             && passage_equal(entry->passage, passage)) {
             return entry;
         }
     }
     for (uint32_t i = 0; i < N_ROUTE_NUMBERS; i++) {
         struct label label = {
-            sw_id,
+            last->id,
             FIRST_ROUTE_NUMBER
                 + (hash % N_ROUTE_NUMBERS + i) % N_ROUTE_NUMBERS,
         };
 
-        if (!find_label(labels, label)) {
+        if (is_free_for(c, label, passage)) {
             entry = xzalloc(sizeof *entry);
             entry->passage = xmemdup(passage, passage_size(passage));
             entry->label = label;
             ovs_list_init(&entry->unused_node);
+            ovs_list_init(&entry->stale_node);
             hmap_insert(&labels->by_passage, &entry->passage_node, hash);
             hmap_insert(&labels->by_label, &entry->label_node,
                         hash_label(label));
             return entry;
         }
     }
+    VLOG_WARN_RL(&rl, "refusing a route: the limit is %d routes by %s",
+                 N_ROUTE_NUMBERS, last->name);
     return NULL;
+}
+
+static void
+apply_label(struct controller *c, const struct route_label *entry)
+{
+    pipeline_label_rules(&c->rules, &c->routing, entry->label, entry->passage,
+                         entry->backup ? entry->backup->label
+                                       : (struct label){ 0, 0 });
+    apply_rules(c);
+}
+
+static void
+stop_lingering(struct route_label *entry)
+{
+    ovs_list_remove(&entry->unused_node);
+    ovs_list_init(&entry->unused_node);
+}
+
+static void
+linger_if_unused(struct controller *c, struct route_label *entry)
+{
+    if (!entry->n_users) {
+        stop_lingering(entry);
+        entry->expires = c->now + LINGER_MS;
+        ovs_list_push_back(&c->labels->unused, &entry->unused_node);
+    }
+}
+
+static void
+set_backup(struct controller *c, struct route_label *entry,
+           struct route_label *backup)
+{
+    struct route_label *old = entry->backup;
+
+    entry->backup = backup;
+    if (backup) {
+        backup->n_backed++;
+    }
+    if (old && !--old->n_backed) {
+        linger_if_unused(c, old);
+    }
+}
+
+static void
+renew_backup(struct controller *c, struct route_label *entry)
+{
+    struct passage *passage = backup_passage(&c->routing, entry->passage);
+
+    set_backup(c, entry, passage ? find_or_add(c, passage) : NULL);
+    free(passage);
+
+    /* Users that it has, or is about to get, give it a backup of its own. */
+    if (entry->backup && ovs_list_is_empty(&entry->backup->stale_node)) {
+        ovs_list_push_back(&c->labels->stale, &entry->backup->stale_node);
+    }
+}
+
+void
+labels_apply_backups(struct controller *c)
+{
+    struct route_label *entry;
+
+    LIST_FOR_EACH_POP (entry, stale_node, &c->labels->stale) {
+        ovs_list_init(&entry->stale_node);
+        if (!entry->n_users) {
+            apply_label(c, entry);
+        }
+    }
 }
 
 bool
 label_acquire(struct controller *c, const struct passage *passage,
               struct label *label)
 {
-    const struct sw *last = model_find_switch(c->model, passage->last);
-
     if (passage->end == PASSAGE_TO_HOST && !passage->n_hops) {
-        *label = (struct label){ last->id, LABEL_TO_HOST };
+        *label =
+            (struct label){ model_find_switch(c->model, passage->last)->id,
+                            LABEL_TO_HOST };
         return true;
     }
 
-    struct route_label *entry = find_or_add(c->labels, passage, last->id);
+    struct route_label *entry = find_or_add(c, passage);
     if (!entry) {
-        static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
-
-        VLOG_WARN_RL(&rl, "refusing a route: the limit is %d routes by %s",
-                     N_ROUTE_NUMBERS, last->name);
         return false;
     }
-    if (!entry->n_users++) {
-        ovs_list_remove(&entry->unused_node);
-    }
+    entry->n_users++;
+    stop_lingering(entry);
     *label = entry->label;
 
-    /* An old label needs this too, if a switch has since restarted. */
-    pipeline_label_rules(&c->rules, *label, passage);
-    apply_rules(c);
+    /* An old label needs this too, since the network may have changed. */
+    renew_backup(c, entry);
+    apply_label(c, entry);
     return true;
 }
 
@@ -140,9 +244,9 @@ label_release(struct controller *c, struct label label)
 {
     struct route_label *entry = find_label(c->labels, label);
 
-    if (entry && !--entry->n_users) {
-        entry->expires = c->now + LINGER_MS;
-        ovs_list_push_back(&c->labels->unused, &entry->unused_node);
+    if (entry) {
+        entry->n_users--;
+        linger_if_unused(c, entry);
     }
 }
 
@@ -152,22 +256,54 @@ label_is_ready(const struct controller *c, struct label label)
     return reconciler_is_confirmed(c->reconciler, pipeline_label_owner(label));
 }
 
+void
+labels_keep_all(struct controller *c)
+{
+    const struct route_label *entry;
+
+    HMAP_FOR_EACH (entry, label_node, &c->labels->by_label) {
+        reconciler_keep(c->reconciler, pipeline_label_owner(entry->label));
+    }
+}
+
+static void
+expire(struct controller *c, struct route_label *entry)
+{
+    struct route_label *backup = entry->backup;
+
+    /* The backup has had its time as well, so it goes next. */
+    stop_lingering(entry);
+    entry->backup = NULL;
+    if (backup && !--backup->n_backed && !backup->n_users
+        && ovs_list_is_empty(&backup->unused_node)) {
+        backup->expires = c->now;
+        ovs_list_push_front(&c->labels->unused, &backup->unused_node);
+    }
+    if (entry->n_backed) {
+        apply_label(c, entry);
+        return;
+    }
+    reconciler_withdraw(c->reconciler, pipeline_label_owner(entry->label));
+    hmap_remove(&c->labels->by_passage, &entry->passage_node);
+    hmap_remove(&c->labels->by_label, &entry->label_node);
+    free(entry->passage);
+    free(entry);
+}
+
 long long int
 labels_run(struct controller *c)
 {
-    struct labels *labels = c->labels;
-    struct route_label *entry;
+    const struct ovs_list *unused = &c->labels->unused;
 
-    LIST_FOR_EACH_SAFE (entry, unused_node, &labels->unused) {
+    labels_apply_backups(c);
+    while (!ovs_list_is_empty(unused)) {
+        struct route_label *entry = CONTAINER_OF(
+            ovs_list_front(unused), struct route_label, unused_node);
+
         if (c->now < entry->expires) {
             return entry->expires;
         }
-        reconciler_withdraw(c->reconciler, pipeline_label_owner(entry->label));
-        ovs_list_remove(&entry->unused_node);
-        hmap_remove(&labels->by_passage, &entry->passage_node);
-        hmap_remove(&labels->by_label, &entry->label_node);
-        free(entry->passage);
-        free(entry);
+        expire(c, entry);
     }
     return LLONG_MAX;
 }

@@ -1,5 +1,6 @@
 /* Numbers the passages that end at each switch, and keeps one set of entries
- * for each, however many groups use it. */
+ * for each, however many groups use it.  One that leaves our domain brings the
+ * label of its backup with it. */
 
 #ifndef CSRS_LABELS_H
 #define CSRS_LABELS_H 1
@@ -20,7 +21,18 @@ void label_release(struct controller *, struct label);
 /* Whether packets may be sent with it. */
 bool label_is_ready(const struct controller *, struct label);
 
-/* Deletes entries whose time is up.  Returns when to call again. */
+/* Whether the switch knows the passage by that label already. */
+bool label_is_of(const struct controller *, struct label,
+                 const struct passage *);
+
+/* Sends the entries of the backups that acquiring has called for. */
+void labels_apply_backups(struct controller *);
+
+/* For a review: a label's rules are applied only when it is acquired. */
+void labels_keep_all(struct controller *);
+
+/* Does labels_apply_backups(), and deletes entries whose time is up.  Returns
+ * when to call again. */
 long long int labels_run(struct controller *);
 
 #endif /* controller-lite/core/labels.h */

@@ -124,6 +124,10 @@ make_subscription(const struct config *config, const struct sw *sw)
 void
 loads_subscribe(struct controller *c, const struct sw *sw)
 {
+    if (!sw->channel) {
+        return;
+    }
+
     struct source *source = find_source(c->loads, sw);
     if (!source) {
         source = xzalloc(sizeof *source);
@@ -151,7 +155,9 @@ loads_switch_down(struct controller *c, const struct sw *sw)
 bool
 loads_is_polled(const struct controller *c, const struct sw *sw)
 {
-    return find_source(c->loads, sw)->is_polled;
+    const struct source *source = find_source(c->loads, sw);
+
+    return source && source->is_polled;
 }
 
 bool

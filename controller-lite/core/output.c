@@ -5,10 +5,19 @@
 #define MAX_ACTIONS_BYTES 8192
 
 static void
+send_packet(const struct sw *sw, const struct ofpbuf *actions,
+            const struct ofpbuf *frame)
+{
+    if (sw->channel) {
+        channel_send_packet(sw->channel, actions, frame->data, frame->size);
+    }
+}
+
+static void
 send_and_clear(const struct sw *sw, struct ofpbuf *actions,
                const struct ofpbuf *frame)
 {
-    channel_send_packet(sw->channel, actions, frame->data, frame->size);
+    send_packet(sw, actions, frame);
     ofpbuf_clear(actions);
 }
 
@@ -47,7 +56,7 @@ output_to_host_ports(const struct sw *sw, const struct ofpbuf *frame)
     const struct port *port;
 
     HMAP_FOR_EACH (port, node, &sw->ports) {
-        if (port->up && !port->neighbour) {
+        if (port->up && !port->heard) {
             pipeline_send_to_port(&actions, port->port_no);
         }
         if (actions.size >= MAX_ACTIONS_BYTES) {
@@ -69,7 +78,7 @@ output_in_fragments(const struct sw *sw, const struct ofpbuf *actions,
 
     ipv4_fragment(frame, mtu, &fragments);
     LIST_FOR_EACH_POP (piece, list_node, &fragments) {
-        channel_send_packet(sw->channel, actions, piece->data, piece->size);
+        send_packet(sw, actions, piece);
         ofpbuf_delete(piece);
     }
 }

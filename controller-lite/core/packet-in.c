@@ -4,6 +4,7 @@
 #include "controller-lite/core/gateway.h"
 #include "controller-lite/core/hosts.h"
 #include "controller-lite/core/output.h"
+#include "controller-lite/core/recovery.h"
 #include "controller-lite/core/refresh.h"
 #include "controller-lite/core/search.h"
 #include "controller-lite/core/setup.h"
@@ -27,16 +28,21 @@ handle_too_big(struct controller *c, const struct sw *sw,
     }
 }
 
-/* A border had no entry for the host, or the host has left this switch. */
-static void
+/* A border had no entry for the host, or the host has left this switch.
+ * Returns whether that started a set-up. */
+static bool
 handle_no_entry(struct controller *c, const struct sw *sw,
                 const struct host *host, struct packet_in *pin)
 {
-    struct live_flow *flow =
-        flows_find(c->flows, ipv4_src(&pin->frame), host->ip);
+    struct live_flow *flow = flows_find(
+        c->flows, (struct flow_id){ ipv4_src(&pin->frame), host->ip, 0 });
 
     if (flow && flow_leads_astray(c, flow)) {
         flow_remove(c, flow);
+    }
+    if (sw_is_border(sw) && c->config->forwarding == FORWARDING_SOURCE_ROUTE
+        && !interior_connects(c->routing.interior, sw, host->port->sw)) {
+        return setup_forward(c, sw, pin);
     }
 
     /* Should the host's own switch lack the entry, a packet that we have sent
@@ -44,6 +50,7 @@ handle_no_entry(struct controller *c, const struct sw *sw,
     if (pin->in_port != OFPP_CONTROLLER || sw != host->port->sw) {
         output_to_host(host, &pin->frame);
     }
+    return false;
 }
 
 bool
@@ -74,7 +81,7 @@ packet_in_handle(struct controller *c, struct packet_in *pin)
     } else if (pin->cause == CAUSE_NEW_FLOW) {
         return setup_forward(c, sw, pin);
     } else if (host) {
-        handle_no_entry(c, sw, host, pin);
+        return handle_no_entry(c, sw, host, pin);
     }
     return false;
 }
@@ -86,7 +93,10 @@ accept_sender(struct controller *c, struct port *port,
 {
     const struct eth_header *eth = frame->data;
 
-    if (port->neighbour) {
+    if (ipv4_has_source_route(frame)) {
+        return false;
+    }
+    if (port->heard) {
         return c->config->forwarding == FORWARDING_HOP_BY_HOP
                && overlay_confirms(c->routing.overlay, port)
                && !config_find_subnet(c->config, ipv4_src(frame));
@@ -102,6 +112,7 @@ receive_ip(struct controller *c, struct port *port, struct packet_in *pin)
     if (!ipv4_check(&pin->frame)) {
         return false;
     }
+    pin->sender = sender_of(port, ipv4_src(&pin->frame));
     if (pin->cause == CAUSE_NEW_FLOW) {
         if (!port || !accept_sender(c, port, &pin->frame)) {
             return false;
@@ -147,7 +158,9 @@ packet_in_receive(struct controller *c, struct sw *sw,
     }
 
     refresh(c);
-    if (type == ETH_TYPE_ARP && port) {
+    if (recovery_is_holding(c)) {
+        c->stats.other++;
+    } else if (type == ETH_TYPE_ARP && port) {
         c->stats.arp++;
         hosts_receive_arp(c, port, &pin.frame);
     } else if (type == ETH_TYPE_IP && receive_ip(c, port, &pin)) {

@@ -1,8 +1,11 @@
 #include "controller-lite/core/problems.h"
 #include "controller-lite/core/core.h"
+#include "controller-lite/peering/flood.h"
 #include "openvswitch/vlog.h"
 
 VLOG_DEFINE_THIS_MODULE(problems);
+
+#define MAX_CLASHES 100
 
 static void
 check_border(const struct config *config, const struct sw *sw,
@@ -81,6 +84,82 @@ check_domain(const struct config *config, const struct advert *advert,
     }
 }
 
+struct claim {
+    struct prefix prefix;
+    const char *domain;
+    bool is_locators;
+};
+
+static int
+compare_claims(const void *a_, const void *b_)
+{
+    const struct claim *a = a_, *b = b_;
+    int order =
+        memcmp(&a->prefix.addr, &b->prefix.addr, sizeof a->prefix.addr);
+
+    order = order ? order : a->prefix.len - b->prefix.len;
+    return order ? order : strcmp(a->domain, b->domain);
+}
+
+/* All that other domains advertise, each prefix before those inside it. */
+static struct claim *
+sorted_claims(const struct overlay *overlay, size_t *n)
+{
+    size_t most = 0;
+
+    for (size_t i = 0; i < overlay->n_domains; i++) {
+        most += overlay->domains[i].prefixes->n_prefixes + 1;
+    }
+
+    struct claim *claims = xmalloc(most * sizeof *claims);
+    *n = 0;
+    for (size_t i = 0; i < overlay->n_domains; i++) {
+        const struct advert *advert = overlay->domains[i].prefixes;
+
+        for (size_t j = 0;
+             &overlay->domains[i] != overlay->own && j <= advert->n_prefixes;
+             j++) {
+            bool is_locators = j == advert->n_prefixes;
+
+            claims[(*n)++] = (struct claim){ is_locators ? advert->locators
+                                                         : advert->prefixes[j],
+                                             advert->domain, is_locators };
+        }
+    }
+    qsort(claims, *n, sizeof *claims, compare_claims);
+    return claims;
+}
+
+/* A prefix inside a shorter one is for the owner of that to object to: it may
+ * be a default route. */
+static void
+check_others(const struct overlay *overlay, struct sset *problems)
+{
+    size_t n, n_found = 0;
+    struct claim *claims = sorted_claims(overlay, &n);
+    const struct claim *outer = claims;
+
+    for (size_t i = 1; i < n && n_found < MAX_CLASHES; i++) {
+        const struct claim *claim = &claims[i];
+        char a[PREFIX_STRLEN], b[PREFIX_STRLEN];
+
+        if (!prefix_overlaps(outer->prefix, claim->prefix)
+            || (!outer->is_locators
+                && outer->prefix.len < claim->prefix.len)) {
+            outer = claim;
+        } else if (strcmp(outer->domain, claim->domain) != 0) {
+            n_found++;
+            sset_add_and_free(
+                problems,
+                xasprintf(
+                    "domain %s advertises %s, which overlaps %s of domain %s",
+                    claim->domain, prefix_format(claim->prefix, a),
+                    prefix_format(outer->prefix, b), outer->domain));
+        }
+    }
+    free(claims);
+}
+
 void
 problems_update(struct controller *c)
 {
@@ -97,6 +176,13 @@ problems_update(struct controller *c)
         if (&overlay->domains[i] != overlay->own) {
             check_domain(c->config, overlay->domains[i].prefixes, &problems);
         }
+    }
+    check_others(overlay, &problems);
+    if (flood_has_rival(c->flood)) {
+        sset_add_and_free(&problems,
+                          xasprintf("another controller advertises the name "
+                                    "%s too; each domain needs its own",
+                                    c->config->domain));
     }
 
     const char *problem;

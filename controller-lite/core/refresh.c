@@ -1,78 +1,79 @@
 #include "controller-lite/core/refresh.h"
+#include "controller-lite/core/discovery.h"
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/hosts.h"
+#include "controller-lite/core/labels.h"
 #include "controller-lite/core/loads.h"
 #include "controller-lite/core/preroutes.h"
 #include "controller-lite/core/problems.h"
+#include "controller-lite/core/recovery.h"
+#include "controller-lite/core/switches.h"
 #include "controller-lite/peering/flood.h"
 #include "controller-lite/routing/originate.h"
 
-/* Brings routing and our adverts up to date.  Returns all that has changed,
- * and fills 'losers' with domains that have lost addresses. */
-static unsigned int
-recompute(struct controller *c, struct sset *losers)
+/* Load alone changes no entry: it only steers flows yet to come.  A peer's
+ * coming or going matters once an advert tells of it. */
+#define CHANGES_TO_RULES                                                      \
+    (CHANGED_TOPOLOGY | CHANGED_PREFIXES | CHANGED_LINKS | CHANGED_DETOURS)
+
+/* Brings routing and our adverts up to date. */
+static void
+recompute(struct controller *c)
 {
     struct routing *routing = &c->routing;
     struct model *model = c->model;
 
+    if (model->changes & CHANGED_TOPOLOGY) {
+        switches_drop_silent(c);
+    }
+    if (model->changes & CHANGED_PEERS) {
+        discovery_announce(c, false);
+    }
     routing_update_inside(routing);
     if (model->changes & (CHANGED_TOPOLOGY | CHANGED_PORTS)) {
         flood_originate(c->flood, originate_prefixes(model), c->now);
     }
     if (model->changes
-        & (CHANGED_TOPOLOGY | CHANGED_OWN_LOAD | CHANGED_DETOURS)) {
+        & (CHANGED_TOPOLOGY | CHANGED_OWN_LOAD | CHANGED_DETOURS
+           | CHANGED_PEERS)) {
         flood_originate(
             c->flood,
             originate_links(model, routing->interior, routing->detours),
             c->now);
     }
-    routing_update_outside(routing, losers);
-
-    unsigned int changes = model->changes;
+    routing_update_outside(routing, &c->losers);
+    c->unapplied |= model->changes;
     model->changes = 0;
-    return changes;
 }
 
+/* Whether anything that every host's rules depend on has changed since the
+ * last call: our borders, what they reach, and the MTU that we advertise. */
 static bool
-same_borders(const struct advert *a, const struct advert *b)
+hosts_basis_changed(struct controller *c)
 {
-    if (a->n_borders != b->n_borders) {
-        return false;
-    }
-    for (size_t i = 0; i < a->n_borders; i++) {
-        if (a->borders[i].dpid != b->borders[i].dpid) {
-            return false;
-        }
-    }
-    return true;
-}
-
-/* Whether our borders, or the MTU that we advertise, have changed since the
- * last call.  Every host's rules depend on those two. */
-static bool
-own_shape_changed(struct controller *c)
-{
-    const struct advert *prefixes = c->applied[ADVERT_PREFIXES];
     const struct overlay_domain *own = c->routing.overlay->own;
-    bool changed = !prefixes || prefixes->host_mtu != own->prefixes->host_mtu
-                   || !same_borders(c->applied[ADVERT_LINKS], own->links);
+    uint32_t old = c->hosts_basis;
+    uint32_t basis = hash_int(own->prefixes->host_mtu,
+                              interior_digest(c->routing.interior));
 
-    for (int kind = 0; kind < N_ADVERT_KINDS; kind++) {
-        advert_unref(c->applied[kind]);
-        c->applied[kind] = advert_ref(
-            model_find_advert(c->model, c->config->domain, kind)->advert);
+    for (size_t i = 0; i < own->links->n_borders; i++) {
+        basis = hash_uint64_basis(own->links->borders[i].dpid, basis);
     }
-    return changed;
+    c->hosts_basis = basis | 1;
+    return c->hosts_basis != old;
 }
 
 static void
-apply_switch_rules(struct controller *c, bool inside_changed)
+apply_switch_rules(struct controller *c, bool inside_changed,
+                   bool outside_changed)
 {
-    const struct sw *sw;
+    struct sw *sw;
 
     HMAP_FOR_EACH (sw, node, &c->model->switches) {
         /* Other domains' adverts matter only to borders, past or present. */
-        if (inside_changed || sw->locator) {
+        if (inside_changed || (outside_changed && sw->locator)
+            || sw->has_new_ports) {
+            sw->has_new_ports = false;
             pipeline_switch_rules(&c->rules, &c->routing, sw);
             apply_rules(c);
         }
@@ -82,7 +83,7 @@ apply_switch_rules(struct controller *c, bool inside_changed)
             pipeline_tree_rules(&c->rules, &c->routing, sw);
             apply_rules(c);
         }
-        if (sw->locator) {
+        if ((inside_changed || outside_changed) && sw->locator) {
             pipeline_preroute_rules(&c->rules, &c->routing, sw);
             apply_rules(c);
         }
@@ -90,13 +91,19 @@ apply_switch_rules(struct controller *c, bool inside_changed)
 }
 
 static void
-apply_changes(struct controller *c, unsigned int changes,
-              const struct sset *losers)
+apply_changes(struct controller *c, unsigned int changes)
 {
-    bool shape_changed = own_shape_changed(c);
+    bool basis_changed = changes & CHANGES_TO_RULES && hosts_basis_changed(c);
 
-    apply_switch_rules(c, shape_changed || changes & CHANGED_TOPOLOGY);
-    if (shape_changed) {
+    apply_switch_rules(c, basis_changed || changes & CHANGED_TOPOLOGY,
+                       changes & CHANGES_TO_RULES);
+    if (!(changes & CHANGES_TO_RULES)) {
+        return;
+    }
+
+    flows_reroute(c, &c->losers);
+    sset_clear(&c->losers);
+    if (basis_changed) {
         hosts_apply_all(c);
     }
     if (changes & (CHANGED_TOPOLOGY | CHANGED_DETOURS)) {
@@ -109,33 +116,51 @@ apply_changes(struct controller *c, unsigned int changes,
             loads_subscribe(c, sw);
         }
     }
-    flows_reroute(c, losers);
-    problems_update(c);
+    recovery_adopt(c);
+    labels_apply_backups(c);
     c->has_news = true;
 }
 
 void
 refresh(struct controller *c)
 {
+    bool has_changed =
+        c->model->changes & ~(CHANGED_OWN_LOAD | CHANGED_ADVERTISED_LOAD);
+
+    if (c->model->changes) {
+        recompute(c);
+    }
+    if (has_changed) {
+        problems_update(c);
+    }
     hosts_withdraw_lost(c);
-    if (!c->model->changes) {
-        return;
-    }
+    recovery_update(c, has_changed);
+    if (!recovery_is_holding(c)) {
+        unsigned int changes =
+            c->unapplied & (CHANGES_TO_RULES | CHANGED_PORTS);
 
-    struct sset losers = SSET_INITIALIZER(&losers);
-    unsigned int changes = recompute(c, &losers);
-
-    /* Load alone changes no entry: it only steers flows yet to come. */
-    if (changes & ~(CHANGED_OWN_LOAD | CHANGED_ADVERTISED_LOAD)) {
-        apply_changes(c, changes, &losers);
+        c->unapplied = 0;
+        if (changes) {
+            apply_changes(c, changes);
+        }
     }
-    sset_destroy(&losers);
 }
 
 void
-refresh_destroy(struct controller *c)
+refresh_all(struct controller *c)
 {
-    for (int kind = 0; kind < N_ADVERT_KINDS; kind++) {
-        advert_unref(c->applied[kind]);
+    refresh(c);
+    c->model->changes |=
+        CHANGED_TOPOLOGY | CHANGED_PORTS | CHANGED_PREFIXES | CHANGED_LINKS;
+    c->hosts_basis = 0;
+    if (recovery_is_holding(c)) {
+        refresh(c);
+        return;
     }
+
+    reconciler_begin_review(c->reconciler);
+    refresh(c);
+    labels_keep_all(c);
+    flows_apply_all(c);
+    reconciler_end_review(c->reconciler);
 }

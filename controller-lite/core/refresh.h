@@ -9,7 +9,7 @@ struct controller;
  * model has not changed. */
 void refresh(struct controller *);
 
-/* Frees what refresh() keeps. */
-void refresh_destroy(struct controller *);
+/* Computes every rule afresh from the model, and withdraws any others. */
+void refresh_all(struct controller *);
 
 #endif /* controller-lite/core/refresh.h */

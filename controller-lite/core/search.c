@@ -17,12 +17,14 @@ struct searches {
     struct hmap all;         /* "struct search", by address. */
     struct ovs_list probing; /* In order of 'due'. */
     struct ovs_list found;   /* They wait for the host's entries. */
+    struct quota quota;
 };
 
 struct search {
     struct hmap_node node;
     struct ovs_list list_node;
     ovs_be32 ip;
+    uint16_t sender;
     int n_probes;
     long long int due;
     struct hold hold;
@@ -31,7 +33,7 @@ struct search {
 struct searches *
 searches_create(void)
 {
-    struct searches *searches = xmalloc(sizeof *searches);
+    struct searches *searches = xzalloc(sizeof *searches);
 
     hmap_init(&searches->all);
     ovs_list_init(&searches->probing);
@@ -108,22 +110,26 @@ probe(struct controller *c, struct search *search)
 }
 
 static struct search *
-find_or_start(struct controller *c, ovs_be32 ip)
+find_or_start(struct controller *c, ovs_be32 ip, uint16_t sender)
 {
     struct search *search = find_search(c->searches, ip);
 
     if (search) {
         return search;
     }
-    if (hmap_count(&c->searches->all) >= MAX_SEARCHES) {
-        VLOG_WARN_RL(&rl,
-                     "not looking for " IP_FMT
-                     ": the limit is %d searches at a time",
-                     IP_ARGS(ip), MAX_SEARCHES);
+    if (!quota_take(&c->searches->quota, sender, 1, MAX_SEARCHES,
+                    MAX_SEARCHES_PER_SENDER)) {
+        VLOG_WARN_RL(
+            &rl,
+            "not looking for " IP_FMT
+            ": the limit is %d searches at a time, and %d for a sender",
+            IP_ARGS(ip), MAX_SEARCHES, MAX_SEARCHES_PER_SENDER);
+        c->stats.refused++;
         return NULL;
     }
     search = xzalloc(sizeof *search);
     search->ip = ip;
+    search->sender = sender;
     hold_init(&search->hold);
     hmap_insert(&c->searches->all, &search->node, hash_int(ip, 0));
     probe(c, search);
@@ -133,13 +139,14 @@ find_or_start(struct controller *c, ovs_be32 ip)
 void
 search_start(struct controller *c, ovs_be32 ip)
 {
-    find_or_start(c, ip);
+    find_or_start(c, ip, 0);
 }
 
 bool
 search_hold(struct controller *c, const struct packet_in *pin)
 {
-    struct search *search = find_or_start(c, ipv4_dst(&pin->frame));
+    struct search *search =
+        find_or_start(c, ipv4_dst(&pin->frame), pin->sender);
 
     if (!search) {
         c->stats.held_dropped++;
@@ -198,6 +205,7 @@ finish(struct controller *c, struct search *search)
     }
     hmap_remove(&c->searches->all, &search->node);
     ovs_list_remove(&search->list_node);
+    quota_return(&c->searches->quota, search->sender, 1);
     free(search);
 }
 
@@ -235,7 +243,9 @@ searches_run(struct controller *c, release_func *release)
         if (c->now < search->due) {
             return MIN(next, search->due);
         }
-        if (search->n_probes < N_PROBES) {
+        /* A reload may have taken its prefix away. */
+        if (search->n_probes < N_PROBES
+            && search_may_be_host(c->config, search->ip)) {
             ovs_list_remove(&search->list_node);
             probe(c, search);
         } else {

@@ -9,6 +9,7 @@
 #include "controller-lite/core/core.h"
 
 #define MAX_SEARCHES 4096
+#define MAX_SEARCHES_PER_SENDER 256
 
 struct searches *searches_create(void);
 void searches_destroy(struct controller *);
@@ -19,6 +20,7 @@ bool search_may_be_host(const struct config *, ovs_be32 ip);
 /* Returns an ARP request for such an address, which the caller frees. */
 struct ofpbuf *search_make_probe(const struct config *, ovs_be32 ip);
 
+/* For an inquiry.  Those count as one sender. */
 void search_start(struct controller *, ovs_be32 ip);
 
 /* Holds the packet, and starts a search for its destination unless one is

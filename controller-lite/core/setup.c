@@ -38,10 +38,11 @@ add_way_back(struct controller *c, const struct live_flow *flow)
     const struct sw *from = model_find_switch(c->model, route->passage->last);
     const struct port *entry = sw_find_port(
         model_find_switch(c->model, flow->from), flow->setup->in_port);
+    const struct flow_id id = { flow->id.dst, flow->id.src, 0 };
     struct destination to;
 
-    if (!entry || flows_find(c->flows, flow->dst, flow->src)
-        || !routing_find_destination(&c->routing, flow->src, &to)) {
+    if (!entry || flows_find(c->flows, id)
+        || !routing_find_destination(&c->routing, flow->id.src, &to)) {
         return;
     }
 
@@ -60,10 +61,9 @@ add_way_back(struct controller *c, const struct live_flow *flow)
     routes_destroy(&candidates);
 
     struct live_flow *back =
-        choice.routes.n ? flows_add(c, from->dpid, flow->dst, flow->src)
-                        : NULL;
+        choice.routes.n ? flows_add(c, from->dpid, id, flow->sender) : NULL;
     if (back) {
-        flow_set_group(back, group_get(c, from, &to, &choice));
+        flow_set_group(back, group_get(c, from, false, &to, &choice));
     } else {
         choice_destroy(&choice);
     }
@@ -76,12 +76,12 @@ try_deciding(struct controller *c, struct live_flow *flow)
 {
     struct decision d = {
         .from = model_find_switch(c->model, flow->from),
-        .src = flow->src,
-        .dst = flow->dst,
+        .src = flow->id.src,
+        .dst = flow->id.dst,
         .deadline = flow->setup->deadline,
     };
 
-    if (routing_find_destination(&c->routing, flow->dst, &d.to)
+    if (routing_find_destination(&c->routing, flow->id.dst, &d.to)
         && !decide(c, &d)) {
         return true;
     }
@@ -94,7 +94,8 @@ try_deciding(struct controller *c, struct live_flow *flow)
     }
 
     choice_commit(&c->routing, &d.to, &d.choice, c->now);
-    flow_set_group(flow, group_get(c, d.from, &d.to, &d.choice));
+    flow_set_group(flow,
+                   group_get(c, d.from, flow->id.relay, &d.to, &d.choice));
     if (c->config->forwarding == FORWARDING_HOP_BY_HOP
         && flow->group->choice.routes.n) {
         add_way_back(c, flow);
@@ -103,10 +104,9 @@ try_deciding(struct controller *c, struct live_flow *flow)
 }
 
 static bool
-start(struct controller *c, const struct sw *sw, const struct packet_in *pin)
+start(struct controller *c, struct flow_id id, const struct packet_in *pin)
 {
-    struct live_flow *flow =
-        flows_add(c, sw->dpid, ipv4_src(&pin->frame), ipv4_dst(&pin->frame));
+    struct live_flow *flow = flows_add(c, pin->dpid, id, pin->sender);
     if (!flow) {
         return false;
     }
@@ -120,26 +120,22 @@ start(struct controller *c, const struct sw *sw, const struct packet_in *pin)
 bool
 setup_forward(struct controller *c, const struct sw *sw, struct packet_in *pin)
 {
-    struct live_flow *flow =
-        flows_find(c->flows, ipv4_src(&pin->frame), ipv4_dst(&pin->frame));
+    const struct flow_id id = { ipv4_src(&pin->frame), ipv4_dst(&pin->frame),
+                                pin->cause == CAUSE_NO_ENTRY ? sw->id : 0 };
+    struct live_flow *flow = flows_find(c->flows, id);
 
     if (flow && (flow->from != sw->dpid || flow_leads_astray(c, flow))) {
         flow_remove(c, flow);
         flow = NULL;
     }
     if (!flow) {
-        return start(c, sw, pin);
+        return start(c, id, pin);
     }
 
     if (flow->setup) {
         hold_push(c, &flow->setup->hold, pin);
-        return false;
-    }
-    send_packet(c, flow, pin);
-
-    /* Somebody has removed its entry. */
-    if (flow->group->choice.routes.n && flow_is_established(c, flow)) {
-        flow_install(c, flow);
+    } else {
+        send_packet(c, flow, pin);
     }
     return false;
 }

@@ -8,7 +8,8 @@
 #include "controller-lite/core/core.h"
 
 /* Sends on a packet that no flow's entry at 'sw' took, and sets up its flow if
- * need be.  Returns whether it started a set-up. */
+ * need be: a relayed one, for CAUSE_NO_ENTRY.  Returns whether it started a
+ * set-up. */
 bool setup_forward(struct controller *, const struct sw *, struct packet_in *);
 
 /* Takes set-ups as far as they can go.  Returns when to call again. */

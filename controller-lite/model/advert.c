@@ -70,7 +70,7 @@ advert_add_border(struct advert *advert, uint64_t dpid, const char *name,
     return border;
 }
 
-void
+struct advert_link *
 advert_add_link(struct advert_border *border, const char *domain,
                 uint64_t dpid, struct link_metrics metrics, int fewest_hops)
 {
@@ -84,6 +84,7 @@ advert_add_link(struct advert_border *border, const char *domain,
         .metrics = metrics,
         .fewest_hops = fewest_hops,
     };
+    return &border->links[border->n_links - 1];
 }
 
 /* A change matters if it is over 5%, and over 0.5% of a link. */
@@ -104,7 +105,7 @@ static enum advert_difference
 compare_links(const struct advert_link *a, const struct advert_link *b)
 {
     if (!nullable_string_is_equal(a->domain, b->domain) || a->dpid != b->dpid
-        || a->fewest_hops != b->fewest_hops
+        || a->fewest_hops != b->fewest_hops || a->is_away != b->is_away
         || a->metrics.hops != b->metrics.hops
         || a->metrics.mtu != b->metrics.mtu
         || a->metrics.cost != b->metrics.cost) {
@@ -181,8 +182,9 @@ advert_hash(const struct advert *advert)
         for (size_t j = 0; j < border->n_links; j++) {
             const struct advert_link *link = &border->links[j];
 
-            hash = hash_3words(hash_uint64_basis(link->dpid, hash),
-                               link->metrics.hops, link->metrics.mtu);
+            hash = hash_3words(
+                hash_uint64_basis(link->dpid, hash + link->is_away),
+                link->metrics.hops, link->metrics.mtu);
         }
     }
     return hash;

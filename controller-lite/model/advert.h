@@ -46,6 +46,9 @@ struct advert_link {
     uint64_t dpid;
     struct link_metrics metrics;
     int fewest_hops; /* Its hops, were nothing congested. */
+
+    /* The controller of the domain that it leads to does not answer. */
+    bool is_away;
 };
 
 struct advert_border {
@@ -77,11 +80,12 @@ struct advert *advert_create(enum advert_kind, const char *domain);
 struct advert *advert_ref(struct advert *);
 void advert_unref(struct advert *);
 
-/* The border that is returned is valid until the next is added. */
+/* What these return is valid until the next is added. */
 struct advert_border *advert_add_border(struct advert *, uint64_t dpid,
                                         const char *name, ovs_be32 locator);
-void advert_add_link(struct advert_border *, const char *domain, uint64_t dpid,
-                     struct link_metrics, int fewest_hops);
+struct advert_link *advert_add_link(struct advert_border *, const char *domain,
+                                    uint64_t dpid, struct link_metrics,
+                                    int fewest_hops);
 
 /* The biggest thing in which two adverts differ. */
 enum advert_difference {

@@ -52,7 +52,8 @@ struct host *
 model_add_host(struct model *model, struct port *port, ovs_be32 ip,
                struct eth_addr mac)
 {
-    if (hmap_count(&model->hosts) >= MAX_HOSTS) {
+    if (hmap_count(&model->hosts) >= MAX_HOSTS
+        || port->n_hosts >= MAX_HOSTS_PER_PORT) {
         return NULL;
     }
 
@@ -63,6 +64,7 @@ model_add_host(struct model *model, struct port *port, ovs_be32 ip,
     host->challenged = LLONG_MAX;
     hmap_insert(&model->hosts, &host->node, hash_int(ip, 0));
     ovs_list_push_back(&port->hosts, &host->port_node);
+    port->n_hosts++;
     return host;
 }
 
@@ -77,6 +79,7 @@ model_remove_host(struct model *model, struct host *host)
     model->lost_hosts[model->n_lost_hosts++] = host->ip;
     hmap_remove(&model->hosts, &host->node);
     ovs_list_remove(&host->port_node);
+    host->port->n_hosts--;
     free(host);
 }
 

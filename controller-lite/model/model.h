@@ -14,6 +14,7 @@
 
 #define MAX_SWITCHES 16384
 #define MAX_HOSTS (1 << 20)
+#define MAX_HOSTS_PER_PORT (1 << 16)
 
 /* For a port that the configuration leaves out. */
 #define DEFAULT_MTU 1500
@@ -61,8 +62,12 @@ struct sw {
     ovs_be32 locator;  /* 0 until it has been a border. */
     struct hmap ports; /* "struct port", by number. */
 
+    bool has_new_ports; /* Or has lost some; cleared with 'changes'. */
+
     char *no_lsrr;           /* Why it cannot run our actions, or NULL. */
-    struct channel *channel; /* Its connection, if it is real. */
+    bool tells_liveness;     /* Its ports work only if they say so. */
+    struct channel *channel; /* NULL while it is not connected. */
+    long long int lost_at;   /* When that began. */
 };
 
 /* The far end of a cable, as it describes itself in LLDP. */
@@ -81,7 +86,7 @@ struct port_description {
     ofp_port_t port_no;
     const char *name;
     struct eth_addr mac;
-    bool up;
+    bool up;             /* It has carrier, and BFD, if it is on, agrees. */
     uint64_t bits_per_s; /* 0 if unknown. */
 };
 
@@ -98,20 +103,32 @@ struct port {
     char *name;
     struct eth_addr mac;
     bool up;
+    bool is_for_hosts;
     int mtu;
-    uint64_t bits_per_s;
+    uint64_t bits_per_s, own_bits_per_s;
 
     struct port_load load;
     long long int congested_since; /* LLONG_MAX while it is not. */
 
-    struct neighbour *neighbour; /* NULL at a host port. */
-    struct port *peer;           /* Ours too, and each has heard the other. */
-    struct ovs_list hosts;       /* "struct host". */
+    /* A link is remembered while it is out of use, so that its switches go on
+     * taking packets from it, and no border loses its part. */
+    struct neighbour *heard;     /* NULL at a host port. */
+    struct neighbour *neighbour; /* The same, while it may be used. */
+    struct port *peer;           /* Ours too, and it may use the link too. */
+    bool is_current;             /* Heard since the port last came up. */
+    bool is_vouched;             /* What was heard cannot be a host's work. */
+    bool is_damped;
 
-    /* Discovery's timers. */
-    long long int last_heard;
+    struct ovs_list hosts; /* "struct host". */
+    size_t n_hosts;
+
+    /* Discovery's own. */
+    bool has_carrier;
+    long long int heard_until;
     long long int next_lldp;
     int lldp_interval_ms;
+    double flaps; /* As of 'last_flap'; the count fades. */
+    long long int last_flap, damped_until;
 };
 
 struct host {
@@ -149,19 +166,27 @@ void model_destroy(struct model *);
 
 /* Switches.  Adding returns NULL if there are too many. */
 struct sw *model_add_switch(struct model *, uint64_t dpid, const char *name);
+
+/* Gives a new switch the id and the locator that it had before, each unless it
+ * is 0 or another's by now. */
+void model_restore_switch(struct model *, struct sw *, uint16_t id,
+                          ovs_be32 locator);
 void model_remove_switch(struct model *, struct sw *);
 struct sw *model_find_switch(const struct model *, uint64_t dpid);
+
+/* For a border.  It stays without one if none is left. */
+void model_give_locator(struct model *, struct sw *);
 
 /* All the switches by datapath id, or one's ports by number, in an array that
  * the caller frees. */
 struct sw **model_sorted_switches(const struct model *);
 struct port **sw_sorted_ports(const struct sw *);
 
-/* Whether a cable leads from it to another domain. */
+/* Whether a cable, in use or not, leads from it to another domain. */
 bool sw_is_border(const struct sw *);
 
-/* Ports.  Setting adds the port if it is new.  One that goes down or away
- * loses its neighbour and its hosts. */
+/* Ports.  Setting adds the port if it is new.  One that goes down loses its
+ * hosts, and its link until the neighbour is heard again. */
 struct port *model_set_port(struct model *, struct sw *,
                             const struct port_description *);
 void model_remove_port(struct model *, struct port *);
@@ -171,6 +196,11 @@ struct port *sw_find_port(const struct sw *, ofp_port_t);
  * whether that is news.  A port with a neighbour has no hosts. */
 bool model_set_neighbour(struct model *, struct port *,
                          const struct neighbour *);
+
+void model_set_damped(struct model *, struct port *, bool);
+
+/* Takes the ports' settings from the configuration again. */
+void model_configure_ports(struct model *);
 
 void model_set_load(struct model *, struct port *, struct port_load,
                     long long int now);
@@ -187,7 +217,7 @@ uint64_t congestion_threshold(const struct config *);
 /* The metrics of the link that starts at a port with a neighbour. */
 struct link_metrics port_link_metrics(const struct port *);
 
-/* The largest MTU of any port without a neighbour. */
+/* The largest MTU of any host port. */
 int model_host_mtu(const struct model *);
 
 /* Hosts.  Adding returns NULL if there are too many. */

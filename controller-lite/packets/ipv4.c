@@ -50,6 +50,16 @@ ipv4_set_ttl(struct ofpbuf *frame, uint8_t ttl)
     set_checksum(ipv4_header(frame));
 }
 
+bool
+ipv4_has_source_route(const struct ofpbuf *frame)
+{
+    const struct ip_header *ip = ipv4_header(frame);
+
+    return lsrr_check_other_options(ip + 1,
+                                    lsrr_header_len(ip) - IP_HEADER_LEN)
+           == LSRR_SECOND_ROUTE;
+}
+
 void
 ipv4_undo_source_route(struct ofpbuf *frame)
 {

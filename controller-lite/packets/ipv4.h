@@ -35,6 +35,7 @@ ipv4_size(const struct ofpbuf *frame)
     return frame->size - ETH_HEADER_LEN;
 }
 
+bool ipv4_has_source_route(const struct ofpbuf *);
 bool ipv4_is_later_fragment(const struct ofpbuf *);
 void *ipv4_payload(const struct ofpbuf *, size_t *size);
 void ipv4_set_ttl(struct ofpbuf *, uint8_t ttl);

@@ -31,6 +31,7 @@ OVS_PACKED(struct port_tlv {
     ovs_be16 mtu;
     ovs_be16 flags;
     ovs_be64 bits_per_s;
+    ovs_be64 proof; /* May be missing. */
 });
 
 static void
@@ -56,6 +57,7 @@ lldp_make(const struct lldp *lldp, struct eth_addr src, int ttl_s)
     const struct port_tlv port = {
         .dpid = htonll(n->dpid),
         .token = htonll(lldp->token),
+        .proof = htonll(lldp->proof),
         .port_no = htonl(ofp_to_u16(n->port_no)),
         .mtu = htons(n->mtu),
         .bits_per_s = htonll(n->bits_per_s),
@@ -93,7 +95,7 @@ static void
 parse_organization(struct ofpbuf *value, struct lldp *lldp)
 {
     ovs_be32 subtype;
-    struct port_tlv port;
+    struct port_tlv port = { 0 };
 
     if (value->size < sizeof subtype) {
         return;
@@ -101,8 +103,10 @@ parse_organization(struct ofpbuf *value, struct lldp *lldp)
     memcpy(&subtype, ofpbuf_pull(value, sizeof subtype), sizeof subtype);
     if (subtype == SUBTYPE_DOMAIN) {
         parse_name(&lldp->sender.domain, value);
-    } else if (subtype == SUBTYPE_PORT && value->size >= sizeof port) {
-        memcpy(&port, value->data, sizeof port);
+    } else if (subtype == SUBTYPE_PORT
+               && value->size >= offsetof(struct port_tlv, proof)) {
+        memcpy(&port, value->data, MIN(value->size, sizeof port));
+        lldp->proof = ntohll(port.proof);
         lldp->sender.dpid = ntohll(port.dpid);
         lldp->sender.port_no = u16_to_ofp(ntohl(port.port_no));
         lldp->sender.mtu = ntohs(port.mtu);

@@ -15,6 +15,10 @@ struct lldp {
     /* Means something to the sender's controller alone. */
     uint64_t token;
 
+    /* Shows who sent it to those who have the sender's link key; 0 if the
+     * frame has none. */
+    uint64_t proof;
+
     /* The sender has just heard something new, or nothing at all, on this
      * port, and would like a frame back without waiting. */
     bool wants_answer;

@@ -48,6 +48,9 @@ link_to_json(const struct advert_link *link)
     json_object_put(json, "dpid", json_from_dpid(link->dpid));
     metrics_to_json(link->metrics, json);
     json_put_integer(json, "fewest_hops", link->fewest_hops);
+    if (link->is_away) {
+        json_put_boolean(json, "away", true);
+    }
     return json;
 }
 
@@ -131,7 +134,8 @@ read_link(const struct json *json, const struct advert *advert,
     if (domain && !strcmp(domain, advert->domain)) {
         field_fail(error, "domain", "of a link is the advert's own");
     }
-    advert_add_link(border, domain, dpid, metrics, fewest_hops);
+    advert_add_link(border, domain, dpid, metrics, fewest_hops)->is_away =
+        field_is_true(json, "away");
 }
 
 static void

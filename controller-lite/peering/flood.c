@@ -11,11 +11,21 @@ static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
 /* Two domains with one name outbid each other no faster than this. */
 #define OUTBID_INTERVAL_MS 1000
 
+/* An earlier run's advert is outbid once.  A rival's comes back. */
+#define RIVAL_ROUNDS 3
+#define RIVAL_MEMORY_MS 10000
+
 struct flood {
     struct model *model;
     struct ovs_list peers;
     uint64_t next_seq;
     size_t n_entries; /* In other domains' adverts. */
+
+    bool is_quiet;
+    struct advert *former; /* Our link advert, as a peer has it. */
+
+    int n_outbid_rounds;
+    long long int last_outbid;
 
     long long int next_refresh;
     long long int last_refresh;
@@ -48,6 +58,7 @@ flood_destroy(struct flood *flood)
     LIST_FOR_EACH_SAFE (peer, node, &flood->peers) {
         flood_remove_peer(peer);
     }
+    advert_unref(flood->former);
     free(flood);
 }
 
@@ -126,18 +137,64 @@ flood_originate(struct flood *flood, struct advert *advert, long long int now)
     advert_unref(advert);
 }
 
+void
+flood_renew(struct flood *flood, long long int now)
+{
+    flood->last_refresh = now;
+    flood->next_refresh = LLONG_MAX;
+    for (int kind = 0; kind < N_ADVERT_KINDS; kind++) {
+        const struct stored_advert *own = model_find_advert(
+            flood->model, flood->model->config->domain, kind);
+
+        if (own) {
+            store_own(flood, own->advert, now);
+        }
+    }
+}
+
+void
+flood_set_quiet(struct flood *flood, bool is_quiet, long long int now)
+{
+    if (flood->is_quiet && !is_quiet) {
+        flood_renew(flood, now);
+    }
+    flood->is_quiet = is_quiet;
+}
+
+const struct advert *
+flood_former_links(const struct flood *flood)
+{
+    return flood->former;
+}
+
+bool
+flood_has_rival(const struct flood *flood)
+{
+    return flood->n_outbid_rounds >= RIVAL_ROUNDS;
+}
+
 /* A peer holds an advert in our name that would win over ours. */
 static void
-outbid(struct flood *flood, uint64_t seq)
+outbid(struct flood *flood, uint64_t seq, long long int now)
 {
-    VLOG_WARN_RL(&rl,
-                 "an advert of %s is in circulation that this controller "
-                 "did not send; if this repeats, two domains have that "
-                 "name",
-                 flood->model->config->domain);
+    if (!flood->n_outbid_rounds || flood->last_outbid <= flood->last_refresh) {
+        flood->n_outbid_rounds = MIN(flood->n_outbid_rounds + 1, RIVAL_ROUNDS);
+        flood->model->changes |= CHANGED_PEERS;
+    }
+    flood->last_outbid = now;
     flood->next_seq = MAX(flood->next_seq, seq + 1);
     flood->next_refresh =
         MIN(flood->next_refresh, flood->last_refresh + OUTBID_INTERVAL_MS);
+}
+
+static void
+receive_former(struct flood *flood, const struct flood_message *message)
+{
+    flood->next_seq = MAX(flood->next_seq, message->seq + 1);
+    if (message->advert->kind == ADVERT_LINKS) {
+        advert_unref(flood->former);
+        flood->former = advert_ref(message->advert);
+    }
 }
 
 static void
@@ -172,6 +229,10 @@ flood_receive(struct flood *flood, struct flood_peer *peer,
         model_find_advert(flood->model, advert->domain, advert->kind);
     struct sset *lacks = &peer->lacks[advert->kind];
 
+    if (flood->is_quiet && is_ours(flood, advert->domain)) {
+        receive_former(flood, message);
+        return;
+    }
     if (old && message->seq < old->seq) {
         sset_add(lacks, advert->domain);
         return;
@@ -180,7 +241,7 @@ flood_receive(struct flood *flood, struct flood_peer *peer,
     bool is_newer = !old || message->seq > old->seq;
     if (is_ours(flood, advert->domain)) {
         if (is_newer || advert_compare(old->advert, advert) != ADVERT_SAME) {
-            outbid(flood, message->seq);
+            outbid(flood, message->seq, now);
         }
     } else if (is_newer) {
         accept_advert(flood, old, message, now);
@@ -197,9 +258,10 @@ flood_next(struct flood *flood, struct flood_peer *peer, long long int now,
             char *domain = sset_pop(&peer->lacks[kind]);
             const struct stored_advert *stored =
                 model_find_advert(flood->model, domain, kind);
+            bool is_secret = flood->is_quiet && is_ours(flood, domain);
 
             free(domain);
-            if (stored && stored->expires > now) {
+            if (stored && stored->expires > now && !is_secret) {
                 *message = (struct flood_message){ stored->advert, stored->seq,
                                                    stored->expires - now };
                 return true;
@@ -207,21 +269,6 @@ flood_next(struct flood *flood, struct flood_peer *peer, long long int now,
         }
     }
     return false;
-}
-
-static void
-refresh(struct flood *flood, long long int now)
-{
-    flood->last_refresh = now;
-    flood->next_refresh = LLONG_MAX;
-    for (int kind = 0; kind < N_ADVERT_KINDS; kind++) {
-        const struct stored_advert *own = model_find_advert(
-            flood->model, flood->model->config->domain, kind);
-
-        if (own) {
-            store_own(flood, own->advert, now);
-        }
-    }
 }
 
 static void
@@ -255,7 +302,7 @@ long long int
 flood_run(struct flood *flood, long long int now)
 {
     if (now >= flood->next_refresh) {
-        refresh(flood, now);
+        flood_renew(flood, now);
     }
     if (now >= flood->next_expiry) {
         flood->next_expiry = LLONG_MAX;
@@ -263,7 +310,16 @@ flood_run(struct flood *flood, long long int now)
             expire(flood, kind, now);
         }
     }
-    return MIN(flood->next_refresh, flood->next_expiry);
+
+    long long int next = MIN(flood->next_refresh, flood->next_expiry);
+    if (flood->n_outbid_rounds
+        && now >= flood->last_outbid + RIVAL_MEMORY_MS) {
+        flood->n_outbid_rounds = 0;
+        flood->model->changes |= CHANGED_PEERS;
+    }
+    return flood->n_outbid_rounds
+               ? MIN(next, flood->last_outbid + RIVAL_MEMORY_MS)
+               : next;
 }
 
 bool

@@ -35,6 +35,18 @@ void flood_remove_peer(struct flood_peer *);
  * telling. */
 void flood_originate(struct flood *, struct advert *, long long int now);
 
+/* Advertises again what we have, with the lifetime now configured. */
+void flood_renew(struct flood *, long long int now);
+
+/* While it is quiet, peers are sent none of our own adverts, and so keep those
+ * of our last run.  If they have sent us that run's link advert, here it is;
+ * else NULL. */
+void flood_set_quiet(struct flood *, bool is_quiet, long long int now);
+const struct advert *flood_former_links(const struct flood *);
+
+/* Whether another controller keeps advertising in our name. */
+bool flood_has_rival(const struct flood *);
+
 void flood_receive(struct flood *, struct flood_peer *,
                    const struct flood_message *, long long int now);
 

@@ -1,16 +1,6 @@
 #include "controller-lite/pipeline/layout.h"
 #include "controller-lite/routing/originate.h"
 
-/* The first two bytes of every label. */
-#define LABEL_MARK 0x06c5
-
-const struct pipeline_meter pipeline_meters[] = {
-    { METER_TTL, 500, 100 },
-    /* These are fragmented and delivered, unless DF is set. */
-    { METER_TOO_BIG, 10000, 1000 },
-};
-const size_t pipeline_n_meters = ARRAY_SIZE(pipeline_meters);
-
 static struct eth_addr
 label_to_mac(struct label label)
 {
@@ -18,55 +8,73 @@ label_to_mac(struct label label)
                                         htons(label.number) } };
 }
 
+struct label
+label_from_mac(struct eth_addr mac)
+{
+    return (struct label){ ntohs(mac.be16[1]), ntohs(mac.be16[2]) };
+}
+
 bool
 pipeline_is_host_mac(struct eth_addr mac)
 {
     return !eth_addr_is_multicast(mac) && !eth_addr_is_zero(mac)
            && !eth_addr_equals(mac, GATEWAY_MAC)
+           && !eth_addr_equals(mac, REPAIRED_MAC)
            && mac.be16[0] != htons(LABEL_MARK);
+}
+
+struct owner
+pipeline_switch_owner(enum owner_kind kind, uint64_t dpid)
+{
+    return (struct owner){ .kind = kind, .id = dpid };
 }
 
 struct owner
 pipeline_host_owner(ovs_be32 ip)
 {
-    return (struct owner){ OWNER_HOST, ntohl(ip) };
+    return (struct owner){ .kind = OWNER_HOST, .id = ntohl(ip) };
 }
 
 struct owner
 pipeline_label_owner(struct label label)
 {
-    return (struct owner){ OWNER_LABEL,
-                           eth_addr_to_uint64(label_to_mac(label)) };
+    return (struct owner){ OWNER_LABEL, label.number, label.sw_id };
 }
 
 struct owner
-pipeline_flow_owner(ovs_be32 src, ovs_be32 dst)
+pipeline_group_owner(const struct sw *sw, uint32_t group_id)
 {
-    return (struct owner){ OWNER_FLOW,
-                           ((uint64_t) ntohl(src) << 32) | ntohl(dst) };
+    return (struct owner){ OWNER_GROUP, group_id, sw->id };
 }
 
-bool
-pipeline_is_flow_table(uint8_t table)
+struct owner
+pipeline_flow_owner(struct flow_id id)
 {
-    return table == TABLE_FLOW;
+    return (struct owner){ OWNER_FLOW,
+                           ((uint64_t) ntohl(id.src) << 32) | ntohl(id.dst),
+                           id.relay };
+}
+
+struct rule_key
+pipeline_label_key(struct label label)
+{
+    return key_label(TABLE_LABEL, label);
+}
+
+uint64_t
+pipeline_passage_cookie(const struct passage *passage)
+{
+    return ((uint64_t) passage_hash(passage, 1) << 32)
+           | passage_hash(passage, 0);
 }
 
 enum cause
 pipeline_cause(uint8_t table, const struct flow *metadata)
 {
-    if (metadata->regs[REG_TOO_BIG]) {
-        return CAUSE_TOO_BIG;
-    }
-    switch (table) {
-    case TABLE_ENTER:
-        return CAUSE_TTL;
-    case TABLE_ONWARD:
-    case TABLE_DELIVER:
-        return CAUSE_NO_ENTRY;
-    default:
-        return CAUSE_NEW_FLOW;
-    }
+    return metadata->regs[REG_TOO_BIG]   ? CAUSE_TOO_BIG
+           : table == TABLE_ENTER        ? CAUSE_TTL
+           : metadata->regs[REG_ARRIVED] ? CAUSE_NO_ENTRY
+                                         : CAUSE_NEW_FLOW;
 }
 
 int
@@ -149,6 +157,12 @@ key_on_port(struct rule_key key, const struct port *port)
     return key;
 }
 
+struct rule_key
+pipeline_group_key(uint32_t id)
+{
+    return (struct rule_key){ .table = RULE_GROUP, .group_id = id };
+}
+
 void
 pipeline_send_to_port(struct ofpbuf *actions, ofp_port_t port)
 {
@@ -171,7 +185,7 @@ pipeline_send_to_host(struct ofpbuf *actions)
 }
 
 void
-pipeline_send_out(struct ofpbuf *actions, const struct passage *passage)
+put_push(struct ofpbuf *actions, const struct passage *passage)
 {
     if (passage->n_locators) {
         struct ofpact_lsrr_push *push = ofpact_put_LSRR_PUSH(actions);
@@ -179,7 +193,13 @@ pipeline_send_out(struct ofpbuf *actions, const struct passage *passage)
         push->n_addrs = passage->n_locators;
         memcpy(push->addrs, passage->locators, sizeof push->addrs);
     }
-    put_exit(actions, passage->exit_port);
+}
+
+void
+pipeline_send_out(struct ofpbuf *actions, const struct passage *passage)
+{
+    put_push(actions, passage);
+    put_exit(actions, passage->exit_port, (struct backup){ 0 });
 }
 
 void
@@ -189,16 +209,27 @@ pipeline_send_onward(struct ofpbuf *actions, uint8_t table)
 }
 
 void
-put_controller(struct ofpbuf *actions)
+put_ask(struct ofpbuf *actions, enum cause cause)
 {
+    if (cause == CAUSE_NO_ENTRY) {
+        put_set_reg(actions, REG_ARRIVED, 1);
+    }
+    put_resubmit(actions, TABLE_ASK);
+}
+
+void
+put_metered_controller(struct ofpbuf *actions, uint32_t meter)
+{
+    ofpact_put_METER(actions)->meter_id = meter;
     pipeline_send_to_port(actions, OFPP_CONTROLLER);
 }
 
 void
-put_metered_controller(struct ofpbuf *actions, enum meter meter)
+put_set_in_port(struct ofpbuf *actions, ofp_port_t port)
 {
-    ofpact_put_METER(actions)->meter_id = meter;
-    put_controller(actions);
+    ovs_be16 be = htons(ofp_to_u16(port));
+
+    put_set(actions, MFF_IN_PORT, &be);
 }
 
 void
@@ -231,6 +262,11 @@ put_dec_ttl(struct ofpbuf *actions)
 void
 put_set(struct ofpbuf *actions, enum mf_field_id field, const void *value)
 {
+    /* With no garbage in their padding, equal actions are quick to compare. */
+    size_t most = sizeof(struct ofpact_set_field) + 4 * sizeof(uint64_t);
+
+    ofpbuf_prealloc_tailroom(actions, most);
+    memset(ofpbuf_tail(actions), 0, most);
     ofpact_put_set_field(actions, mf_from_id(field), value, NULL);
 }
 
@@ -242,12 +278,11 @@ put_set_reg(struct ofpbuf *actions, int reg, uint32_t value)
     put_set(actions, MFF_REG0 + reg, &be);
 }
 
-static struct mf_subfield
-whole_field(enum mf_field_id id)
+void
+set_low_bits(struct mf_subfield *subfield, enum mf_field_id field, int n_bits)
 {
-    const struct mf_field *field = mf_from_id(id);
-
-    return (struct mf_subfield){ field, 0, field->n_bits };
+    subfield->field = mf_from_id(field);
+    subfield->n_bits = n_bits;
 }
 
 void
@@ -255,8 +290,8 @@ put_move(struct ofpbuf *actions, enum mf_field_id from, enum mf_field_id to)
 {
     struct ofpact_reg_move *move = ofpact_put_REG_MOVE(actions);
 
-    move->src = whole_field(from);
-    move->dst = whole_field(to);
+    set_low_bits(&move->src, from, mf_from_id(from)->n_bits);
+    set_low_bits(&move->dst, to, mf_from_id(from)->n_bits);
 }
 
 void
@@ -268,10 +303,10 @@ put_label(struct ofpbuf *actions, struct label label)
 }
 
 void
-put_exit(struct ofpbuf *actions, ofp_port_t port)
+put_to_waypoint(struct ofpbuf *actions)
 {
-    put_set(actions, MFF_ETH_DST, &GATEWAY_MAC);
-    pipeline_send_to_port(actions, port);
+    put_set_reg(actions, REG_HANDED_ON, 1);
+    put_goto(actions, TABLE_WAYPOINT);
 }
 
 void
@@ -282,7 +317,6 @@ put_size_check(struct ofpbuf *actions, int mtu, enum table next)
     struct ofpact_check_pkt_larger *check =
         ofpact_put_CHECK_PKT_LARGER(actions);
     check->pkt_len = MIN(mtu + ETH_HEADER_LEN, UINT16_MAX);
-    check->dst =
-        (struct mf_subfield){ mf_from_id(MFF_REG0 + REG_TOO_BIG), 0, 1 };
+    set_low_bits(&check->dst, MFF_REG0 + REG_TOO_BIG, 1);
     put_resubmit(actions, next);
 }

@@ -1,6 +1,7 @@
 /* The entries that lead to switches, locators and hosts. */
 
 #include "controller-lite/pipeline/layout.h"
+#include "controller-lite/routing/backup.h"
 #include "controller-lite/routing/originate.h"
 #include "controller-lite/routing/preroute.h"
 
@@ -10,7 +11,7 @@ pipeline_tree_rules(struct rule_list *list, const struct routing *routing,
 {
     const struct interior *interior = routing->interior;
 
-    rule_list_start(list, (struct owner){ OWNER_TREE, root->dpid });
+    rule_list_start(list, pipeline_switch_owner(OWNER_TREE, root->dpid));
     for (size_t i = 0; i < interior->graph.n_nodes; i++) {
         const struct sw *sw = interior->switches[i];
         struct link_metrics path;
@@ -19,11 +20,15 @@ pipeline_tree_rules(struct rule_list *list, const struct routing *routing,
             continue;
         }
 
+        const struct port *port = interior_next_port(interior, sw, root);
+        const struct port *other = backup_port(interior, port, root);
+
         /* A switch changes over only after all those on its new way have, so
          * packets never loop meanwhile. */
-        pipeline_send_to_port(
+        put_output(
             rule_list_add(list, sw->dpid, path.hops, key_label_switch(root)),
-            interior_next_port(interior, sw, root)->port_no);
+            port->port_no,
+            (struct backup){ .port_no = other ? other->port_no : 0 });
 
         /* A source cannot know of the stretch from our border to a host. */
         if (path.mtu < advertised_host_mtu(routing)
@@ -51,6 +56,53 @@ preroute_priority(const struct preroute *preroute)
     }
 }
 
+/* The label that takes packets from one of our borders to another. */
+static struct label
+border_label(const struct routing *routing, const struct sw *from, uint64_t to)
+{
+    const struct detour *detour =
+        detours_find(routing->detours, from->dpid, to);
+
+    return (struct label){ model_find_switch(routing->model, to)->id,
+                           detour && detour->label_number
+                               ? detour->label_number
+                               : LABEL_TO_WAYPOINT };
+}
+
+static const struct port *
+exit_port(const struct sw *border, const struct overlay_node *next)
+{
+    return sw_exit_port(border, next->domain->name, next->border->dpid);
+}
+
+/* Only the border at the far end of the link is worth a search: a source names
+ * every border on a route, unless there are more than the option holds. */
+static struct backup
+preroute_backup(const struct routing *routing, const struct sw *border,
+                uint32_t node, const struct preroute *preroute)
+{
+    const struct overlay *overlay = routing->overlay;
+    const struct port *twin = port_twin(exit_port(border, preroute->next));
+    struct backup backup = { .port_no = twin ? twin->port_no : 0 };
+
+    if (twin || preroute->kind != PREROUTE_NEIGHBOUR
+        || preroute->destination.addr != preroute->next->border->locator) {
+        return backup;
+    }
+
+    uint32_t other =
+        backup_next_border(routing, node, preroute->next - overlay->nodes);
+    if (other == GRAPH_NONE) {
+        /* The controllers have to repair it. */
+    } else if (overlay->nodes[other].domain == overlay->own) {
+        backup.label = (struct label){ routing_own_border(routing, other)->id,
+                                       LABEL_TO_WAYPOINT };
+    } else {
+        backup.port_no = exit_port(border, &overlay->nodes[other])->port_no;
+    }
+    return backup;
+}
+
 void
 pipeline_preroute_rules(struct rule_list *list, const struct routing *routing,
                         const struct sw *border)
@@ -58,7 +110,8 @@ pipeline_preroute_rules(struct rule_list *list, const struct routing *routing,
     const struct overlay *overlay = routing->overlay;
     uint32_t node = overlay_find_node(overlay, overlay->own, border->dpid);
 
-    rule_list_start(list, (struct owner){ OWNER_PREROUTES, border->dpid });
+    rule_list_start(list,
+                    pipeline_switch_owner(OWNER_PREROUTES, border->dpid));
     if (node == GRAPH_NONE || !is_waypoint(routing, border)) {
         return;
     }
@@ -67,25 +120,18 @@ pipeline_preroute_rules(struct rule_list *list, const struct routing *routing,
     struct preroute *preroutes = preroutes_from(overlay, node, &n);
     for (size_t i = 0; i < n; i++) {
         const struct overlay_node *next = preroutes[i].next;
-        uint64_t dpid = next->border->dpid;
         struct ofpbuf *actions = rule_list_add(
             list, border->dpid, 0,
             key_ip_to(TABLE_ONWARD, preroute_priority(&preroutes[i]),
                       preroutes[i].destination));
 
         if (next->domain == overlay->own) {
-            const struct sw *sw = model_find_switch(routing->model, dpid);
-            const struct detour *detour =
-                detours_find(routing->detours, border->dpid, dpid);
-            uint16_t number = detour && detour->label_number
-                                  ? detour->label_number
-                                  : LABEL_TO_WAYPOINT;
-
-            put_label(actions, (struct label){ sw->id, number });
+            put_label(actions,
+                      border_label(routing, border, next->border->dpid));
             put_resubmit(actions, TABLE_LABEL);
         } else {
-            put_exit(actions,
-                     sw_exit_port(border, next->domain->name, dpid)->port_no);
+            put_exit(actions, exit_port(border, next)->port_no,
+                     preroute_backup(routing, border, node, &preroutes[i]));
         }
     }
     free(preroutes);
@@ -125,8 +171,7 @@ add_to_host(struct rule_list *list, const struct routing *routing,
         key_ip_to_address(TABLE_DELIVER, PRIORITY_NORMAL, host->ip));
 
     /* The sender may be behind the same port. */
-    const ovs_be16 no_port = htons(ofp_to_u16(OFPP_NONE));
-    put_set(actions, MFF_IN_PORT, &no_port);
+    put_set_in_port(actions, OFPP_NONE);
     put_set(actions, MFF_ETH_SRC, &GATEWAY_MAC);
     put_set(actions, MFF_ETH_DST, &host->mac);
     pipeline_send_to_port(actions, port->port_no);
@@ -152,6 +197,12 @@ pipeline_host_rules(struct rule_list *list, const struct routing *routing,
         return;
     }
     for (size_t i = 0; at_borders && i < links->n_borders; i++) {
+        if (!interior_connects(
+                routing->interior, host->port->sw,
+                model_find_switch(routing->model, links->borders[i].dpid))) {
+            continue;
+        }
+
         struct ofpbuf *actions = rule_list_add(
             list, links->borders[i].dpid, 1,
             key_ip_to_address(TABLE_ONWARD, PRIORITY_LINK, host->ip));

@@ -13,7 +13,7 @@
 #include "packets.h"
 
 /* Every gateway of every domain has this address, and so has the source of
- * every frame between switches. */
+ * a frame between switches, unless it has taken a backup. */
 #define GATEWAY_MAC ((struct eth_addr) ETH_ADDR_C(02, c5, 00, 00, 00, 01))
 
 /* Whether a host may use 'mac': it is unicast, and neither a gateway's nor a
@@ -32,18 +32,32 @@ enum {
     FIRST_ROUTE_NUMBER
 };
 
-/* The meters that the entries refer to. */
-struct pipeline_meter {
-    uint32_t id;
-    uint32_t packets_per_s;
-    uint32_t burst_packets;
+/* A flow starts at its host's switch.  It may also be relayed: sent on by a
+ * border that its route ends at, but that cannot deliver it. */
+struct flow_id {
+    ovs_be32 src, dst;
+    uint16_t relay; /* The id of that border, or 0. */
 };
-extern const struct pipeline_meter pipeline_meters[];
-extern const size_t pipeline_n_meters;
 
+/* Where a flow's group is.  A relay's leaves the TTL alone. */
+#define MAX_FLOW_GROUP_ID 0xefffffff
+struct group_place {
+    const struct sw *sw;
+    uint32_t id;
+    bool is_relay;
+};
+
+struct owner pipeline_switch_owner(enum owner_kind, uint64_t dpid);
 struct owner pipeline_host_owner(ovs_be32 ip);
 struct owner pipeline_label_owner(struct label);
-struct owner pipeline_flow_owner(ovs_be32 src, ovs_be32 dst);
+struct owner pipeline_group_owner(const struct sw *, uint32_t group_id);
+struct owner pipeline_flow_owner(struct flow_id);
+
+/* The entry at a passage's last switch has its label's key, and a cookie by
+ * which a later run can tell which passage it is. */
+struct rule_key pipeline_label_key(struct label);
+uint64_t pipeline_passage_cookie(const struct passage *);
+struct rule_key pipeline_group_key(uint32_t id);
 
 void pipeline_switch_rules(struct rule_list *, const struct routing *,
                            const struct sw *);
@@ -57,20 +71,24 @@ void pipeline_preroute_rules(struct rule_list *, const struct routing *,
 void pipeline_host_rules(struct rule_list *, const struct routing *,
                          const struct host *, bool at_borders);
 
-void pipeline_label_rules(struct rule_list *, struct label,
-                          const struct passage *);
+/* 'backup' is the label to take if the link out of our domain has failed, or
+ * zeros. */
+void pipeline_label_rules(struct rule_list *, const struct routing *,
+                          struct label, const struct passage *,
+                          struct label backup);
 
-/* The group at 'from' that sends packets along the routes of a choice, each of
- * which has a label, or with no routes, to the controller. */
-void pipeline_group_rules(struct rule_list *, const struct config *,
-                          const struct sw *from, uint32_t group_id,
-                          const struct choice *, const struct label[]);
+/* The group that sends packets along the routes of a choice, each of which has
+ * a label, or with no routes, to the controller. */
+void pipeline_group_rules(struct rule_list *, const struct routing *,
+                          const struct group_place *, const struct choice *,
+                          const struct label[]);
 
-void pipeline_flow_rules(struct rule_list *, uint64_t dpid, ovs_be32 src,
-                         ovs_be32 dst, uint32_t group_id, int idle_timeout_s);
+void pipeline_flow_rules(struct rule_list *, uint64_t dpid, struct flow_id,
+                         uint32_t group_id, int idle_timeout_s);
 
-/* Whether an entry that a switch removed from 'table' was a flow's. */
-bool pipeline_is_flow_table(uint8_t table);
+/* Whether an entry that has timed out in 'table' was a flow's, and whose. */
+bool pipeline_flow_of(const struct sw *, uint8_t table,
+                      const struct flow *match, struct flow_id *);
 
 /* Why an IP packet came to the controller, and in what state. */
 enum cause {

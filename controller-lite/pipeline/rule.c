@@ -51,12 +51,11 @@ rule_list_body(const struct rule_list *list, size_t i, size_t *size)
 }
 
 size_t
-rule_bucket_start(struct ofpbuf *body, int weight)
+rule_bucket_start(struct ofpbuf *body, struct rule_bucket bucket)
 {
     size_t start = body->size;
 
-    ofpbuf_put(body, &(struct rule_bucket){ weight, 0 },
-               sizeof(struct rule_bucket));
+    ofpbuf_put(body, &bucket, sizeof bucket);
     return start;
 }
 

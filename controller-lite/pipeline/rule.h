@@ -1,5 +1,5 @@
-/* Desired flow entries and groups, as plain data: what the pipeline hands to
- * the reconciler.  A "rule" is either of the two. */
+/* Desired flow entries, groups and meters, as plain data: what the pipeline
+ * hands to the reconciler.  A "rule" is any of the three. */
 
 #ifndef CSRS_RULE_H
 #define CSRS_RULE_H 1
@@ -16,14 +16,27 @@ enum rule_field {
     MATCH_TTL = 1 << 5,
     MATCH_TOO_BIG = 1 << 6, /* REG_TOO_BIG is 1. */
     MATCH_GROUP = 1 << 7,   /* REG_GROUP is 'group_id'. */
+    MATCH_SHARD = 1 << 8,   /* The source address ends as 'nw_src' does. */
+    MATCH_NO_BACKUP_PORT = 1 << 9,
+    MATCH_NO_BACKUP_LABEL = 1 << 10,
+    MATCH_HANDED_ON = 1 << 11,
 };
 
-#define REG_TOO_BIG 0 /* The result of a size check. */
-#define REG_MTU 1     /* What that check compared with. */
-#define REG_GROUP 2   /* The group that asks for a size check. */
+#define N_SHARDS 16
 
-/* In place of a table: the rule is the group 'group_id'. */
+enum reg {
+    REG_TOO_BIG,      /* The result of a size check. */
+    REG_MTU,          /* What that check compared with. */
+    REG_GROUP,        /* The group that asks for a size check. */
+    REG_BACKUP_PORT,  /* What to do if the link has failed; 0 for nothing. */
+    REG_BACKUP_LABEL, /* Likewise. */
+    REG_ARRIVED,      /* 1 if it comes to us for want of a host's entry. */
+    REG_HANDED_ON,    /* 1 if another border of ours has sent it through. */
+};
+
+/* In place of a table: the rule is the group, or the meter, 'group_id'. */
 #define RULE_GROUP UINT8_MAX
+#define RULE_METER (UINT8_MAX - 1)
 
 /* What tells one rule of a switch from another.  A "struct match" would do,
  * at thirty times the size.  Unused members are zero, and there is no padding,
@@ -58,10 +71,12 @@ enum owner_kind {
 struct owner {
     enum owner_kind kind;
     uint64_t id;
+    uint16_t sw_id; /* Where an id is only unique within one switch. */
 };
 
 struct rule_spec {
     uint64_t dpid;
+    uint64_t cookie;
     struct rule_key key;
 
     /* It is sent once switches have confirmed all of its owner's rules of
@@ -78,8 +93,9 @@ struct rule_list {
     struct rule_spec *rules;
     size_t n, allocated;
 
-    /* Each rule's body in turn: the ofpacts of an entry, or a group's
-     * buckets. */
+    /* Each rule's body in turn: the ofpacts of an entry, a group's buckets, or
+     * a "struct rule_meter".  An entry may name one group or meter, of any
+     * owner. */
     struct ofpbuf bodies;
 };
 
@@ -96,14 +112,30 @@ struct ofpbuf *rule_list_add(struct rule_list *, uint64_t dpid, int stage,
 
 const void *rule_list_body(const struct rule_list *, size_t i, size_t *size);
 
-/* In a group's body, this comes before each bucket's ofpacts.  A group with
- * more than one bucket picks one for each connection. */
+/* In a group's body, this comes before each bucket's ofpacts.  A group whose
+ * buckets watch something takes the first that is live.  Any other with more
+ * than one bucket picks one for each connection. */
 struct rule_bucket {
     uint32_t weight;
+    uint32_t watch_port, watch_group; /* 0 for none. */
     uint32_t ofpacts_len;
 };
 
-size_t rule_bucket_start(struct ofpbuf *body, int weight);
+struct rule_meter {
+    uint32_t packets_per_s;
+    uint32_t burst_packets;
+};
+
+size_t rule_bucket_start(struct ofpbuf *body, struct rule_bucket);
 void rule_bucket_end(struct ofpbuf *body, size_t start);
+
+/* A rule as a switch holds it. */
+struct found_rule {
+    struct rule_key key;
+    uint64_t cookie;
+    uint16_t idle_timeout_s;
+    const void *body;
+    size_t body_size;
+};
 
 #endif /* controller-lite/pipeline/rule.h */

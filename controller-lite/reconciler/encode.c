@@ -1,11 +1,10 @@
 #include "controller-lite/reconciler/encode.h"
-#include "controller-lite/pipeline/pipeline.h"
-#include "openvswitch/ofp-flow.h"
+#include "byte-order.h"
 #include "openvswitch/ofp-group.h"
 #include "openvswitch/ofp-meter.h"
 
-static void
-key_to_match(const struct rule_key *key, struct match *match)
+void
+encode_key(const struct rule_key *key, struct match *match)
 {
     match_init_catchall(match);
     if (key->dl_type) {
@@ -25,6 +24,9 @@ key_to_match(const struct rule_key *key, struct match *match)
     if (key->fields & MATCH_NW_SRC) {
         match_set_nw_src(match, key->nw_src);
     }
+    if (key->fields & MATCH_SHARD) {
+        match_set_nw_src_masked(match, key->nw_src, htonl(N_SHARDS - 1));
+    }
     if (key->fields & MATCH_NW_PROTO) {
         match_set_nw_proto(match, key->nw_proto);
     }
@@ -36,6 +38,15 @@ key_to_match(const struct rule_key *key, struct match *match)
     }
     if (key->fields & MATCH_GROUP) {
         match_set_reg(match, REG_GROUP, key->group_id);
+    }
+    if (key->fields & MATCH_NO_BACKUP_PORT) {
+        match_set_reg(match, REG_BACKUP_PORT, 0);
+    }
+    if (key->fields & MATCH_NO_BACKUP_LABEL) {
+        match_set_reg(match, REG_BACKUP_LABEL, 0);
+    }
+    if (key->fields & MATCH_HANDED_ON) {
+        match_set_reg(match, REG_HANDED_ON, 1);
     }
 }
 
@@ -55,6 +66,60 @@ encode_flow_mod(const struct channel *channel, struct ofputil_flow_mod *fm,
     return message;
 }
 
+struct ofpbuf *
+encode_deletion(const struct channel *channel,
+                const struct ofputil_flow_stats *entry)
+{
+    struct ofputil_flow_mod fm = { .command = OFPFC_DELETE_STRICT,
+                                   .table_id = entry->table_id,
+                                   .priority = entry->priority };
+
+    return encode_flow_mod(channel, &fm, &entry->match);
+}
+
+static struct ofpbuf *
+encode_entry(const struct channel *channel, enum rule_op op,
+             const struct found_rule *rule)
+{
+    /* Adding an entry replaces its twin in one step. */
+    struct ofputil_flow_mod fm = {
+        .command = op == RULE_DELETE ? OFPFC_DELETE_STRICT : OFPFC_ADD,
+        .table_id = rule->key.table,
+        .priority = rule->key.priority,
+    };
+    if (op != RULE_DELETE) {
+        fm.new_cookie = htonll(rule->cookie);
+        fm.idle_timeout = rule->idle_timeout_s;
+        fm.flags = OFPUTIL_FF_SEND_FLOW_REM;
+        fm.ofpacts = CONST_CAST(void *, rule->body);
+        fm.ofpacts_len = rule->body_size;
+    }
+
+    struct match match;
+    encode_key(&rule->key, &match);
+    return encode_flow_mod(channel, &fm, &match);
+}
+
+enum ofp11_group_type
+encode_group_type(const struct found_rule *rule)
+{
+    const struct rule_bucket *first = rule->body;
+
+    if (!rule->body_size) {
+        return OFPGT11_ALL;
+    }
+    return first->watch_port || first->watch_group ? OFPGT11_FF
+           : first->weight                         ? OFPGT11_SELECT
+                                                   : OFPGT11_INDIRECT;
+}
+
+/* Named like this, it hashes UDP ports too.  Only OpenFlow 1.5 can. */
+const char *
+encode_selection_method(enum ofp_version version, enum ofp11_group_type type)
+{
+    return type == OFPGT11_SELECT && version >= OFP15_VERSION ? "dp_hash" : "";
+}
+
 static void
 add_buckets(struct ofputil_group_mod *gm, struct ofpbuf body)
 {
@@ -62,13 +127,12 @@ add_buckets(struct ofputil_group_mod *gm, struct ofpbuf body)
         const struct rule_bucket *header = ofpbuf_pull(&body, sizeof *header);
         struct ofputil_bucket *bucket = xzalloc(sizeof *bucket);
 
-        if (id || body.size > header->ofpacts_len) {
-            gm->type = OFPGT11_SELECT;
-            bucket->weight = header->weight;
-        }
         bucket->bucket_id = id;
-        bucket->watch_port = OFPP_ANY;
-        bucket->watch_group = OFPG_ANY;
+        bucket->weight = header->weight;
+        bucket->watch_port =
+            header->watch_port ? u16_to_ofp(header->watch_port) : OFPP_ANY;
+        bucket->watch_group =
+            header->watch_group ? header->watch_group : OFPG_ANY;
         bucket->ofpacts_len = header->ofpacts_len;
         bucket->ofpacts = xmemdup(ofpbuf_pull(&body, header->ofpacts_len),
                                   header->ofpacts_len);
@@ -77,26 +141,23 @@ add_buckets(struct ofputil_group_mod *gm, struct ofpbuf body)
 }
 
 static struct ofpbuf *
-encode_group_mod(const struct channel *channel, uint16_t command,
-                 uint32_t group_id, const void *body, size_t body_size)
+encode_group(const struct channel *channel, enum rule_op op,
+             const struct found_rule *rule)
 {
     struct ofputil_group_mod gm = {
-        .command = command,
-        .type = OFPGT11_INDIRECT,
-        .group_id = group_id,
+        .command = op == RULE_ADD      ? OFPGC11_ADD
+                   : op == RULE_MODIFY ? OFPGC11_MODIFY
+                                       : OFPGC11_DELETE,
+        .type = encode_group_type(rule),
+        .group_id = rule->key.group_id,
         .command_bucket_id = OFPG15_BUCKET_ALL,
     };
 
     ovs_list_init(&gm.buckets);
-    if (command != OFPGC11_DELETE) {
-        add_buckets(&gm, ofpbuf_const_initializer(body, body_size));
-    }
-
-    /* Named like this, it hashes UDP ports too.  Only OpenFlow 1.5 can. */
-    if (gm.type == OFPGT11_SELECT && channel->version >= OFP15_VERSION) {
-        ovs_strlcpy(gm.props.selection_method, "dp_hash",
-                    sizeof gm.props.selection_method);
-    }
+    add_buckets(&gm, ofpbuf_const_initializer(rule->body, rule->body_size));
+    ovs_strlcpy(gm.props.selection_method,
+                encode_selection_method(channel->version, gm.type),
+                sizeof gm.props.selection_method);
 
     struct ofpbuf *message =
         ofputil_encode_group_mod(channel->version, &gm, NULL, -1);
@@ -104,67 +165,62 @@ encode_group_mod(const struct channel *channel, uint16_t command,
     return message;
 }
 
+static struct ofpbuf *
+encode_meter(const struct channel *channel, enum rule_op op,
+             const struct found_rule *rule)
+{
+    struct ofputil_meter_band band = { .type = OFPMBT13_DROP };
+    struct ofputil_meter_mod mm = { .command = OFPMC13_DELETE,
+                                    .meter.meter_id = rule->key.group_id };
+
+    if (op != RULE_DELETE) {
+        const struct rule_meter *meter = rule->body;
+
+        band.rate = meter->packets_per_s;
+        band.burst_size = meter->burst_packets;
+        mm.command = op == RULE_ADD ? OFPMC13_ADD : OFPMC13_MODIFY;
+        mm.meter.flags = METER_FLAGS;
+        mm.meter.n_bands = 1;
+        mm.meter.bands = &band;
+    }
+    return ofputil_encode_meter_mod(channel->version, &mm);
+}
+
 struct ofpbuf *
 encode_rule(const struct channel *channel, enum rule_op op,
-            const struct rule_key *key, int idle_timeout_s, const void *body,
-            size_t body_size)
+            const struct found_rule *rule)
 {
-    if (key->table == RULE_GROUP) {
-        return encode_group_mod(channel,
-                                op == RULE_ADD      ? OFPGC11_ADD
-                                : op == RULE_MODIFY ? OFPGC11_MODIFY
-                                                    : OFPGC11_DELETE,
-                                key->group_id, body, body_size);
-    }
+    enum rule_kind kind = rule_kind(&rule->key);
 
-    /* Adding an entry replaces its twin in one step. */
-    struct ofputil_flow_mod fm = {
-        .command = op == RULE_DELETE ? OFPFC_DELETE_STRICT : OFPFC_ADD,
-        .table_id = key->table,
-        .priority = key->priority,
-    };
-    if (op != RULE_DELETE) {
-        fm.idle_timeout = idle_timeout_s;
-        fm.flags = idle_timeout_s ? OFPUTIL_FF_SEND_FLOW_REM : 0;
-        fm.ofpacts = CONST_CAST(void *, body);
-        fm.ofpacts_len = body_size;
-    }
-
-    struct match match;
-    key_to_match(key, &match);
-    return encode_flow_mod(channel, &fm, &match);
+    return kind == KIND_ENTRY   ? encode_entry(channel, op, rule)
+           : kind == KIND_GROUP ? encode_group(channel, op, rule)
+                                : encode_meter(channel, op, rule);
 }
 
-static void
-send_meter(struct channel *channel, const struct pipeline_meter *meter)
+static bool
+rules_are_identical(const struct found_rule *a, const struct found_rule *b)
 {
-    struct ofputil_meter_band band = {
-        .type = OFPMBT13_DROP,
-        .rate = meter->packets_per_s,
-        .burst_size = meter->burst_packets,
-    };
-    struct ofputil_meter_mod mm = {
-        .command = OFPMC13_ADD,
-        .meter = { meter->id, OFPMF13_PKTPS | OFPMF13_BURST, 1, &band },
-    };
-
-    channel->send(channel, ofputil_encode_meter_mod(channel->version, &mm));
+    return a->cookie == b->cookie && a->idle_timeout_s == b->idle_timeout_s
+           && a->body_size == b->body_size
+           && (!a->body_size || !memcmp(a->body, b->body, a->body_size));
 }
 
-void
-send_reset(struct channel *channel)
+bool
+rules_are_equal(const struct found_rule *a, const struct found_rule *b)
 {
-    struct ofputil_flow_mod fm = { .command = OFPFC_DELETE,
-                                   .table_id = OFPTT_ALL };
-    struct match all = MATCH_CATCHALL_INITIALIZER;
-    channel->send(channel, encode_flow_mod(channel, &fm, &all));
-    channel->send(
-        channel, encode_group_mod(channel, OFPGC11_DELETE, OFPG_ALL, NULL, 0));
-
-    struct ofputil_meter_mod mm = { .command = OFPMC13_DELETE,
-                                    .meter.meter_id = OFPM13_ALL };
-    channel->send(channel, ofputil_encode_meter_mod(channel->version, &mm));
-    for (size_t i = 0; i < pipeline_n_meters; i++) {
-        send_meter(channel, &pipeline_meters[i]);
+    if (rules_are_identical(a, b)) {
+        return true;
     }
+
+    const struct channel any = { .version = OFP15_VERSION };
+    struct ofpbuf *x = encode_rule(&any, RULE_ADD, a);
+    struct ofpbuf *y = encode_rule(&any, RULE_ADD, b);
+
+    ofpbuf_pull(x, sizeof(struct ofp_header));
+    ofpbuf_pull(y, sizeof(struct ofp_header));
+
+    bool are_equal = ofpbuf_equal(x, y);
+    ofpbuf_delete(x);
+    ofpbuf_delete(y);
+    return are_equal;
 }

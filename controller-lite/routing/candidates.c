@@ -1,4 +1,5 @@
 #include "controller-lite/routing/candidates.h"
+#include "controller-lite/routing/bypass.h"
 #include "controller-lite/routing/paths.h"
 #include "controller-lite/routing/ways.h"
 
@@ -39,6 +40,11 @@ find_inside(const struct routing *routing, const struct policy *policy,
     struct route *tree = route_start(from);
 
     if (!route_add_tree(tree, routing, to)) {
+        struct route *round = bypass_find(routing, from, to);
+
+        if (round) {
+            routes_add(routes, round);
+        }
         route_unref(tree);
         return;
     }
@@ -125,7 +131,14 @@ candidates_find(const struct routing *routing, const struct policy *policy,
     if (!query.to) {
         return;
     }
-    find_across(routing, &query, how_many(routing, policy), routes);
+    if (routing->overlay->n_away > query.to->is_away) {
+        query.avoids_away = true;
+        find_across(routing, &query, how_many(routing, policy), routes);
+        query.avoids_away = false;
+    }
+    if (!routes->n) {
+        find_across(routing, &query, how_many(routing, policy), routes);
+    }
 
     /* Where a domain is cut in two, the only way may enter it twice. */
     if (!routes->n && !query.fewest_domains) {

@@ -99,6 +99,14 @@ choice_make(const struct routing *routing,
 }
 
 void
+choice_of_route(struct route *route, enum policy_kind policy,
+                struct choice *choice)
+{
+    *choice = (struct choice){ .shares = { 1 }, .policy = policy };
+    routes_add(&choice->routes, route);
+}
+
+void
 choice_commit(const struct routing *routing, const struct destination *to,
               const struct choice *choice, long long int now)
 {
@@ -108,29 +116,35 @@ choice_commit(const struct routing *routing, const struct destination *to,
     }
 }
 
-/* Whether a route that is whole, and through the fewest domains, is one that
- * the policy could still give.  This is far cheaper than choosing again. */
+/* Whether a route that is whole is one that the policy could still give.  This
+ * is far cheaper than choosing again. */
 static bool
 still_serves(const struct routing *routing,
              const struct choice_request *request, const struct route *route)
 {
-    const struct policy *policy = policy_get(request->policy);
+    const struct overlay *overlay = routing->overlay;
     uint32_t crossings, hops;
 
     if (!request->to.domain) {
         struct link_metrics tree;
 
-        interior_measure(routing->interior, request->from,
-                         model_find_switch(routing->model, request->to.dpid),
-                         &tree);
-        return route->sum.hops == tree.hops;
+        return !route_crossings(route)
+               && interior_measure(
+                   routing->interior, request->from,
+                   model_find_switch(routing->model, request->to.dpid), &tree)
+               && route->sum.hops == tree.hops;
     }
-    return policy->per_flow
-           || (route_bounds(
-                   routing, request->from,
-                   overlay_find_domain(routing->overlay, request->to.domain),
-                   &crossings, &hops)
-               && (uint32_t) route->sum.hops == hops);
+
+    const struct overlay_domain *to =
+        overlay_find_domain(overlay, request->to.domain);
+    if (overlay->n_away > to->is_away) {
+        /* The bounds may be those of a route that is to be avoided. */
+        return !route_crosses_away(route, overlay);
+    }
+    return route_bounds(routing, request->from, to, &crossings, &hops)
+           && route_crossings(route) <= crossings
+           && (policy_get(request->policy)->per_flow
+               || (uint32_t) route->sum.hops == hops);
 }
 
 void
@@ -146,8 +160,7 @@ choice_renew(const struct routing *routing,
 
     if (route && still_serves(routing, request, route)
         && route_write(route, routing)) {
-        *new = (struct choice){ .shares = { 1 }, .policy = request->policy };
-        routes_add(&new->routes, route);
+        choice_of_route(route, request->policy, new);
     } else {
         route_unref(route);
         choice_make(routing, request, new);

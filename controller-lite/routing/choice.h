@@ -29,6 +29,9 @@ const struct policy *policy_get(enum policy_kind);
 void choice_make(const struct routing *, const struct choice_request *,
                  struct choice *);
 
+/* The choice of one written route.  Takes the reference. */
+void choice_of_route(struct route *, enum policy_kind, struct choice *);
+
 /* Notes that a new flow has been given the choice. */
 void choice_commit(const struct routing *, const struct destination *,
                    const struct choice *, long long int now);

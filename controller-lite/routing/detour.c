@@ -350,17 +350,11 @@ review_pair(struct review *r, const struct sw *from, const struct sw *to)
 static bool
 review_borders(struct review *r)
 {
-    const struct interior *interior = r->interior;
+    size_t n;
     const struct sw **borders =
-        xmalloc(interior->graph.n_nodes * sizeof *borders);
+        working_borders(r->model->config, r->interior, &n);
     bool moved = false;
-    size_t n = 0;
 
-    for (size_t i = 0; i < interior->graph.n_nodes; i++) {
-        if (sw_is_working_border(r->model->config, interior->switches[i])) {
-            borders[n++] = interior->switches[i];
-        }
-    }
     for (size_t i = 0; i < n; i++) {
         for (size_t j = 0; j < n; j++) {
             moved |= i != j && review_pair(r, borders[i], borders[j]);

@@ -121,6 +121,31 @@ interior_next_port(const struct interior *interior, const struct sw *from,
 }
 
 bool
+interior_connects(const struct interior *interior, const struct sw *a,
+                  const struct sw *b)
+{
+    return a == b || interior_next_port(interior, a, b);
+}
+
+uint32_t
+interior_digest(const struct interior *interior)
+{
+    size_t n = interior->graph.n_nodes;
+    uint32_t digest = 0;
+
+    for (size_t i = 0; i < n; i++) {
+        size_t first = 0;
+
+        while (interior->trees[i][first].cost == GRAPH_INFINITE) {
+            first++;
+        }
+        digest = hash_uint64_basis(interior->switches[i]->dpid,
+                                   hash_int(first, digest));
+    }
+    return digest;
+}
+
+bool
 interior_measure(const struct interior *interior, const struct sw *from,
                  const struct sw *to, struct link_metrics *sum)
 {

@@ -34,6 +34,12 @@ const struct port *interior_next_port(const struct interior *,
                                       const struct sw *from,
                                       const struct sw *to);
 
+bool interior_connects(const struct interior *, const struct sw *,
+                       const struct sw *);
+
+/* Changes with the switches, and with which of them are connected. */
+uint32_t interior_digest(const struct interior *);
+
 /* Sums up the path from 'from' to 'to'.  Returns false if there is none. */
 bool interior_measure(const struct interior *, const struct sw *from,
                       const struct sw *to, struct link_metrics *);

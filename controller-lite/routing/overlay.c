@@ -50,7 +50,7 @@ add_domains(struct overlay *overlay, const struct model *model)
     const struct shash_node **sorted = shash_sort(&model->domains);
     size_t n = shash_count(&model->domains), n_borders = 0;
 
-    overlay->domains = xmalloc(n * sizeof *overlay->domains);
+    overlay->domains = xcalloc(n, sizeof *overlay->domains);
     for (size_t i = 0; i < n; i++) {
         const struct domain *known = sorted[i]->data;
         struct overlay_domain *domain = &overlay->domains[overlay->n_domains];
@@ -162,6 +162,26 @@ add_edges(struct overlay *overlay)
     }
 }
 
+static void
+mark_away(struct overlay *overlay)
+{
+    const struct graph *graph = &overlay->graph;
+
+    /* One neighbour's word is enough.  The others may be away themselves. */
+    for (uint32_t e = 0; e < graph->n_edges; e++) {
+        if (overlay->links[e]->domain && overlay->links[e]->is_away) {
+            size_t i =
+                overlay->nodes[graph->edges[e].to].domain - overlay->domains;
+
+            overlay->domains[i].is_away = true;
+        }
+    }
+    for (size_t i = 0; i < overlay->n_domains; i++) {
+        overlay->domains[i].is_away &= &overlay->domains[i] != overlay->own;
+        overlay->n_away += overlay->domains[i].is_away;
+    }
+}
+
 struct overlay *
 overlay_create(const struct model *model)
 {
@@ -176,6 +196,7 @@ overlay_create(const struct model *model)
     const struct overlay_domain *own =
         overlay_find_domain(overlay, model->config->domain);
     overlay->own = own;
+    mark_away(overlay);
     overlay->searches =
         xmalloc((own->end - own->start) * sizeof *overlay->searches);
     for (uint32_t node = own->start; node < own->end; node++) {
@@ -279,17 +300,18 @@ overlay_reaches(const struct overlay *overlay,
     return domain == own;
 }
 
-bool
-overlay_confirms(const struct overlay *overlay, const struct port *port)
+uint32_t
+overlay_exit_edge(const struct overlay *overlay, const struct port *port)
 {
     const struct neighbour *n = port->neighbour;
     if (!n || !n->domain) {
-        return false;
+        return GRAPH_NONE;
     }
 
     uint32_t from = overlay_find_node(overlay, overlay->own, port->sw->dpid);
     uint32_t to = overlay_find_node(
         overlay, overlay_find_domain(overlay, n->domain), n->dpid);
     return from != GRAPH_NONE && to != GRAPH_NONE
-           && graph_find_edge(&overlay->graph, from, to) != GRAPH_NONE;
+               ? graph_find_edge(&overlay->graph, from, to)
+               : GRAPH_NONE;
 }

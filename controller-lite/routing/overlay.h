@@ -25,6 +25,11 @@ struct overlay_domain {
 
     uint64_t loads_seq;  /* Of the advert that 'metrics' has its loads from. */
     uint32_t start, end; /* Its borders are the nodes from start up to end. */
+
+    /* A neighbour does not hear from its controller.  It still forwards, but
+     * repairs and advertises nothing.  Pre-routes take no notice, since its
+     * own cannot change. */
+    bool is_away;
 };
 
 struct overlay_node {
@@ -45,7 +50,7 @@ struct overlay {
     uint64_t *costs;
 
     struct overlay_domain *domains; /* In order of name. */
-    size_t n_domains;
+    size_t n_domains, n_away;
     struct shash domains_by_name;
 
     /* Our domain, and a search by 'costs' from each of its borders. */
@@ -83,7 +88,14 @@ uint32_t overlay_nearest_border(const struct graph_reach[],
 /* Whether any of our borders has a path to 'domain', or it is ours. */
 bool overlay_reaches(const struct overlay *, const struct overlay_domain *);
 
-/* Whether 'port' leads to another domain, over a link that both advertise. */
-bool overlay_confirms(const struct overlay *, const struct port *);
+/* If 'port' leads to another domain, over a link that both advertise, its
+ * edge.  Else GRAPH_NONE. */
+uint32_t overlay_exit_edge(const struct overlay *, const struct port *);
+
+static inline bool
+overlay_confirms(const struct overlay *overlay, const struct port *port)
+{
+    return overlay_exit_edge(overlay, port) != GRAPH_NONE;
+}
 
 #endif /* controller-lite/routing/overlay.h */

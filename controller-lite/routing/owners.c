@@ -11,6 +11,7 @@ struct owners {
 struct owned {
     struct hmap_node node;
     struct prefix prefix;
+    bool is_locators;
     char domain[];
 };
 
@@ -30,12 +31,18 @@ find(const struct owners *owners, struct prefix prefix)
 }
 
 static void
-add(struct owners *owners, struct prefix prefix, const char *domain)
+add(struct owners *owners, struct prefix prefix, const char *domain,
+    bool is_locators)
 {
+    if (find(owners, prefix)) {
+        return;
+    }
+
     size_t size = strlen(domain) + 1;
     struct owned *owned = xmalloc(sizeof *owned + size);
 
     owned->prefix = prefix;
+    owned->is_locators = is_locators;
     memcpy(owned->domain, domain, size);
     hmap_insert(&owners->prefixes, &owned->node,
                 hash_int(prefix.addr, prefix.len));
@@ -53,12 +60,17 @@ owners_create(const struct model *model)
         const struct domain *domain = sorted[i]->data;
         const struct advert *advert = domain->adverts[ADVERT_PREFIXES].advert;
 
-        if (!advert || !strcmp(domain->name, model->config->domain)) {
-            continue;
+        if (advert) {
+            add(owners, advert->locators, domain->name, true);
         }
-        for (size_t j = 0; j < advert->n_prefixes; j++) {
-            if (!find(owners, advert->prefixes[j])) {
-                add(owners, advert->prefixes[j], domain->name);
+    }
+    for (size_t i = 0; i < shash_count(&model->domains); i++) {
+        const struct domain *domain = sorted[i]->data;
+        const struct advert *advert = domain->adverts[ADVERT_PREFIXES].advert;
+
+        if (advert && strcmp(domain->name, model->config->domain) != 0) {
+            for (size_t j = 0; j < advert->n_prefixes; j++) {
+                add(owners, advert->prefixes[j], domain->name, false);
             }
         }
     }
@@ -80,27 +92,45 @@ owners_destroy(struct owners *owners)
     }
 }
 
-/* The owner of the longest prefix that holds all of 'prefix'. */
-static const char *
-lookup(const struct owners *owners, struct prefix prefix)
+/* The longest prefix that holds all of 'prefix', and is locators if
+ * 'only_locators'. */
+static const struct owned *
+longest(const struct owners *owners, struct prefix prefix, bool only_locators)
 {
     for (; prefix.len >= 0; prefix.len--) {
         if (owners->lengths & (UINT64_C(1) << prefix.len)) {
             prefix.addr &= prefix_mask(prefix);
 
             const struct owned *owned = find(owners, prefix);
-            if (owned) {
-                return owned->domain;
+            if (owned && (owned->is_locators || !only_locators)) {
+                return owned;
             }
         }
     }
     return NULL;
 }
 
+static const char *
+lookup(const struct owners *owners, struct prefix prefix)
+{
+    const struct owned *owned = longest(owners, prefix, false);
+
+    return owned && !owned->is_locators ? owned->domain : NULL;
+}
+
 const char *
 owners_lookup(const struct owners *owners, ovs_be32 address)
 {
     return lookup(owners, (struct prefix){ address, 32 });
+}
+
+const char *
+owners_lookup_locator(const struct owners *owners, ovs_be32 locator)
+{
+    const struct owned *owned =
+        longest(owners, (struct prefix){ locator, 32 }, true);
+
+    return owned ? owned->domain : NULL;
 }
 
 static void

@@ -12,8 +12,12 @@ struct owners *owners_create(const struct model *);
 void owners_destroy(struct owners *);
 
 /* The domain's name, or NULL.  Of two with the same prefix, the first in the
- * alphabet has it. */
+ * alphabet has it.  A locator is nobody's, even under a default route, so no
+ * host can send to one. */
 const char *owners_lookup(const struct owners *, ovs_be32 address);
+
+/* The name of the domain, ours too, that has the locator, or NULL. */
+const char *owners_lookup_locator(const struct owners *, ovs_be32 locator);
 
 /* Adds to 'losers' each domain that may own an address in 'old' but not in
  * 'new'. */

@@ -125,6 +125,26 @@ route_add_edge(struct route *route, const struct routing *routing,
 }
 
 void
+route_add_overlay_path(struct route *route, const struct routing *routing,
+                       const struct graph_reach reach[], uint32_t end)
+{
+    const struct overlay *overlay = routing->overlay;
+    struct graph_path path = graph_path_to(&overlay->graph, reach, end);
+    size_t i = 0;
+
+    while (!overlay->links[path.edges[i]]->domain) {
+        i++;
+    }
+    route_add_tree(
+        route, routing,
+        routing_own_border(routing, overlay->graph.edges[path.edges[i]].from));
+    for (; i < path.n_edges; i++) {
+        route_add_edge(route, routing, path.edges[i]);
+    }
+    free(path.edges);
+}
+
+void
 route_add_last_stretch(struct route *route, struct link_metrics metrics)
 {
     add_leg(route, (struct leg){
@@ -312,11 +332,7 @@ retrace_outside(const struct route *old, const struct routing *routing,
     size_t inside = count_inside(old), known = count_known(old);
     uint32_t node =
         overlay_find_node(overlay, overlay->own, dpid_after(old, inside));
-    uint32_t crossings = 0, fewest, hops;
 
-    if (inside == known) {
-        return true;
-    }
     for (size_t i = inside; i < known; i++) {
         uint32_t next = leg_node(overlay, &old->legs[i]);
         uint32_t edge = node == GRAPH_NONE || next == GRAPH_NONE
@@ -327,12 +343,9 @@ retrace_outside(const struct route *old, const struct routing *routing,
             return false;
         }
         route_add_edge(new, routing, edge);
-        crossings += old->legs[i].kind == LEG_BETWEEN;
         node = next;
     }
-    return route_bounds(routing, model_find_switch(routing->model, old->from),
-                        overlay->nodes[node].domain, &fewest, &hops)
-           && crossings <= fewest;
+    return true;
 }
 
 struct route *
@@ -348,6 +361,30 @@ route_retrace(const struct route *old, const struct routing *routing)
         return NULL;
     }
     return new;
+}
+
+uint32_t
+route_crossings(const struct route *route)
+{
+    uint32_t n = 0;
+
+    for (size_t i = 0; i < route->n_legs; i++) {
+        n += route->legs[i].kind == LEG_BETWEEN;
+    }
+    return n;
+}
+
+bool
+route_crosses_away(const struct route *route, const struct overlay *overlay)
+{
+    for (size_t i = 1; overlay->n_away && i < route->n_legs; i++) {
+        if (route->legs[i].kind == LEG_BETWEEN
+            && overlay_find_domain(overlay, route->legs[i - 1].domain)
+                   ->is_away) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool

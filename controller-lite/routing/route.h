@@ -59,6 +59,11 @@ bool route_add_tree(struct route *, const struct routing *,
 /* Goes on by an edge of the overlay. */
 void route_add_edge(struct route *, const struct routing *, uint32_t edge);
 
+/* Goes on to the border 'end' as a search of the overlay found, from a border
+ * of ours that the route can reach.  The way must leave our domain. */
+void route_add_overlay_path(struct route *, const struct routing *,
+                            const struct graph_reach[], uint32_t end);
+
 void route_add_last_stretch(struct route *, struct link_metrics);
 
 /* Replaces the load of the leg that was added last. */
@@ -71,9 +76,16 @@ bool route_write(struct route *, const struct routing *);
 struct route *route_ref(struct route *);
 void route_unref(struct route *);
 
-/* Returns the same way as it is now, or NULL if it is broken or no longer
- * through the fewest domains.  The last stretch is left out. */
+/* Returns the same way as it is now, or NULL if it is broken.  The last
+ * stretch is left out. */
 struct route *route_retrace(const struct route *, const struct routing *);
+
+/* How many links between domains it has. */
+uint32_t route_crossings(const struct route *);
+
+/* Whether a route that is whole has a transit domain whose controller is
+ * away. */
+bool route_crosses_away(const struct route *, const struct overlay *);
 
 /* Whether the two have the same links. */
 bool route_same_way(const struct route *, const struct route *);

@@ -1,4 +1,5 @@
 #include "controller-lite/routing/routing.h"
+#include "controller-lite/routing/backup.h"
 #include "controller-lite/routing/candidates.h"
 #include "controller-lite/routing/history.h"
 #include "controller-lite/routing/predict.h"
@@ -18,6 +19,7 @@ routing_init(struct routing *routing, const struct model *model)
 static void
 destroy_overlay(struct routing *routing)
 {
+    backups_destroy(routing->backups);
     ways_destroy(routing->ways);
     predictor_destroy(routing->predictor);
     overlay_destroy(routing->overlay);
@@ -54,6 +56,7 @@ routing_update_outside(struct routing *routing, struct sset *losers)
         destroy_overlay(routing);
         routing->overlay = overlay_create(model);
         routing->predictor = predictor_create(routing->overlay);
+        routing->backups = backups_create();
         routing->ways = ways_create(routing->overlay);
     } else if (model->changes & CHANGED_ADVERTISED_LOAD) {
         overlay_update_loads(routing->overlay);

@@ -20,6 +20,7 @@ struct routing {
     /* Filled on demand. */
     struct ways *ways;
     struct predictor *predictor;
+    struct backups *backups;
     struct candidate_cache *candidates;
 
     struct history *history;

@@ -70,6 +70,12 @@ crossings_from(const struct pricing *p, uint32_t border)
     return overlay_crossings(p->to[border].cost);
 }
 
+static bool
+is_avoided(const struct ways_query *query, const struct overlay_domain *domain)
+{
+    return query->avoids_away && domain->is_away && domain != query->to;
+}
+
 static uint64_t
 price_start(const struct pricing *p, uint32_t border)
 {
@@ -93,6 +99,9 @@ price_crossing(const struct pricing *p, uint32_t edge)
     const struct overlay_node *far = &overlay->nodes[ends->to];
     struct link_metrics metrics = overlay->metrics[edge];
 
+    if (is_avoided(p->query, far->domain)) {
+        return GRAPH_INFINITE;
+    }
     if (p->query->fewest_domains
             ? crossings_from(p, ends->to) + 1 != crossings_from(p, ends->from)
             : far->domain == overlay->own) {
@@ -137,22 +146,52 @@ price(const struct pricing *p, uint32_t e)
                : measure_rank(p->query->measure, overlay->metrics[edge]);
 }
 
+/* As predictor_costs_to(), but round the domains that are avoided. */
+static struct graph_reach *
+search_avoiding(const struct overlay *overlay, const struct ways_query *query)
+{
+    const struct graph *graph = &overlay->graph;
+    uint64_t *costs = xmemdup(overlay->costs, graph->n_edges * sizeof *costs);
+
+    for (uint32_t e = 0; e < graph->n_edges; e++) {
+        if (is_avoided(query, overlay->nodes[graph->edges[e].to].domain)) {
+            costs[e] = GRAPH_INFINITE;
+        }
+    }
+
+    struct graph_reach *reach = graph_search_from_range(
+        graph, costs, query->to->start, query->to->end, GRAPH_NONE);
+    free(costs);
+    return reach;
+}
+
 uint64_t *
 ways_costs(const struct routing *routing, const struct ways_query *query)
 {
+    const struct overlay *overlay = routing->overlay;
     const struct graph *graph = &routing->ways->graph;
     uint64_t *costs = xmalloc(graph->n_edges * sizeof *costs);
+    struct graph_reach *avoiding =
+        query->avoids_away ? search_avoiding(overlay, query) : NULL;
     struct pricing p = {
         .routing = routing,
         .query = query,
-        .to = predictor_costs_to(routing->predictor, query->to),
+        .to = avoiding ? avoiding
+                       : predictor_costs_to(routing->predictor, query->to),
+        .fewest_crossings = UINT32_MAX,
     };
-    uint32_t hops;
 
-    route_bounds(routing, query->from, query->to, &p.fewest_crossings, &hops);
+    for (uint32_t own = overlay->own->start; own < overlay->own->end; own++) {
+        if (interior_connects(routing->interior, query->from,
+                              routing_own_border(routing, own))) {
+            p.fewest_crossings =
+                MIN(p.fewest_crossings, crossings_from(&p, own));
+        }
+    }
     for (uint32_t e = 0; e < graph->n_edges; e++) {
         costs[e] = price(&p, e);
     }
+    free(avoiding);
     return costs;
 }
 

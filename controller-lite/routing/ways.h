@@ -46,6 +46,8 @@ struct ways_query {
     /* Only ways through the fewest domains, which leaves no cycle. */
     bool fewest_domains;
 
+    bool avoids_away; /* None across a domain whose controller is away. */
+
     const struct port *exit; /* Only ways that leave by this, if not NULL. */
 };
 

@@ -41,8 +41,7 @@ sound_frame(struct net *net)
     ovs_be32 address =
         inet_addr(addresses[draw(&net->seed, ARRAY_SIZE(addresses))]);
     const struct lldp lldp = { { "d2", 7, 1, "s", "p", 1500, 1000000 },
-                               0,
-                               true };
+                               .wants_answer = true };
 
     switch (draw(&net->seed, 4)) {
     case 0:
@@ -246,7 +245,7 @@ TEST(nonsense_leaves_no_lasting_harm)
 
         net_advance(net, 10000);
         assert_true(net_reaches(net, "h1", "h3"));
-        assert_int_equal(net_controller(net, "d1")->held_bytes, 0);
+        assert_int_equal(net_controller(net, "d1")->held_bytes.all, 0);
         net_destroy(net);
     }
 }

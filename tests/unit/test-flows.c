@@ -145,7 +145,7 @@ TEST(packets_wait_for_the_border_within_a_bound)
     net_switch(net, "s1b")->stalled = false;
     net_settle(net);
     expect_in_order(net_host(net, "h3"), MAX_HELD_PACKETS);
-    assert_int_equal(d1->held_bytes, 0);
+    assert_int_equal(d1->held_bytes.all, 0);
     net_destroy(net);
 }
 
@@ -204,7 +204,7 @@ TEST(an_absent_host_is_reported_by_its_own_domain)
     net_advance(net, 250);
     expect_error(net, "10.1.3.254", ICMP_DEST_UNREACH, ICMP_HOST_UNREACH,
                  NULL);
-    assert_int_equal(net_controller(net, "d3")->held_bytes, 0);
+    assert_int_equal(net_controller(net, "d3")->held_bytes.all, 0);
     net_destroy(net);
 }
 

@@ -80,10 +80,10 @@ cross(struct net *net, int n, uint32_t *n_waypoints)
         }
     }
 
-    const struct live_flow *flow =
-        flows_find(net_controller(net, "m0")->flows,
-                   net_host(net, "hm0")->lab->addresses[0].ip,
-                   net_host(net, last)->lab->addresses[0].ip);
+    const struct live_flow *flow = flows_find(
+        net_controller(net, "m0")->flows,
+        (struct flow_id){ net_host(net, "hm0")->lab->addresses[0].ip,
+                          net_host(net, last)->lab->addresses[0].ip, 0 });
     REQUIRE(flow);
     *n_waypoints = flow->group->choice.routes.all[0]->passage->n_locators;
     free(last);

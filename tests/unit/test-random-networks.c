@@ -241,20 +241,6 @@ set_loads(struct net *net, int most_percent)
     net_report_loads(net);
 }
 
-static uint32_t
-digest_all(const struct net *net)
-{
-    const struct shash_node *node;
-    uint32_t digest = 0;
-
-    SHASH_FOR_EACH (node, &net->switches) {
-        digest += hash_string(
-            node->name,
-            mock_switch_digest(&net_switch(net, node->name)->mock));
-    }
-    return digest;
-}
-
 static void
 go_quiet(struct net *net)
 {
@@ -313,13 +299,13 @@ TEST(flows_outlast_congestion_and_failures_and_leave_nothing_behind)
         for_all_pairs(net, check_delivery);
         go_quiet(net);
 
-        uint32_t before = digest_all(net);
+        uint32_t before = net_digest(net);
         for_all_pairs(net, check_delivery);
-        assert_int_not_equal(digest_all(net), before);
+        assert_int_not_equal(net_digest(net), before);
         shake(net);
         for_all_pairs(net, check_delivery);
         go_quiet(net);
-        assert_int_equal(digest_all(net), before);
+        assert_int_equal(net_digest(net), before);
         net_destroy(net);
     }
 }

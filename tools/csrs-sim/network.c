@@ -98,6 +98,8 @@ add_link(const struct network *network, const struct lab_link *link)
                                 .bits_per_s = ports[!i]->bits_per_s,
                             });
 
+        model_peer_up(model, far->domain->name, NULL);
+
         /* Nothing is received, so no pre-route takes the load for its own. */
         model_set_load(
             model, ports[i],

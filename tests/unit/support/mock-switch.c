@@ -7,6 +7,7 @@
 #include "openvswitch/ofp-actions.h"
 #include "openvswitch/ofp-flow.h"
 #include "openvswitch/ofp-group.h"
+#include "openvswitch/ofp-meter.h"
 #include "openvswitch/ofp-monitor.h"
 #include "openvswitch/ofp-msgs.h"
 #include "openvswitch/ofp-packet.h"
@@ -23,6 +24,12 @@ struct entry {
 struct mock_group {
     struct hmap_node node; /* The hash is the id. */
     struct ofputil_group_mod gm;
+};
+
+struct mock_meter {
+    struct hmap_node node; /* The hash is the id. */
+    uint16_t flags;
+    struct ofputil_meter_band band;
 };
 
 /* A frame on its way through the tables. */
@@ -54,14 +61,21 @@ reply(struct mock_switch *sw, struct ofpbuf *message)
     ovs_list_push_back(&sw->to_controller, &message->list_node);
 }
 
+static void
+hang_up(struct channel *channel, const char *why OVS_UNUSED)
+{
+    CONTAINER_OF(channel, struct mock_switch, channel)->is_hung_up = true;
+}
+
 void
 mock_switch_init(struct mock_switch *sw, enum ofp_version version)
 {
-    sw->channel = (struct channel){ .version = version, .send = enqueue };
+    sw->channel = (struct channel){ version, enqueue, hang_up };
     ovs_list_init(&sw->from_controller);
     ovs_list_init(&sw->to_controller);
     hmap_init(&sw->entries);
     hmap_init(&sw->groups);
+    hmap_init(&sw->meters);
 }
 
 static void
@@ -102,10 +116,22 @@ remove_groups(struct mock_switch *sw, uint32_t id)
 }
 
 void
-mock_switch_destroy(struct mock_switch *sw)
+mock_switch_wipe(struct mock_switch *sw)
 {
+    struct mock_meter *meter;
+
     remove_entries(sw, OFPG_ANY);
     remove_groups(sw, OFPG_ALL);
+    HMAP_FOR_EACH_POP (meter, node, &sw->meters) {
+        free(meter);
+    }
+}
+
+void
+mock_switch_destroy(struct mock_switch *sw)
+{
+    mock_switch_wipe(sw);
+    hmap_destroy(&sw->meters);
     hmap_destroy(&sw->entries);
     hmap_destroy(&sw->groups);
     ofpbuf_list_delete(&sw->from_controller);
@@ -194,6 +220,17 @@ set_field(struct pass *pass, const struct ofpact_set_field *set)
 }
 
 static void
+move_to_mac(struct pass *pass, const struct ofpact_reg_move *move)
+{
+    struct eth_header *eth = pass->frame->data;
+    ovs_be32 value = htonl(pass->regs[move->src.field->id - MFF_REG0]);
+
+    REQUIRE(move->dst.field->id == MFF_ETH_DST && move->dst.n_bits == 32
+            && !move->dst.ofs);
+    memcpy(&eth->eth_dst.ea[2], &value, sizeof value);
+}
+
+static void
 run_group(struct pass *pass, uint32_t id)
 {
     struct hmap_node *node = hmap_first_with_hash(&pass->sw->groups, id);
@@ -211,8 +248,17 @@ run_group(struct pass *pass, uint32_t id)
         slot = ntohs(ipv4_header(pass->frame)->ip_id) % total;
     }
     LIST_FOR_EACH (bucket, list_node, buckets) {
+        if (bucket->watch_port != OFPP_ANY
+            && !pass->sw->is_live(pass->sw, bucket->watch_port)) {
+            continue;
+        }
         if (!total || slot < bucket->weight) {
-            run_actions(pass, bucket->ofpacts, bucket->ofpacts_len);
+            /* What a bucket does to the packet ends with it. */
+            struct pass copy = *pass;
+
+            copy.frame = ofpbuf_clone(pass->frame);
+            run_actions(&copy, bucket->ofpacts, bucket->ofpacts_len);
+            ofpbuf_delete(copy.frame);
             return;
         }
         slot -= bucket->weight;
@@ -272,8 +318,13 @@ run_actions(struct pass *pass, const struct ofpact *actions, size_t len)
             push_route(frame, ofpact_get_LSRR_PUSH(a));
         } else if (a->type == OFPACT_LSRR_NEXT) {
             next_waypoint(frame);
+        } else if (a->type == OFPACT_OUTPUT_REG) {
+            output(pass, pass->regs[ofpact_get_OUTPUT_REG(a)->src.field->id
+                                    - MFF_REG0]);
+        } else if (a->type == OFPACT_REG_MOVE) {
+            move_to_mac(pass, ofpact_get_REG_MOVE(a));
         } else {
-            REQUIRE(a->type == OFPACT_METER);
+            REQUIRE(a->type == OFPACT_METER || a->type == OFPACT_NOTE);
         }
     }
 }
@@ -304,6 +355,24 @@ packet_out(struct mock_switch *sw, const struct ofp_header *header)
     ofpbuf_delete(actions);
 }
 
+/* A real switch refuses an entry that names what it lacks. */
+static void
+check_references(const struct mock_switch *sw,
+                 const struct ofputil_flow_mod *fm)
+{
+    const struct ofpact *a;
+
+    OFPACT_FOR_EACH (a, fm->ofpacts, fm->ofpacts_len) {
+        if (a->type == OFPACT_GROUP) {
+            REQUIRE(hmap_first_with_hash(&sw->groups,
+                                         ofpact_get_GROUP(a)->group_id));
+        } else if (a->type == OFPACT_METER) {
+            REQUIRE(hmap_first_with_hash(&sw->meters,
+                                         ofpact_get_METER(a)->meter_id));
+        }
+    }
+}
+
 static void
 flow_mod(struct mock_switch *sw, const struct ofp_header *header)
 {
@@ -331,14 +400,8 @@ flow_mod(struct mock_switch *sw, const struct ofp_header *header)
         entry->fm = fm;
         entry->fm.ofpacts = xmemdup(fm.ofpacts, fm.ofpacts_len);
         hmap_insert(&sw->entries, &entry->node, hash);
-        if (fm.ofpacts_len && fm.ofpacts->type == OFPACT_GROUP) {
-            REQUIRE(hmap_first_with_hash(
-                &sw->groups, ofpact_get_GROUP(fm.ofpacts)->group_id));
-        }
+        check_references(sw, &fm);
     } else {
-        if (fm.command == OFPFC_DELETE) {
-            remove_entries(sw, OFPG_ANY);
-        }
         minimatch_destroy(&fm.match);
     }
     ofpbuf_delete(actions);
@@ -351,19 +414,120 @@ group_mod(struct mock_switch *sw, const struct ofp_header *header)
     const struct ofputil_group_mod *gm = &group->gm;
 
     REQUIRE(!ofputil_decode_group_mod(header, &group->gm));
-    if (gm->group_id != OFPG_ALL) {
-        bool exists = hmap_first_with_hash(&sw->groups, gm->group_id);
-
-        REQUIRE(exists == (gm->command != OFPGC11_ADD));
-    }
+    bool exists = hmap_first_with_hash(&sw->groups, gm->group_id);
+    REQUIRE(gm->command == OFPGC11_DELETE
+            || exists == (gm->command == OFPGC11_MODIFY));
     remove_groups(sw, gm->group_id);
     if (gm->command == OFPGC11_DELETE) {
+        size_t before = hmap_count(&sw->entries);
+
+        /* The controller never leaves that to the switch. */
         remove_entries(sw, gm->group_id);
+        assert_int_equal(hmap_count(&sw->entries), before);
         ofputil_uninit_group_mod(&group->gm);
         free(group);
     } else {
         hmap_insert(&sw->groups, &group->node, gm->group_id);
     }
+}
+
+static void
+meter_mod(struct mock_switch *sw, const struct ofp_header *header)
+{
+    struct ofpbuf *bands = ofpbuf_new(0);
+    struct ofputil_meter_mod mm;
+
+    REQUIRE(!ofputil_decode_meter_mod(header, &mm, bands));
+
+    struct hmap_node *old =
+        hmap_first_with_hash(&sw->meters, mm.meter.meter_id);
+    REQUIRE(mm.command == OFPMC13_DELETE
+            || !old == (mm.command == OFPMC13_ADD));
+    if (old) {
+        hmap_remove(&sw->meters, old);
+        free(CONTAINER_OF(old, struct mock_meter, node));
+    }
+    if (mm.command != OFPMC13_DELETE) {
+        struct mock_meter *meter = xmalloc(sizeof *meter);
+
+        meter->flags = mm.meter.flags;
+        meter->band = mm.meter.bands[0];
+        hmap_insert(&sw->meters, &meter->node, mm.meter.meter_id);
+    }
+    ofpbuf_delete(bands);
+}
+
+static void
+list_rules(const struct mock_switch *sw, enum ofptype type,
+           struct ovs_list *replies)
+{
+    if (type == OFPTYPE_METER_CONFIG_STATS_REQUEST) {
+        struct mock_meter *meter;
+
+        HMAP_FOR_EACH (meter, node, &sw->meters) {
+            ofputil_append_meter_config(
+                replies,
+                &(struct ofputil_meter_config){ meter->node.hash, meter->flags,
+                                                1, &meter->band });
+        }
+    } else if (type == OFPTYPE_GROUP_DESC_STATS_REQUEST) {
+        const struct mock_group *group;
+
+        HMAP_FOR_EACH (group, node, &sw->groups) {
+            const struct ofputil_group_desc desc = { .type = group->gm.type,
+                                                     .group_id =
+                                                         group->gm.group_id,
+                                                     .props =
+                                                         group->gm.props };
+
+            ofputil_append_group_desc_reply(&desc, &group->gm.buckets,
+                                            replies);
+        }
+    } else {
+        const struct entry *entry;
+
+        HMAP_FOR_EACH (entry, node, &sw->entries) {
+            const struct ofputil_flow_mod *fm = &entry->fm;
+            struct ofputil_flow_stats stats = {
+                .cookie = fm->new_cookie,
+                .table_id = fm->table_id,
+                .priority = fm->priority,
+                .idle_timeout = fm->idle_timeout,
+                .ofpacts = fm->ofpacts,
+                .ofpacts_len = fm->ofpacts_len,
+                .flags = fm->flags & OFPUTIL_FF_SEND_FLOW_REM,
+            };
+
+            minimatch_expand(&fm->match, &stats.match);
+            ofputil_append_flow_stats_reply(&stats, replies, NULL);
+        }
+    }
+}
+
+static void
+answer_dump(struct mock_switch *sw, enum ofptype type,
+            const struct ofp_header *request)
+{
+    struct ovs_list replies;
+    struct ofpbuf *message;
+
+    ofpmp_init(&replies, request);
+    list_rules(sw, type, &replies);
+    LIST_FOR_EACH_POP (message, list_node, &replies) {
+        reply(sw, message);
+    }
+}
+
+void
+mock_switch_dump(struct mock_switch *sw, struct ovs_list *replies)
+{
+    ofpbuf_list_delete(&sw->from_controller);
+    ofpbuf_list_delete(&sw->to_controller);
+    channel_request_tables(&sw->channel);
+    while (!ovs_list_is_empty(&sw->from_controller)) {
+        mock_switch_step(sw);
+    }
+    ovs_list_push_back_all(replies, &sw->to_controller);
 }
 
 void
@@ -379,6 +543,12 @@ mock_switch_step(struct mock_switch *sw)
         flow_mod(sw, header);
     } else if (type == OFPTYPE_GROUP_MOD) {
         group_mod(sw, header);
+    } else if (type == OFPTYPE_METER_MOD) {
+        meter_mod(sw, header);
+    } else if (type == OFPTYPE_METER_CONFIG_STATS_REQUEST
+               || type == OFPTYPE_GROUP_DESC_STATS_REQUEST
+               || type == OFPTYPE_FLOW_STATS_REQUEST) {
+        answer_dump(sw, type, header);
     } else if (type == OFPTYPE_PACKET_OUT) {
         packet_out(sw, header);
     } else if (type == OFPTYPE_BARRIER_REQUEST) {

@@ -99,6 +99,12 @@ switch_output(struct mock_switch *mock, ofp_port_t number,
     }
 }
 
+static bool
+port_is_live(const struct mock_switch *mock, ofp_port_t number)
+{
+    return CONTAINER_OF(mock, struct net_switch, mock)->ports[number - 1].up;
+}
+
 static void
 land_all(struct net *net)
 {
@@ -189,6 +195,15 @@ static bool
 step_switch(struct net *net, struct net_switch *sw)
 {
     struct mock_switch *mock = &sw->mock;
+    if (sw->is_connected && mock->is_hung_up) {
+        net_disconnect_switch(sw);
+        return true;
+    }
+    if (!sw->is_connected) {
+        ofpbuf_list_delete(&mock->to_controller);
+        return false;
+    }
+
     bool busy =
         !ovs_list_is_empty(&mock->to_controller)
         || (!sw->stalled && !ovs_list_is_empty(&mock->from_controller));
@@ -220,7 +235,8 @@ carry_adverts(struct net *net, struct net_domain *from, struct net_domain *to)
     struct flood_message message;
     bool busy = false;
 
-    while (flood_next(from->controller->flood, out, net->now, &message)) {
+    while (out
+           && flood_next(from->controller->flood, out, net->now, &message)) {
         struct json *json = advert_to_json(&message);
 
         REQUIRE(!advert_from_json(json, &message));
@@ -243,7 +259,7 @@ carry_letters(struct net *net, struct net_domain *from)
         bool is_inquiry = !strcmp(letter->method, "inquiry");
 
         to->n_inquiries += is_inquiry;
-        if (!is_inquiry || !to->deaf) {
+        if (to->controller && (!is_inquiry || !to->deaf)) {
             letter_post(&to->controller->mailbox.in, from->config->domain,
                         letter->method, json_clone(letter->object));
         }
@@ -262,6 +278,9 @@ net_step(struct net *net)
     SHASH_FOR_EACH (node, &net->domains) {
         struct net_domain *domain = node->data;
 
+        if (!domain->controller) {
+            continue;
+        }
         controller_run(domain->controller);
         busy |= carry_letters(net, domain);
         SHASH_FOR_EACH (peer, &domain->peers) {
@@ -290,7 +309,11 @@ net_pass_time(struct net *net, int ms)
 
     net->now += ms;
     SHASH_FOR_EACH (node, &net->domains) {
-        controller_set_time(net_controller(net, node->name), net->now);
+        struct controller *c = net_controller(net, node->name);
+
+        if (c) {
+            controller_set_time(c, net->now);
+        }
     }
 }
 
@@ -311,7 +334,7 @@ net_report_loads(struct net *net)
     SHASH_FOR_EACH (node, &net->switches) {
         struct net_switch *sw = node->data;
 
-        for (size_t i = 0; i < sw->n_ports; i++) {
+        for (size_t i = 0; sw->is_connected && i < sw->n_ports; i++) {
             const struct net_port *port = &sw->ports[i];
             const struct load_sample sample = {
                 .port = i + 1,
@@ -405,6 +428,7 @@ add_domain(struct net *net, const struct lab_domain *lab)
 
         mock_switch_init(&sw->mock, OFP15_VERSION);
         sw->mock.output = switch_output;
+        sw->mock.is_live = port_is_live;
         sw->net = net;
         sw->lab = &lab->switches[i];
         sw->domain = domain;
@@ -479,9 +503,10 @@ write_config(FILE *file, const struct net *net, const struct lab_domain *lab)
     }
 }
 
-static void
-connect_switch(struct net_switch *sw)
+void
+net_connect_switch(struct net_switch *sw)
 {
+    struct ovs_list tables = OVS_LIST_INITIALIZER(&tables);
     struct ofputil_phy_port *ports = xmalloc(sw->n_ports * sizeof *ports);
     const struct switch_info info = {
         .dpid = sw->lab->dpid,
@@ -489,14 +514,110 @@ connect_switch(struct net_switch *sw)
         .no_lsrr = sw->lab->stock ? "it is stock" : NULL,
         .ports = ports,
         .n_ports = sw->n_ports,
+        .tables = &tables,
     };
 
     for (size_t i = 0; i < sw->n_ports; i++) {
         ports[i] = describe_port(sw, i + 1);
     }
+    mock_switch_dump(&sw->mock, &tables);
+    sw->mock.is_hung_up = false;
+    sw->is_connected = true;
     REQUIRE(controller_switch_up(sw->domain->controller, &info,
                                  &sw->mock.channel));
+    ofpbuf_list_delete(&tables);
     free(ports);
+}
+
+void
+net_disconnect_switch(struct net_switch *sw)
+{
+    sw->is_connected = false;
+    controller_switch_down(sw->domain->controller, sw->lab->dpid);
+}
+
+static void
+greet(struct net_domain *domain, const struct net_domain *peer)
+{
+    shash_replace(&domain->peers, peer->config->domain,
+                  flood_add_peer(domain->controller->flood));
+    model_peer_up(domain->controller->model, peer->config->domain,
+                  &peer->controller->model->link_key);
+}
+
+void
+net_start_controller(struct net *net, const char *name)
+{
+    struct net_domain *domain = shash_find_data(&net->domains, name);
+    const struct shash_node *node;
+
+    /* Its sequence numbers start from the bottom each time. */
+    domain->controller = controller_create(domain->config, 1, net->now);
+    SHASH_FOR_EACH (node, &domain->peers) {
+        struct net_domain *peer = shash_find_data(&net->domains, node->name);
+
+        if (peer->controller) {
+            greet(domain, peer);
+            greet(peer, domain);
+        }
+    }
+}
+
+void
+net_kill_controller(struct net *net, const char *name)
+{
+    struct net_domain *domain = shash_find_data(&net->domains, name);
+    struct shash_node *node;
+
+    SHASH_FOR_EACH (node, &domain->peers) {
+        struct net_domain *peer = shash_find_data(&net->domains, node->name);
+
+        if (node->data) {
+            flood_remove_peer(shash_replace(&peer->peers, name, NULL));
+            model_peer_down(peer->controller->model, name);
+            node->data = NULL;
+        }
+    }
+    SHASH_FOR_EACH (node, &net->switches) {
+        struct net_switch *sw = node->data;
+
+        sw->is_connected &= sw->domain != domain;
+    }
+    controller_destroy(domain->controller);
+    domain->controller = NULL;
+}
+
+void
+net_restart_controller(struct net *net, const char *name)
+{
+    const struct lab_domain *lab =
+        shash_find_data(&net->lab->domains_by_name, name);
+    size_t first = draw(&net->seed, lab->n_switches);
+
+    if (net_controller(net, name)) {
+        net_kill_controller(net, name);
+    }
+    net_start_controller(net, name);
+    for (size_t i = 0; i < lab->n_switches; i++) {
+        net_advance(net, 1 + draw(&net->seed, 200));
+        net_connect_switch(net_switch(
+            net, lab->switches[(first + i) % lab->n_switches].name));
+    }
+    net_advance(net, 100);
+}
+
+uint32_t
+net_digest(const struct net *net)
+{
+    const struct shash_node *node;
+    uint32_t digest = 0;
+
+    SHASH_FOR_EACH (node, &net->switches) {
+        digest += hash_string(
+            node->name,
+            mock_switch_digest(&net_switch(net, node->name)->mock));
+    }
+    return digest;
 }
 
 static void
@@ -514,14 +635,9 @@ start_domain(struct net *net, const struct lab_domain *lab)
     free(name);
     fclose(file);
 
-    domain->controller = controller_create(domain->config, 1, net->now);
-
-    struct shash_node *peer;
-    SHASH_FOR_EACH (peer, &domain->peers) {
-        peer->data = flood_add_peer(domain->controller->flood);
-    }
+    net_start_controller(net, lab->name);
     for (size_t i = 0; i < lab->n_switches; i++) {
-        connect_switch(net_switch(net, lab->switches[i].name));
+        net_connect_switch(net_switch(net, lab->switches[i].name));
     }
 }
 
@@ -564,7 +680,9 @@ net_destroy(struct net *net)
     SHASH_FOR_EACH (node, &net->domains) {
         struct net_domain *domain = node->data;
 
-        controller_destroy(domain->controller);
+        if (domain->controller) {
+            controller_destroy(domain->controller);
+        }
         config_destroy(domain->config);
         shash_destroy(&domain->peers);
     }

@@ -14,10 +14,10 @@
 
 struct net_domain {
     struct config *config;
-    struct controller *controller;
-    struct shash peers; /* "struct flood_peer", by domain. */
-    bool deaf;          /* Gets no inquiries. */
-    size_t n_inquiries; /* That were sent to it. */
+    struct controller *controller; /* NULL while it is dead. */
+    struct shash peers;            /* "struct flood_peer", by domain. */
+    bool deaf;                     /* Gets no inquiries. */
+    size_t n_inquiries;            /* That were sent to it. */
 };
 
 struct net_port {
@@ -36,6 +36,7 @@ struct net_switch {
     struct net_domain *domain;
     struct net_port *ports; /* Port n is at n - 1. */
     size_t n_ports;
+    bool is_connected;
     bool stalled; /* Reads nothing from its controller. */
 };
 
@@ -77,6 +78,19 @@ void net_pass_time(struct net *, int ms);
 /* Plugs or pulls the cable at a port, and tells both ends' controllers. */
 void net_set_carrier(struct net_switch *, ofp_port_t, bool up);
 ofp_port_t net_port_towards(const struct net_switch *, const char *far);
+
+/* A dead controller's messages are lost.  Starting one connects its peers and
+ * no switch. */
+void net_kill_controller(struct net *, const char *domain);
+void net_start_controller(struct net *, const char *domain);
+void net_connect_switch(struct net_switch *);
+void net_disconnect_switch(struct net_switch *);
+
+/* Kills and starts it, connects its switches one by one, and settles. */
+void net_restart_controller(struct net *, const char *domain);
+
+/* The same for any two networks whose switches hold the same rules. */
+uint32_t net_digest(const struct net *);
 
 /* Has every switch report its ports' 'load_bits_per_s', all at once, and
  * settles.  At first those are the lab file's. */

@@ -1,0 +1,128 @@
+#include "controller-lite/core/adopt.h"
+#include "controller-lite/core/decide.h"
+#include "controller-lite/core/flows.h"
+#include "controller-lite/core/labels.h"
+#include "controller-lite/pipeline/recall.h"
+#include "controller-lite/routing/candidates.h"
+
+struct orphan {
+    struct flow_id id;
+    uint32_t group_id;
+};
+
+struct orphans {
+    const struct sw *sw;
+    struct orphan *all;
+    size_t n, allocated;
+};
+
+static void
+collect(const struct found_rule *rule, void *orphans_)
+{
+    struct orphans *orphans = orphans_;
+    struct orphan orphan;
+
+    if (recall_flow(rule, orphans->sw, &orphan.id, &orphan.group_id)
+        && orphan.group_id) {
+        if (orphans->n == orphans->allocated) {
+            orphans->all =
+                x2nrealloc(orphans->all, &orphans->allocated, sizeof orphan);
+        }
+        orphans->all[orphans->n++] = orphan;
+    }
+}
+
+/* The candidate that has the label, or NULL. */
+static struct route *
+find_route(struct controller *c, const struct choice_request *request,
+           struct label label)
+{
+    const struct routes *candidates = candidates_get(
+        &c->routing, policy_get(request->policy), request->from, &request->to);
+
+    for (size_t i = 0; i < candidates->n; i++) {
+        struct route *route = candidates->all[i];
+
+        if (route_write(route, &c->routing)
+            && label_is_of(c, label, route->passage)) {
+            return route;
+        }
+    }
+    return NULL;
+}
+
+static struct group *
+adopt_group(struct controller *c, const struct group_place *place,
+            const struct destination *to)
+{
+    const struct choice_request request = decision_request(c, place->sw, to);
+    struct found_rule rule;
+    struct choice choice;
+    struct label label;
+
+    if (!reconciler_find(c->reconciler, place->sw->dpid,
+                         pipeline_group_key(place->id), &rule)) {
+        return NULL;
+    }
+
+    struct route *route = policy_get(request.policy)->per_flow
+                                  && recall_group_label(&rule, &label)
+                              ? find_route(c, &request, label)
+                              : NULL;
+    if (route) {
+        choice_of_route(route_ref(route), request.policy, &choice);
+    } else {
+        choice_make(&c->routing, &request, &choice);
+    }
+    if (!choice.routes.n) {
+        choice_destroy(&choice);
+        return NULL;
+    }
+    return group_create(c, place, to, &choice);
+}
+
+static void
+adopt_flow(struct controller *c, const struct sw *sw,
+           const struct orphan *orphan)
+{
+    const struct group_place place = { sw, orphan->group_id,
+                                       orphan->id.relay };
+    struct group *group = groups_find(c->groups, sw->dpid, orphan->group_id);
+    const struct host *host = model_find_host(c->model, orphan->id.src);
+    struct destination to;
+
+    if (flows_find(c->flows, orphan->id)
+        || !routing_find_destination(&c->routing, orphan->id.dst, &to)
+        || (group
+            && (!destination_equal(&group->to, &to)
+                || group->is_relay != place.is_relay))) {
+        return;
+    }
+
+    struct live_flow *flow =
+        flows_add(c, sw->dpid, orphan->id,
+                  sender_of(host && host->port->sw == sw ? host->port : NULL,
+                            orphan->id.src));
+    if (!flow) {
+        return;
+    }
+    group = group ? group : adopt_group(c, &place, &to);
+    if (group) {
+        flow_set_group(flow, group);
+        flow_install(c, flow);
+    } else {
+        flow_remove(c, flow);
+    }
+}
+
+void
+adopt_flows(struct controller *c, const struct sw *sw)
+{
+    struct orphans orphans = { .sw = sw };
+
+    reconciler_visit_strays(c->reconciler, sw->dpid, collect, &orphans);
+    for (size_t i = 0; i < orphans.n; i++) {
+        adopt_flow(c, sw, &orphans.all[i]);
+    }
+    free(orphans.all);
+}

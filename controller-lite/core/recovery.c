@@ -1,0 +1,254 @@
+#include "controller-lite/core/recovery.h"
+#include "controller-lite/core/adopt.h"
+#include "controller-lite/core/discovery.h"
+#include "controller-lite/core/hosts.h"
+#include "controller-lite/peering/flood.h"
+#include "controller-lite/pipeline/recall.h"
+#include "openvswitch/vlog.h"
+
+VLOG_DEFINE_THIS_MODULE(recovery);
+
+/* For a peer to show that we have run before, while no switch has connected.
+ */
+#define FIRST_WORD_MS 500
+
+/* Open vSwitch tries to connect at least every 8 s. */
+#define SWITCHES_MS 10000
+
+#define ADVERTS_MS 2000
+
+/* For packets that are on their way by rules that are no longer needed. */
+#define LINGER_MS 2000
+
+#define POLL_MS 100
+
+struct recovery {
+    long long int started;
+    long long int first_switch; /* LLONG_MAX until one connects. */
+
+    bool lacks_switches;
+    long long int switches_found; /* When that ended. */
+
+    bool has_strays;
+    bool lacks_adverts;    /* That strays depend on. */
+    long long int give_up; /* On those. */
+    long long int sweep;   /* LLONG_MAX until they have come. */
+
+    bool is_holding;
+};
+
+struct recovery *
+recovery_create(struct controller *c)
+{
+    struct recovery *r = xzalloc(sizeof *r);
+
+    r->started = c->now;
+    r->first_switch = r->sweep = LLONG_MAX;
+    r->lacks_switches = r->is_holding = true;
+    flood_set_quiet(c->flood, true, c->now);
+    return r;
+}
+
+void
+recovery_destroy(struct recovery *r)
+{
+    free(r);
+}
+
+struct visit {
+    struct controller *c;
+    struct sw *sw;
+};
+
+static void
+read_identity(const struct found_rule *rule, void *visit)
+{
+    const struct visit *v = visit;
+    ovs_be32 locator = 0;
+    uint16_t id = 0;
+
+    if (recall_switch_id(rule, &id) || recall_locator(rule, &locator)) {
+        model_restore_switch(v->c->model, v->sw, id, locator);
+    }
+    v->c->recovery->has_strays = true;
+}
+
+static void
+read_port(const struct found_rule *rule, void *visit)
+{
+    const struct visit *v = visit;
+    struct port *port;
+    ofp_port_t port_no;
+    struct eth_addr mac;
+    struct lldp far;
+    bool is_vouched;
+    ovs_be32 ip;
+
+    if (recall_link(rule, &port_no, &far, &is_vouched)) {
+        if ((port = sw_find_port(v->sw, port_no))) {
+            discovery_recall(v->c, port, &far.sender, is_vouched);
+        }
+        lldp_uninit(&far);
+    } else if (recall_host(rule, &port_no, &ip, &mac)
+               && (port = sw_find_port(v->sw, port_no))) {
+        hosts_recall(v->c, port, ip, mac);
+    }
+}
+
+void
+recovery_read_switch(struct controller *c, struct sw *sw)
+{
+    struct recovery *r = c->recovery;
+    struct visit visit = { c, sw };
+
+    reconciler_visit_strays(c->reconciler, sw->dpid, read_identity, &visit);
+    reconciler_visit_strays(c->reconciler, sw->dpid, read_port, &visit);
+    r->first_switch = MIN(r->first_switch, c->now);
+    r->give_up = c->now + c->config->hold_time_s * 1000LL;
+    r->sweep = LLONG_MAX;
+}
+
+static bool
+leads_to_missing_switch(const struct model *model, const struct sw *sw)
+{
+    const struct port *port;
+
+    HMAP_FOR_EACH (port, node, &sw->ports) {
+        const struct neighbour *n = port->neighbour;
+
+        if (n && !n->domain && !model_find_switch(model, n->dpid)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool
+lacks_switches(const struct controller *c)
+{
+    const struct recovery *r = c->recovery;
+    const struct advert *former = flood_former_links(c->flood);
+    bool has_one = r->first_switch != LLONG_MAX;
+
+    if (c->now >= (has_one ? r->first_switch : r->started) + SWITCHES_MS) {
+        return false;
+    }
+
+    /* An empty switch is no sign of an earlier run that still forwards. */
+    for (size_t i = 0;
+         former && (r->has_strays || !has_one) && i < former->n_borders; i++) {
+        if (!model_find_switch(c->model, former->borders[i].dpid)) {
+            return true;
+        }
+    }
+
+    const struct sw *sw;
+    HMAP_FOR_EACH (sw, node, &c->model->switches) {
+        if (r->has_strays && leads_to_missing_switch(c->model, sw)) {
+            return true;
+        }
+    }
+    return !has_one && c->now < r->started + FIRST_WORD_MS;
+}
+
+static void
+check_adverts(const struct found_rule *rule, void *visit)
+{
+    const struct visit *v = visit;
+    const struct routing *routing = &v->c->routing;
+    struct flow_id flow;
+    const char *domain;
+    uint32_t group_id;
+    ovs_be32 locator;
+
+    if (recall_preroute(rule, &locator)) {
+        domain = owners_lookup_locator(routing->owners, locator);
+    } else if (recall_flow(rule, v->sw, &flow, &group_id)
+               && !config_find_subnet(v->c->config, flow.dst)) {
+        domain = owners_lookup(routing->owners, flow.dst);
+    } else {
+        return;
+    }
+    if (!domain || !overlay_find_domain(routing->overlay, domain)) {
+        v->c->recovery->lacks_adverts = true;
+    }
+}
+
+static void
+update_adverts(struct controller *c)
+{
+    struct sw *sw;
+
+    c->recovery->lacks_adverts = false;
+    HMAP_FOR_EACH (sw, node, &c->model->switches) {
+        reconciler_visit_strays(c->reconciler, sw->dpid, check_adverts,
+                                &(struct visit){ c, sw });
+    }
+}
+
+void
+recovery_update(struct controller *c, bool has_changed)
+{
+    struct recovery *r = c->recovery;
+
+    if (has_changed || r->lacks_switches) {
+        if (r->lacks_switches) {
+            r->switches_found = c->now;
+        }
+        r->lacks_switches = lacks_switches(c);
+        flood_set_quiet(c->flood, r->lacks_switches, c->now);
+    }
+    if (has_changed && r->has_strays) {
+        update_adverts(c);
+    }
+
+    bool was_holding = r->is_holding;
+    r->is_holding =
+        r->lacks_switches
+        || (r->lacks_adverts && c->now < r->switches_found + ADVERTS_MS);
+    if (was_holding && !r->is_holding && r->has_strays) {
+        VLOG_INFO("taking over %" PRIuSIZE " switches as they are%s",
+                  hmap_count(&c->model->switches),
+                  r->lacks_adverts ? ", with some adverts still to come" : "");
+    }
+}
+
+bool
+recovery_is_holding(const struct controller *c)
+{
+    return c->recovery->is_holding;
+}
+
+void
+recovery_adopt(struct controller *c)
+{
+    const struct sw *sw;
+
+    if (c->recovery->has_strays) {
+        HMAP_FOR_EACH (sw, node, &c->model->switches) {
+            adopt_flows(c, sw);
+        }
+    }
+}
+
+long long int
+recovery_run(struct controller *c)
+{
+    struct recovery *r = c->recovery;
+
+    if (r->is_holding) {
+        return c->now + POLL_MS;
+    }
+    if (!r->has_strays) {
+        return LLONG_MAX;
+    }
+
+    r->sweep =
+        r->lacks_adverts ? LLONG_MAX : MIN(r->sweep, c->now + LINGER_MS);
+    if (c->now < MIN(r->sweep, r->give_up)) {
+        return MIN(r->sweep, r->give_up);
+    }
+    reconciler_sweep(c->reconciler);
+    r->has_strays = r->lacks_adverts = false;
+    return LLONG_MAX;
+}
