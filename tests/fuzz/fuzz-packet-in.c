@@ -159,13 +159,21 @@ take_switch(struct trial *t, size_t first)
 
 /* Frees 'message'. */
 static void
-deliver(const struct net_switch *sw, struct ofpbuf *message)
+deliver(struct net_switch *sw, struct ofpbuf *message)
 {
     struct ofp_header *header = message->data;
 
     /* A connection lets nothing else through. */
     header->version = sw->mock.channel.version;
     header->length = htons(message->size);
+
+    /* Word that a flow has expired is made true, or the mock would object
+     * when the flow's group is deleted. */
+    enum ofptype type;
+    if (!ofptype_decode(&type, header) && type == OFPTYPE_FLOW_REMOVED) {
+        net_settle(sw->net);
+        mock_switch_expire(&sw->mock);
+    }
 
     /* With no spare room after it, for the sanitizer's sake. */
     header = xmemdup(header, message->size);
