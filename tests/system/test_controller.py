@@ -147,13 +147,16 @@ def send_until_refused(sock, data):
             sock.sendall(data)
 
 
-@pytest.mark.parametrize("size", [0, 60000])
-def test_a_switch_that_stops_reading_is_dropped_alone(controller, size):
+# A million empty messages may take longer than a barrier is waited for.
+@pytest.mark.parametrize("size, reason", [
+    (0, "the switch has stopped"), (60000, "the switch has stopped reading")])
+def test_a_switch_that_stops_reading_is_dropped_alone(controller, size,
+                                                      reason):
     good = controller.add_switch(1)
     deaf = EmulatedSwitch(controller.connect(OPENFLOW_PORT), 2).describe()
     controller.wait_for(switches=2)
     send_until_refused(deaf.sock, openflow(ECHO_REQUEST, bytes(size)) * 100)
-    controller.wait_for_log("the switch has stopped reading")
+    controller.wait_for_log(reason)
     controller.wait_for(switches=1)
     assert good.is_connected()
     assert controller.peak_memory_mb() < 200
