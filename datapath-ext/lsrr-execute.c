@@ -67,8 +67,8 @@ check_ipv4(const struct dp_packet *packet)
         return LSRR_NOT_IPV4;
     }
 
-    /* With or without VLAN tags, the Ethertype comes last.  The end of an MPLS
-     * stack cannot pass for IPv4's, for its bottom-of-stack bit. */
+    /* With or without VLAN tags, the Ethertype comes last.  The end of a whole
+     * MPLS stack cannot pass for IPv4's, for its bottom-of-stack bit. */
     const ovs_be16 *l3 = dp_packet_l3(packet);
     if (OVS_UNLIKELY(packet->l3_ofs ? l3[-1] != htons(ETH_TYPE_IP)
                                     : packet->packet_type != htonl(PT_IPV4))) {
@@ -83,8 +83,10 @@ check_ipv4(const struct dp_packet *packet)
     }
 
     /* OVS's parsers set 'l4_ofs' only once they have checked both lengths. */
-    return OVS_UNLIKELY(packet->l4_ofs == UINT16_MAX) ? LSRR_TRUNCATED
-                                                      : LSRR_OK;
+    if (OVS_UNLIKELY(packet->l4_ofs == UINT16_MAX)) {
+        return packet->l2_5_ofs == UINT16_MAX ? LSRR_TRUNCATED : LSRR_NOT_IPV4;
+    }
+    return LSRR_OK;
 }
 
 /* Notes that the start of 'packet' has moved 'growth' bytes away from the
