@@ -1,4 +1,5 @@
 #include "controller-lite/core/discovery.h"
+#include <endian.h>
 #include <math.h>
 #include "controller-lite/core/output.h"
 #include "controller-lite/packets/lldp.h"
@@ -52,14 +53,15 @@ discovery_destroy(struct discovery *discovery)
 static uint64_t
 port_token(const struct link_key *key, uint64_t dpid, ofp_port_t port_no)
 {
-    uint64_t input[4] = { dpid, ofp_to_u16(port_no) };
-    uint8_t digest[SHA1_DIGEST_SIZE];
+    uint8_t input[16 + sizeof *key], digest[SHA1_DIGEST_SIZE];
+    uint64_t numbers[2] = { htole64(dpid), htole64(ofp_to_u16(port_no)) };
     uint64_t token;
 
-    memcpy(&input[2], key, sizeof *key);
+    memcpy(input, numbers, sizeof numbers);
+    memcpy(input + sizeof numbers, key, sizeof *key);
     sha1_bytes(input, sizeof input, digest);
     memcpy(&token, digest, sizeof token);
-    return token;
+    return le64toh(token);
 }
 
 static void
