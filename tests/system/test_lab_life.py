@@ -41,7 +41,7 @@ def replace_tool(lab, name, script):
 
 
 def silence_links(lab):
-    """Has shaped links drop everything, so that the lab never becomes ready."""
+    """Has shaped links drop everything, so that the lab is never ready."""
     tc = shutil.which("tc", path=os.environ["PATH"] + ":/usr/sbin:/sbin")
     replace_tool(lab, "tc", f"sed -n 's/htb def.*/blackhole/p' | {tc} \"$@\"")
 
