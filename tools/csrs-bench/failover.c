@@ -173,7 +173,7 @@ count_cached(long long int *n_flows)
 static char *
 run_trial(struct probes *probes, struct failover_case *c, int trial)
 {
-    const struct link *link = NULL;
+    const struct link *link = links[c->repair];
     long long int n_cached = 0;
     char *error = bench_lab_settle();
 
