@@ -407,6 +407,17 @@ config_find_subnet(const struct config *config, ovs_be32 address)
     return find_subnet(config->subnets, config->n_subnets, address);
 }
 
+bool
+config_may_roam(const struct config *config, ovs_be32 address)
+{
+    for (size_t i = 0; i < config->n_roaming; i++) {
+        if (prefix_contains(config->roaming[i], address)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 const char *
 config_run_dir(void)
 {

@@ -25,6 +25,12 @@ struct ynode;
 /* The most paths that multipath may use. */
 #define MAX_PATHS 16
 
+/* The most prefixes that "roaming" may list. */
+#define MAX_ROAMING_PREFIXES 64
+
+/* The largest weight of the composite policy. */
+#define MAX_WEIGHT 1000
+
 enum forwarding {
     FORWARDING_SOURCE_ROUTE,
     FORWARDING_HOP_BY_HOP,
@@ -35,6 +41,7 @@ enum policy_kind {
     POLICY_ROUND_ROBIN,
     POLICY_LEAST_LOAD,
     POLICY_MULTIPATH,
+    POLICY_COMPOSITE,
 };
 
 enum load_source {
@@ -93,6 +100,19 @@ struct config {
     int hold_time_s;
     int flap_half_life_s; /* 0 for no damping. */
     int packet_in_rate;   /* Packets a second from one port. */
+
+    /* The composite policy's weights, in whole millionths; not all 0. */
+    double alpha, beta, gamma;
+
+    /* For flows from or to a host that has moved. */
+    enum policy_kind handover_policy;
+    bool through_home;
+    int binding_lifetime_s;
+
+    /* None for "roaming: off".  Held in place, so that the settings own no
+     * memory. */
+    struct prefix roaming[MAX_ROAMING_PREFIXES];
+    size_t n_roaming;
 };
 
 /* Reads 'file_name' into a new '*configp'.  Returns NULL, or else
@@ -109,6 +129,9 @@ void config_destroy(struct config *);
 /* The subnet that holds 'address', or NULL. */
 const struct subnet *config_find_subnet(const struct config *,
                                         ovs_be32 address);
+
+/* Whether a host may move into or out of the domain with 'address'. */
+bool config_may_roam(const struct config *, ovs_be32 address);
 
 /* Whether 'name' may name a domain: 1 to NAME_MAX_LEN letters, digits, "-"
  * and "_", not starting with "-". */

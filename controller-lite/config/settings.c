@@ -11,11 +11,9 @@ const char *const forwarding_names[] = {
 };
 
 const char *const policy_names[] = {
-    [POLICY_SHORTEST] = "shortest",
-    [POLICY_ROUND_ROBIN] = "round-robin",
-    [POLICY_LEAST_LOAD] = "least-load",
-    [POLICY_MULTIPATH] = "multipath",
-    NULL,
+    [POLICY_SHORTEST] = "shortest",     [POLICY_ROUND_ROBIN] = "round-robin",
+    [POLICY_LEAST_LOAD] = "least-load", [POLICY_MULTIPATH] = "multipath",
+    [POLICY_COMPOSITE] = "composite",   NULL,
 };
 
 const char *const load_source_names[] = {
@@ -43,15 +41,27 @@ is_one_of(const struct ynode *node, const char *const words[])
 
 /* Programs that rewrite YAML turn "off" into "false" or "no". */
 static bool
+is_off(const struct ynode *node)
+{
+    return is_one_of(node, YKEYS("off", "false", "no"));
+}
+
+static bool
+is_on(const struct ynode *node)
+{
+    return is_one_of(node, YKEYS("on", "true", "yes"));
+}
+
+static bool
 wants_tls(const struct ynode *tls)
 {
-    return tls && !is_one_of(tls, YKEYS("off", "false", "no"));
+    return tls && !is_off(tls);
 }
 
 static void
 check_lab_tls(const struct ynode *tls)
 {
-    if (wants_tls(tls) && !is_one_of(tls, YKEYS("on", "true", "yes"))) {
+    if (wants_tls(tls) && !is_on(tls)) {
         ynode_fail(tls, "write true or false; a lab makes its own "
                         "certificates");
     }
@@ -120,11 +130,86 @@ read_routing(const struct ynode *map, struct config *config)
         1000 * read_seconds(map, "load-window", 1, 600, 5);
 }
 
+static double
+read_weight(const struct ynode *map, const char *key)
+{
+    const struct ynode *node = ynode_get(map, key);
+    const char *text = ynode_string(node);
+    double weight = 1;
+
+    if (text) {
+        ynode_check(node, decimal_parse(text, MAX_WEIGHT, &weight));
+    }
+    return weight;
+}
+
+static void
+read_composite(const struct ynode *map, struct config *config)
+{
+    config->alpha = read_weight(map, "alpha");
+    config->beta = read_weight(map, "beta");
+    config->gamma = read_weight(map, "gamma");
+    if (config->alpha + config->beta + config->gamma == 0) {
+        ynode_fail(ynode_get(map, "gamma"),
+                   "alpha, beta and gamma cannot all be 0");
+    }
+}
+
+static void
+read_handover(const struct ynode *map, struct config *config)
+{
+    static const char *const names[] = {
+        "composite",   "shortest",     "least-load",
+        "round-robin", "through-home", NULL,
+    };
+    static const struct {
+        enum policy_kind policy;
+        bool through_home;
+    } meanings[] = {
+        { POLICY_COMPOSITE, false },  { POLICY_SHORTEST, false },
+        { POLICY_LEAST_LOAD, false }, { POLICY_ROUND_ROBIN, false },
+        { POLICY_SHORTEST, true },
+    };
+    int i = read_keyword(map, "handover", names, 0);
+
+    config->handover_policy = meanings[i].policy;
+    config->through_home = meanings[i].through_home;
+}
+
+static void
+read_roaming(const struct ynode *node, struct config *config)
+{
+    config->n_roaming = 0;
+    if (!node || is_on(node)) {
+        config->roaming[config->n_roaming++] = (struct prefix){ 0, 0 };
+        return;
+    }
+    if (is_off(node)) {
+        return;
+    }
+    if (node->type == YNODE_EMPTY || node->type == YNODE_MAP
+        || (node->text && !strpbrk(node->text, "./"))) {
+        ynode_fail(node, "write on, off, a prefix or a list of prefixes");
+    } else if (ynode_count(node) > MAX_ROAMING_PREFIXES) {
+        ynode_fail(node, "list at most %d prefixes", MAX_ROAMING_PREFIXES);
+    } else {
+        YNODE_FOR_EACH_ITEM (item, node) {
+            config->n_roaming +=
+                ynode_prefix(item, &config->roaming[config->n_roaming]);
+        }
+    }
+}
+
 void
 settings_read(const struct ynode *map, struct config *config)
 {
     config->has_tls = wants_tls(ynode_get(map, "tls"));
     read_routing(map, config);
+    read_composite(map, config);
+    read_handover(map, config);
+    read_roaming(ynode_get(map, "roaming"), config);
+    config->binding_lifetime_s =
+        read_seconds(map, "binding-lifetime", 3, 86400, 120);
 
     config->idle_timeout_s = read_seconds(map, "idle-timeout", 1, 65535, 60);
     config->hold_time_s = read_seconds(map, "hold-time", 3, 3600, 120);

@@ -11,7 +11,8 @@
 #define SETTING_KEYS                                                          \
     "tls", "forwarding", "policy", "load-source", "load-window",              \
         "congestion-threshold", "max-paths", "weights", "idle-timeout",       \
-        "hold-time", "flap-half-life", "packet-in-rate"
+        "hold-time", "flap-half-life", "packet-in-rate", "alpha", "beta",     \
+        "gamma", "handover", "roaming", "binding-lifetime"
 
 /* Fills in those members of 'config', with defaults where 'map' is silent. */
 void settings_read(const struct ynode *map, struct config *);

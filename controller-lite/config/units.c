@@ -100,6 +100,24 @@ integer_parse(const char *s, int min, int max, int *value)
 }
 
 char *
+decimal_parse(const char *s, int max, double *value)
+{
+    const uint64_t million = 1000000;
+    struct quantity q;
+    uint64_t millionths;
+
+    if (!quantity_parse(s, &q) || *q.unit
+        || !quantity_scale(q, million, &millionths)
+        || millionths > max * million) {
+        return xasprintf("\"%s\" is not a number from 0 to %d with up to six "
+                         "decimal places, such as 2 or 0.5",
+                         s, max);
+    }
+    *value = (double) millionths / (double) million;
+    return NULL;
+}
+
+char *
 seconds_parse(const char *s, int min, int max, int *seconds)
 {
     struct quantity q;

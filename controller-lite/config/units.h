@@ -13,6 +13,9 @@
 char *integer_parse(const char *, int min, int max, int *)
     OVS_WARN_UNUSED_RESULT;
 
+/* A decimal number from 0 to 'max', with up to six places. */
+char *decimal_parse(const char *, int max, double *) OVS_WARN_UNUSED_RESULT;
+
 /* "90", "90s", "1.5m", "2 min" or "1h", as whole seconds. */
 char *seconds_parse(const char *, int min, int max, int *)
     OVS_WARN_UNUSED_RESULT;

@@ -11,8 +11,9 @@ struct choice_request
 decision_request(const struct controller *c, const struct sw *from,
                  const struct destination *to)
 {
-    return (struct choice_request){ from, *to, c->config->policy, c->now,
-                                    NULL };
+    return (struct choice_request){
+        .from = from, .to = *to, .policy = c->config->policy, .now = c->now
+    };
 }
 
 bool

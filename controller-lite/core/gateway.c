@@ -72,8 +72,9 @@ send_from(struct controller *c, uint64_t dpid, struct ofpbuf *frame)
     } else if (from
                && routing_find_destination(&c->routing, ipv4_dst(frame),
                                            &to)) {
-        const struct choice_request request = { from, to, POLICY_SHORTEST,
-                                                c->now, NULL };
+        const struct choice_request request = {
+            .from = from, .to = to, .policy = POLICY_SHORTEST, .now = c->now
+        };
         struct choice choice;
 
         choice_make(&c->routing, &request, &choice);

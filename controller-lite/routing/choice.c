@@ -11,6 +11,7 @@ static const struct policy *const policies[] = {
     [POLICY_ROUND_ROBIN] = &policy_round_robin,
     [POLICY_LEAST_LOAD] = &policy_least_load,
     [POLICY_MULTIPATH] = &policy_multipath,
+    [POLICY_COMPOSITE] = &policy_shortest,
 };
 
 const struct policy *

@@ -21,6 +21,9 @@ struct choice_request {
     /* What to choose among, if the policy's own candidates will not do.  Those
      * that cannot be written are replaced. */
     struct routes *candidates;
+
+    /* The flow's route before a handover, or NULL. */
+    const struct route *former;
 };
 
 const struct policy *policy_get(enum policy_kind);

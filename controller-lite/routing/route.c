@@ -144,6 +144,56 @@ route_add_overlay_path(struct route *route, const struct routing *routing,
     free(path.edges);
 }
 
+/* Whether a route from 'from' may go on from nodes[i - 1] to nodes[i]. */
+static bool
+may_step(const struct routing *routing, const struct sw *from,
+         const uint32_t nodes[], size_t i)
+{
+    const struct overlay *overlay = routing->overlay;
+
+    if (graph_find_edge(&overlay->graph, nodes[i - 1], nodes[i])
+        == GRAPH_NONE) {
+        return false;
+    }
+    for (size_t j = 0; j < i; j++) {
+        if (nodes[j] == nodes[i]) {
+            return false;
+        }
+    }
+    return overlay->nodes[nodes[i]].domain != overlay->own
+           || !interior_connects(routing->interior, from,
+                                 routing_own_border(routing, nodes[i]));
+}
+
+struct route *
+route_along(const struct routing *routing, const struct sw *from,
+            const uint32_t nodes[], size_t n)
+{
+    const struct overlay *overlay = routing->overlay;
+
+    if (n < 2 || nodes[0] < overlay->own->start
+        || nodes[0] >= overlay->own->end) {
+        return NULL;
+    }
+
+    struct route *route = route_start(from);
+    bool is_whole =
+        route_add_tree(route, routing, routing_own_border(routing, nodes[0]));
+    for (size_t i = 1; is_whole && i < n; i++) {
+        is_whole = may_step(routing, from, nodes, i);
+        if (is_whole) {
+            route_add_edge(
+                route, routing,
+                graph_find_edge(&overlay->graph, nodes[i - 1], nodes[i]));
+        }
+    }
+    if (!is_whole) {
+        route_unref(route);
+        return NULL;
+    }
+    return route;
+}
+
 void
 route_add_last_stretch(struct route *route, struct link_metrics metrics)
 {

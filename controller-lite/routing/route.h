@@ -64,6 +64,13 @@ void route_add_edge(struct route *, const struct routing *, uint32_t edge);
 void route_add_overlay_path(struct route *, const struct routing *,
                             const struct graph_reach[], uint32_t end);
 
+/* Returns the unwritten route from 'from' by the tree to our border nodes[0],
+ * and on through the overlay's other 'nodes', which may be any numbers at all.
+ * Returns NULL if a piece is missing, or the route does not leave our domain
+ * at once, or it comes back to where it has been. */
+struct route *route_along(const struct routing *, const struct sw *from,
+                          const uint32_t nodes[], size_t n);
+
 void route_add_last_stretch(struct route *, struct link_metrics);
 
 /* Replaces the load of the leg that was added last. */

@@ -180,11 +180,11 @@ explain_all_policies(struct net *net)
 
     for (int policy = 0; policy_names[policy]; policy++) {
         const struct choice_request request = {
-            model_find_switch(c->model, net_switch(net, "s1")->lab->dpid),
-            { "d3", 0 },
-            policy,
-            net->now,
-            NULL
+            .from =
+                model_find_switch(c->model, net_switch(net, "s1")->lab->dpid),
+            .to = { "d3", 0 },
+            .policy = policy,
+            .now = net->now,
         };
         struct json *json = json_object_create();
         struct choice choice;
