@@ -14,7 +14,7 @@ static const struct command commands[] = {
     { "stats", report_stats, false },
     { "switches", report_switches, true },
     { "links", report_links, true },
-    { "hosts", report_hosts, true },
+    { "hosts", report_hosts, false },
     { "domains", report_domains, true },
     { "peers", report_peers, true },
     { "preroutes", report_preroutes, true },

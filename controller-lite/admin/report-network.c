@@ -89,39 +89,6 @@ report_links(const struct admin *admin, struct json *rows)
     }
 }
 
-static int
-compare_hosts(const void *a_, const void *b_)
-{
-    const struct host *const *a = a_, *const *b = b_;
-
-    return memcmp(&(*a)->ip, &(*b)->ip, sizeof(*a)->ip);
-}
-
-void
-report_hosts(const struct admin *admin, struct json *rows)
-{
-    const struct hmap *hosts = &admin->controller->model->hosts;
-    const struct host **sorted = xmalloc(hmap_count(hosts) * sizeof *sorted);
-    const struct host *host;
-    size_t n = 0;
-
-    HMAP_FOR_EACH (host, node, hosts) {
-        sorted[n++] = host;
-    }
-    qsort(sorted, n, sizeof *sorted, compare_hosts);
-    for (size_t i = 0; i < n; i++) {
-        struct json *row = json_add_object(rows);
-
-        host = sorted[i];
-        json_object_put(row, "ip", json_from_address(host->ip));
-        json_object_put_format(row, "mac", ETH_ADDR_FMT,
-                               ETH_ADDR_ARGS(host->mac));
-        json_object_put_string(row, "switch", host->port->sw->name);
-        json_object_put_string(row, "port", host->port->name);
-    }
-    free(sorted);
-}
-
 void
 report_domains(const struct admin *admin, struct json *rows)
 {
@@ -240,6 +207,8 @@ report_stats(const struct admin *admin, struct json *reply)
     json_object_put(reply, "packet_in", packet_in);
     json_put_integer(reply, "flow_mod", sent->flow_mods);
     json_put_integer(reply, "group_mod", sent->group_mods);
+    json_put_integer(reply, "handovers", stats->handovers);
+    json_put_integer(reply, "broadcasts", stats->broadcasts);
     json_put_integer(reply, "repaired", sent->repaired);
     json_put_integer(reply, "refused", stats->refused);
     json_put_integer(reply, "held_dropped", stats->held_dropped);

@@ -38,7 +38,7 @@ locate(const struct controller *c, const struct live_flow *flow,
 {
     const struct host *host = model_find_host(c->model, d->src);
 
-    if (!flow && !config_find_subnet(c->config, d->src)) {
+    if (!flow && !host && !config_find_subnet(c->config, d->src)) {
         return xasprintf(IP_FMT " is not an address of %s; ask the controller "
                                 "of its own domain",
                          IP_ARGS(d->src), c->config->domain);

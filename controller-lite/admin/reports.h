@@ -10,7 +10,6 @@
 /* Each appends an object a row to 'rows'. */
 void report_switches(const struct admin *, struct json *rows);
 void report_links(const struct admin *, struct json *rows);
-void report_hosts(const struct admin *, struct json *rows);
 void report_domains(const struct admin *, struct json *rows);
 void report_peers(const struct admin *, struct json *rows);
 void report_preroutes(const struct admin *, struct json *rows);
@@ -19,6 +18,7 @@ void report_flows(const struct admin *, struct json *rows);
 
 /* Each fills in the object 'reply'. */
 void report_status(const struct admin *, struct json *reply);
+void report_hosts(const struct admin *, struct json *reply);
 void report_stats(const struct admin *, struct json *reply);
 
 struct route_request {

@@ -2,6 +2,7 @@
 #include "controller-lite/core/decide.h"
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/labels.h"
+#include "controller-lite/core/signal.h"
 #include "controller-lite/pipeline/recall.h"
 #include "controller-lite/routing/candidates.h"
 
@@ -52,16 +53,21 @@ find_route(struct controller *c, const struct choice_request *request,
 }
 
 static struct group *
-adopt_group(struct controller *c, const struct group_place *place,
-            const struct destination *to)
+adopt_group(struct controller *c, const struct sw *sw,
+            const struct orphan *orphan, const struct destination *to)
 {
-    const struct choice_request request = decision_request(c, place->sw, to);
+    struct group_kind kind = {
+        orphan->id.relay,
+        decision_is_handover(c, orphan->id.src, orphan->id.dst), false
+    };
+    const struct choice_request request =
+        decision_request(c, sw, to, kind.is_handover);
     struct found_rule rule;
     struct choice choice;
     struct label label;
 
-    if (!reconciler_find(c->reconciler, place->sw->dpid,
-                         pipeline_group_key(place->id), &rule)) {
+    if (!reconciler_find(c->reconciler, sw->dpid,
+                         pipeline_group_key(orphan->group_id), &rule)) {
         return NULL;
     }
 
@@ -78,15 +84,14 @@ adopt_group(struct controller *c, const struct group_place *place,
         choice_destroy(&choice);
         return NULL;
     }
-    return group_create(c, place, to, &choice);
+    kind.is_signalled = signal_is_needed(c, kind, &choice);
+    return group_create(c, sw, orphan->group_id, kind, to, &choice);
 }
 
 static void
 adopt_flow(struct controller *c, const struct sw *sw,
            const struct orphan *orphan)
 {
-    const struct group_place place = { sw, orphan->group_id,
-                                       orphan->id.relay };
     struct group *group = groups_find(c->groups, sw->dpid, orphan->group_id);
     const struct host *host = model_find_host(c->model, orphan->id.src);
     struct destination to;
@@ -95,7 +100,7 @@ adopt_flow(struct controller *c, const struct sw *sw,
         || !routing_find_destination(&c->routing, orphan->id.dst, &to)
         || (group
             && (!destination_equal(&group->to, &to)
-                || group->is_relay != place.is_relay))) {
+                || group->kind.is_relay != (orphan->id.relay != 0)))) {
         return;
     }
 
@@ -106,9 +111,9 @@ adopt_flow(struct controller *c, const struct sw *sw,
     if (!flow) {
         return;
     }
-    group = group ? group : adopt_group(c, &place, &to);
+    group = group ? group : adopt_group(c, sw, orphan, &to);
     if (group) {
-        flow_set_group(flow, group);
+        flow_set_group(c, flow, group);
         flow_install(c, flow);
     } else {
         flow_remove(c, flow);

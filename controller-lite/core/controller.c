@@ -1,5 +1,7 @@
 #include "controller-lite/core/core.h"
 #include "controller-lite/core/answers.h"
+#include "controller-lite/core/broadcast.h"
+#include "controller-lite/core/courier.h"
 #include "controller-lite/core/discovery.h"
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/gateway.h"
@@ -13,7 +15,9 @@
 #include "controller-lite/core/refresh.h"
 #include "controller-lite/core/search.h"
 #include "controller-lite/core/setup.h"
+#include "controller-lite/core/signal.h"
 #include "controller-lite/core/switches.h"
+#include "controller-lite/mobility/mobility.h"
 #include "controller-lite/peering/flood.h"
 #include "openvswitch/ofp-monitor.h"
 #include "openvswitch/ofp-msgs.h"
@@ -48,6 +52,9 @@ controller_create(const struct config *config, uint64_t first_seq,
     c->preroutes = preroutes_create();
     c->questions = questions_create();
     c->answers = answers_create();
+    c->broadcasts = broadcasts_create();
+    c->courier = courier_create();
+    c->mobility = mobility_create(first_seq);
     sset_init(&c->problems);
     sset_init(&c->losers);
     c->recovery = recovery_create(c);
@@ -58,6 +65,9 @@ controller_create(const struct config *config, uint64_t first_seq,
 void
 controller_destroy(struct controller *c)
 {
+    mobility_destroy(c);
+    courier_destroy(c->courier);
+    broadcasts_destroy(c->broadcasts);
     answers_destroy(c->answers);
     questions_destroy(c->questions);
     preroutes_destroy(c->preroutes);
@@ -86,7 +96,6 @@ controller_reconfigure(struct controller *c, const struct config *config)
     c->config = c->model->config = config;
     model_configure_ports(c->model);
     discovery_reconfigure(c);
-    hosts_reconfigure(c);
     c->model->changes |= CHANGED_TOPOLOGY;
     refresh_all(c);
     flows_prune_all(c);
@@ -185,6 +194,16 @@ controller_receive(struct controller *c, uint64_t dpid,
     }
 }
 
+/* Until we know what the switches hold, we could only answer wrongly. */
+static char *
+receive_relayed(struct controller *c, const struct letter *letter)
+{
+    return recovery_is_holding(c) ? NULL
+           : !strcmp(letter->method, METHOD_PATH)
+               ? signal_receive(c, letter)
+               : mobility_receive(c, letter);
+}
+
 static void
 read_mail(struct controller *c)
 {
@@ -197,10 +216,12 @@ read_mail(struct controller *c)
             error = answers_receive_inquiry(c, letter);
         } else if (!strcmp(letter->method, METHOD_ANSWER)) {
             error = questions_receive_answer(c, letter);
+        } else if (!strcmp(letter->method, METHOD_RELAY)) {
+            error = courier_receive(c, letter, receive_relayed);
         }
         if (error) {
-            VLOG_WARN_RL(&rl, "ignoring an %s from %s: %s", letter->method,
-                         letter->peer, error);
+            VLOG_WARN_RL(&rl, "ignoring a message \"%s\" from %s: %s",
+                         letter->method, letter->peer, error);
             free(error);
         }
         letter_destroy(letter);
@@ -231,6 +252,10 @@ controller_run(struct controller *c)
 
     /* Whatever has been waiting, from downstream up. */
     read_mail(c);
+    if (!recovery_is_holding(c)) {
+        wake_by(&next, mobility_run(c, packet_in_release));
+        refresh(c);
+    }
     questions_run(c);
     reconciler_run(c->reconciler);
     preroutes_run(c);
@@ -246,5 +271,8 @@ controller_run(struct controller *c)
     /* Those may have asked more questions. */
     wake_by(&next, questions_run(c));
     reconciler_flush(c->reconciler);
+    if (!ovs_list_is_empty(&c->mailbox.in)) {
+        return c->now;
+    }
     return MIN(next, discovery_due(c->discovery));
 }

@@ -14,7 +14,9 @@ struct controller_stats {
     /* Each packet-in counts in one of these four. */
     uint64_t flow_setup, arp, discovery, other;
 
-    uint64_t held_dropped;  /* For want of room to hold them. */
+    uint64_t held_dropped; /* For want of room to hold them. */
+    uint64_t handovers;    /* Moves of our hosts, and to our domain. */
+    uint64_t broadcasts;
     uint64_t refused;       /* Flows, hosts and searches past a limit. */
     uint64_t icmp_limited;  /* Errors not sent. */
     uint64_t switch_errors; /* Our messages that a switch refused. */
@@ -42,6 +44,9 @@ struct controller {
     struct preroutes *preroutes;
     struct questions *questions;
     struct answers *answers;
+    struct broadcasts *broadcasts;
+    struct courier *courier;
+    struct mobility *mobility;
 
     /* Since the last run, something has happened that those who wait for
      * answers to inquiries should look at. */
@@ -61,7 +66,7 @@ struct controller {
     struct controller_stats stats;
 };
 
-/* An IPv4 packet that a switch has sent us. */
+/* A packet that a switch has sent us. */
 struct packet_in {
     uint64_t dpid;
     ofp_port_t in_port;

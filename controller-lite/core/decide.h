@@ -10,7 +10,8 @@ struct decision {
     const struct sw *from;
     ovs_be32 src, dst;
     struct destination to;
-    long long int deadline; /* For answers. */
+    long long int deadline;     /* For answers. */
+    const struct route *former; /* Before a handover, or NULL. */
 
     /* Results, which the caller destroys. */
     struct choice choice;
@@ -26,6 +27,11 @@ bool decide(struct controller *, struct decision *);
 /* The same as a flow would get, without waiting for anyone. */
 struct choice_request decision_request(const struct controller *,
                                        const struct sw *from,
-                                       const struct destination *);
+                                       const struct destination *,
+                                       bool is_handover);
+
+/* Whether either end of the flow has moved. */
+bool decision_is_handover(const struct controller *, ovs_be32 src,
+                          ovs_be32 dst);
 
 #endif /* controller-lite/core/decide.h */

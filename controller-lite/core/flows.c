@@ -1,4 +1,6 @@
 #include "controller-lite/core/flows.h"
+#include "controller-lite/core/decide.h"
+#include "openvswitch/json.h"
 #include "openvswitch/vlog.h"
 
 VLOG_DEFINE_THIS_MODULE(flows);
@@ -14,11 +16,34 @@ flows_create(void)
 }
 
 static void
+begin_setup(struct controller *c, struct live_flow *flow)
+{
+    flow->setup = xzalloc(sizeof *flow->setup);
+    flow->setup->flow = flow;
+    flow->setup->deadline = decision_deadline(c);
+    hold_init(&flow->setup->hold);
+    ovs_list_push_back(&c->flows->setups, &flow->setup->node);
+}
+
+static void
+count_in_binding(struct controller *c, const struct live_flow *flow,
+                 int change)
+{
+    struct binding *binding = model_find_binding(c->model, flow->id.dst);
+
+    if (binding) {
+        binding->n_flows += change > 0 || binding->n_flows ? change : 0;
+    }
+}
+
+static void
 end_setup(struct controller *c, struct live_flow *flow)
 {
     if (flow->setup) {
         ovs_list_remove(&flow->setup->node);
         hold_clear(c, &flow->setup->hold);
+        route_unref(flow->setup->former);
+        json_destroy(flow->setup->signal);
         free(flow->setup);
         flow->setup = NULL;
     }
@@ -74,17 +99,16 @@ flows_add(struct controller *c, uint64_t from, struct flow_id id,
     flow->from = from;
     ovs_list_init(&flow->group_node);
     hmap_insert(&c->flows->all, &flow->node, hash_2words(id.src, id.dst));
-
-    flow->setup = xzalloc(sizeof *flow->setup);
-    flow->setup->flow = flow;
-    hold_init(&flow->setup->hold);
-    ovs_list_push_back(&c->flows->setups, &flow->setup->node);
+    count_in_binding(c, flow, 1);
+    begin_setup(c, flow);
     return flow;
 }
 
 void
-flow_set_group(struct live_flow *flow, struct group *group)
+flow_set_group(struct controller *c, struct live_flow *flow,
+               struct group *group)
 {
+    flow->current_ip = model_locate(c->model, flow->id.dst).ip;
     flow->group = group;
     ovs_list_push_back(&group->flows, &flow->group_node);
 }
@@ -93,8 +117,8 @@ void
 flow_install(struct controller *c, struct live_flow *flow)
 {
     end_setup(c, flow);
-    pipeline_flow_rules(&c->rules, flow->from, flow->id, flow->group->id,
-                        c->config->idle_timeout_s);
+    pipeline_flow_rules(&c->rules, flow->from, flow->id, flow->current_ip,
+                        flow->group->id, c->config->idle_timeout_s);
     apply_rules(c);
 }
 
@@ -104,7 +128,9 @@ flows_apply_all(struct controller *c)
     struct live_flow *flow;
 
     HMAP_FOR_EACH (flow, node, &c->flows->all) {
-        if (!flow->setup) {
+        if (flow->setup) {
+            reconciler_keep(c->reconciler, pipeline_flow_owner(flow->id));
+        } else {
             flow_install(c, flow);
         }
     }
@@ -115,6 +141,7 @@ static void
 remove_flow_only(struct controller *c, struct live_flow *flow)
 {
     reconciler_withdraw(c->reconciler, pipeline_flow_owner(flow->id));
+    count_in_binding(c, flow, -1);
     quota_return(&c->flows->quota, flow->sender, 1);
     hmap_remove(&c->flows->all, &flow->node);
     ovs_list_remove(&flow->group_node);
@@ -151,7 +178,8 @@ flow_leads_astray(const struct controller *c, const struct live_flow *flow)
 
     return flow->group
            && (!routing_find_destination(&c->routing, flow->id.dst, &to)
-               || !destination_equal(&to, &flow->group->to));
+               || !destination_equal(&to, &flow->group->to)
+               || flow->current_ip != model_locate(c->model, flow->id.dst).ip);
 }
 
 /* If this word is of an entry that we have since sent again, the next audit
@@ -162,7 +190,10 @@ flows_expired(struct controller *c, uint64_t dpid, struct flow_id id)
     struct live_flow *flow = flows_find(c->flows, id);
 
     if (flow && flow->from == dpid && !flow->setup) {
-        reconciler_forget(c->reconciler, pipeline_flow_owner(id));
+        /* A flow that is readdressed has a second entry. */
+        if (flow->current_ip == id.dst) {
+            reconciler_forget(c->reconciler, pipeline_flow_owner(id));
+        }
         flow_remove(c, flow);
     }
 }
@@ -216,9 +247,55 @@ flows_reroute(struct controller *c, const struct sset *losers)
     struct group *group;
 
     HMAP_FOR_EACH_SAFE (group, id_node, &c->groups->by_id) {
-        if (!group->to.domain || !sset_contains(losers, group->to.domain)
-            || !prune(c, group, false)) {
-            group_reroute(c, group);
+        if (group->to.domain && sset_contains(losers, group->to.domain)
+            && prune(c, group, false)) {
+            continue;
+        }
+        if (!group_reroute(c, group)) {
+            prune(c, group, true);
+        }
+    }
+}
+
+static void
+restart(struct controller *c, struct live_flow *flow)
+{
+    struct group *group = flow->group;
+
+    if (!flow->setup) {
+        begin_setup(c, flow);
+    }
+    if (!flow->setup->former && group->choice.routes.n) {
+        flow->setup->former = route_ref(group->choice.routes.all[0]);
+    }
+    flow->group = NULL;
+    ovs_list_remove(&flow->group_node);
+    ovs_list_init(&flow->group_node);
+    remove_group_if_unused(c, group);
+    c->has_news = true;
+}
+
+void
+flows_redirect(struct controller *c, ovs_be32 dst)
+{
+    struct binding *binding = model_find_binding(c->model, dst);
+    struct live_flow *flow;
+
+    if (binding) {
+        binding->n_flows = 0;
+    }
+    HMAP_FOR_EACH_SAFE (flow, node, &c->flows->all) {
+        if (flow->id.dst != dst) {
+            continue;
+        }
+        count_in_binding(c, flow, 1);
+        if (!flow_leads_astray(c, flow)) {
+            continue;
+        }
+        if (!flow->id.relay && model_find_host(c->model, flow->id.src)) {
+            restart(c, flow);
+        } else {
+            flow_remove(c, flow);
         }
     }
 }

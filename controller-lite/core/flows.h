@@ -14,7 +14,8 @@ struct live_flow {
     struct hmap_node node;
     struct flow_id id;
     uint16_t sender;
-    uint64_t from; /* The switch that has its entry. */
+    ovs_be32 current_ip; /* Of its destination, as of its group. */
+    uint64_t from;       /* The switch that has its entry. */
 
     struct group *group; /* NULL while it waits for answers to inquiries. */
     struct ovs_list group_node;
@@ -26,7 +27,11 @@ struct setup {
     struct ovs_list node;
     struct live_flow *flow;
     ofp_port_t in_port;
-    long long int deadline; /* For answers. */
+    long long int deadline; /* For answers, and then for its signal. */
+    long long int not_before;
+    struct route *former; /* Before a handover. */
+    bool awaits_signal;
+    struct json *signal; /* To pass upstream when it is done. */
     struct hold hold;
 };
 
@@ -45,7 +50,7 @@ struct live_flow *flows_find(const struct flows *, struct flow_id);
  * many. */
 struct live_flow *flows_add(struct controller *, uint64_t from, struct flow_id,
                             uint16_t sender);
-void flow_set_group(struct live_flow *, struct group *);
+void flow_set_group(struct controller *, struct live_flow *, struct group *);
 
 /* Ends the set-up, if any, and sends the entry. */
 void flow_install(struct controller *, struct live_flow *);
@@ -60,6 +65,10 @@ bool flow_leads_astray(const struct controller *, const struct live_flow *);
 
 void flows_expired(struct controller *, uint64_t dpid, struct flow_id);
 void flows_remove_from_switch(struct controller *, uint64_t dpid);
+
+/* After a change to the binding of 'dst', sets up again the flows to it that
+ * start here.  Their entries stay meanwhile.  Others are removed. */
+void flows_redirect(struct controller *, ovs_be32 dst);
 
 /* Removes those that lead astray. */
 void flows_prune_all(struct controller *);

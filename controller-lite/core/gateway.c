@@ -1,18 +1,16 @@
 #include "controller-lite/core/gateway.h"
 #include "controller-lite/core/output.h"
+#include "controller-lite/core/pace.h"
 #include "hash.h"
 
 /* Errors are limited in all, and for each sender, so that one sender cannot
  * use up the others' share.  Senders whose addresses hash alike share a
  * limit, which keeps the memory fixed however many addresses turn up. */
-#define ALL_INTERVAL_MS 1
-#define ALL_BURST 200
-#define SENDER_INTERVAL_MS 10
-#define SENDER_BURST 50
+static const struct pace all_pace = { 1000, 200 };
+static const struct pace sender_pace = { 100, 50 };
 #define N_SENDER_LIMITS 1024
 
 struct gateway {
-    /* For each limit, when it will have made up for all that was sent. */
     long long int all;
     long long int senders[N_SENDER_LIMITS];
 };
@@ -44,14 +42,12 @@ may_send_error(struct controller *c, ovs_be32 to)
     long long int *sender =
         &c->gateway->senders[hash_int(to, 0) % N_SENDER_LIMITS];
 
-    if (*all - c->now >= ALL_BURST * ALL_INTERVAL_MS
-        || *sender - c->now >= SENDER_BURST * SENDER_INTERVAL_MS) {
+    if (!pace_allows(sender_pace, *sender, c->now)
+        || !pace_take(all_pace, all, c->now)) {
         c->stats.icmp_limited++;
         return false;
     }
-    *all = MAX(*all, c->now) + ALL_INTERVAL_MS;
-    *sender = MAX(*sender, c->now) + SENDER_INTERVAL_MS;
-    return true;
+    return pace_take(sender_pace, sender, c->now);
 }
 
 /* Sends a packet of the gateway's own, as if from the switch 'dpid'. */
@@ -70,8 +66,8 @@ send_from(struct controller *c, uint64_t dpid, struct ofpbuf *frame)
         pipeline_send_to_port(&actions, host->port->port_no);
         output_in_fragments(host->port->sw, &actions, frame, host->port->mtu);
     } else if (from
-               && routing_find_destination(&c->routing, ipv4_dst(frame),
-                                           &to)) {
+               && routing_find_destination(&c->routing, ipv4_dst(frame), &to)
+               && to.domain) {
         const struct choice_request request = {
             .from = from, .to = to, .policy = POLICY_SHORTEST, .now = c->now
         };

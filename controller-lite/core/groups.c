@@ -105,9 +105,9 @@ try_install(struct controller *c, struct group *group)
         }
     }
 
-    const struct group_place place = {
-        model_find_switch(c->model, group->from), group->id, group->is_relay
-    };
+    const struct group_place place = { model_find_switch(c->model,
+                                                         group->from),
+                                       group->id, group->kind.is_relay };
     pipeline_group_rules(&c->rules, &c->routing, &place, &group->choice,
                          group->next.all);
     apply_rules(c);
@@ -145,14 +145,15 @@ start_installing(struct controller *c, struct group *group)
 }
 
 struct group *
-group_create(struct controller *c, const struct group_place *place,
-             const struct destination *to, struct choice *choice)
+group_create(struct controller *c, const struct sw *from, uint32_t id,
+             struct group_kind kind, const struct destination *to,
+             struct choice *choice)
 {
     struct group *group = xzalloc(sizeof *group);
 
-    group->id = place->id;
-    group->from = place->sw->dpid;
-    group->is_relay = place->is_relay;
+    group->id = id;
+    group->from = from->dpid;
+    group->kind = kind;
     group->to = (struct destination){ nullable_xstrdup(to->domain), to->dpid };
     group->choice = *choice;
     ovs_list_init(&group->waiting_node);
@@ -164,24 +165,22 @@ group_create(struct controller *c, const struct group_place *place,
 }
 
 struct group *
-group_get(struct controller *c, const struct sw *from, bool is_relay,
+group_get(struct controller *c, const struct sw *from, struct group_kind kind,
           const struct destination *to, struct choice *choice)
 {
     struct group *group;
 
     HMAP_FOR_EACH_WITH_HASH (group, node, hash_group(from->dpid, to, choice),
                              &c->groups->all) {
-        if (group->from == from->dpid && group->is_relay == is_relay
+        if (group->from == from->dpid
+            && !memcmp(&group->kind, &kind, sizeof kind)
             && destination_equal(&group->to, to)
             && choice_equal(&group->choice, choice)) {
             choice_destroy(choice);
             return group;
         }
     }
-
-    const struct group_place place = { from, allocate_id(c, from->dpid),
-                                       is_relay };
-    return group_create(c, &place, to, choice);
+    return group_create(c, from, allocate_id(c, from->dpid), kind, to, choice);
 }
 
 void
@@ -196,18 +195,32 @@ group_remove(struct controller *c, struct group *group)
     free_group(group);
 }
 
-void
+bool
 group_reroute(struct controller *c, struct group *group)
 {
-    const struct choice_request request = decision_request(
-        c, model_find_switch(c->model, group->from), &group->to);
+    struct choice_request request =
+        decision_request(c, model_find_switch(c->model, group->from),
+                         &group->to, group->kind.is_handover);
     struct choice old = group->choice;
 
+    /* That policy keeps any route that is whole. */
+    if (group->kind.is_signalled) {
+        request.policy = POLICY_COMPOSITE;
+    }
     choice_renew(&c->routing, &request, &old, &group->choice);
+
+    bool is_lost = group->kind.is_signalled
+                   && !(old.routes.n && group->choice.routes.n
+                        && route_same_way(old.routes.all[0],
+                                          group->choice.routes.all[0]));
     choice_destroy(&old);
+    if (is_lost) {
+        return false;
+    }
     hmap_remove(&c->groups->all, &group->node);
     reconciler_keep(c->reconciler, group_owner(c, group));
     start_installing(c, group);
+    return true;
 }
 
 void

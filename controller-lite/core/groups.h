@@ -13,11 +13,17 @@ struct group_labels {
     size_t n;
 };
 
+struct group_kind {
+    bool is_relay;
+    bool is_handover;  /* It goes by that policy. */
+    bool is_signalled; /* Other domains have entries for its very route. */
+};
+
 struct group {
     struct hmap_node node, id_node;
     uint32_t id;
     uint64_t from; /* The switch that holds it. */
-    bool is_relay;
+    struct group_kind kind;
     struct destination to; /* The group owns the string. */
     struct choice choice;  /* Of no routes, while there is none. */
 
@@ -43,15 +49,17 @@ struct group *groups_find(const struct groups *, uint64_t from, uint32_t id);
 
 /* Both take the choice.  The first finds the group, if there is one. */
 struct group *group_get(struct controller *, const struct sw *from,
-                        bool is_relay, const struct destination *,
+                        struct group_kind, const struct destination *,
                         struct choice *);
-struct group *group_create(struct controller *, const struct group_place *,
+struct group *group_create(struct controller *, const struct sw *from,
+                           uint32_t id, struct group_kind,
                            const struct destination *, struct choice *);
 void group_remove(struct controller *, struct group *);
 
 /* Renews the choice, after a change in the network.  The group's place in
- * 'by_id' stays as it is. */
-void group_reroute(struct controller *, struct group *);
+ * 'by_id' stays as it is.  Returns false if its flows have to be set up again:
+ * it is signalled, and its route is no more. */
+bool group_reroute(struct controller *, struct group *);
 
 static inline bool
 group_is_waiting(const struct group *group)

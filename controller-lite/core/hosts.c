@@ -1,6 +1,7 @@
 #include "controller-lite/core/hosts.h"
 #include "controller-lite/core/output.h"
 #include "controller-lite/core/search.h"
+#include "controller-lite/mobility/mobility.h"
 #include "controller-lite/packets/arp.h"
 #include "openvswitch/vlog.h"
 
@@ -21,14 +22,30 @@ hosts_apply(struct controller *c, const struct host *host)
     apply_rules(c);
 }
 
+/* Whether a host with the address belongs here without asking anybody. */
+static bool
+is_settled(const struct controller *c, ovs_be32 ip, struct eth_addr mac)
+{
+    const struct binding *binding = model_find_binding(c->model, ip);
+
+    return binding ? !binding->domain && binding->current_ip == ip
+                         && eth_addr_equals(binding->mac, mac)
+                   : search_may_be_host(c->config, ip);
+}
+
 void
 hosts_apply_all(struct controller *c)
 {
-    const struct host *host;
+    struct host *host;
 
-    HMAP_FOR_EACH (host, node, &c->model->hosts) {
-        hosts_apply(c, host);
+    HMAP_FOR_EACH_SAFE (host, node, &c->model->hosts) {
+        if (is_settled(c, host->ip, host->mac)) {
+            hosts_apply(c, host);
+        } else {
+            model_remove_host(c->model, host);
+        }
     }
+    hosts_withdraw_lost(c);
 }
 
 void
@@ -37,10 +54,11 @@ hosts_withdraw_lost(struct controller *c)
     struct model *model = c->model;
 
     while (model->n_lost_hosts) {
-        ovs_be32 ip = model->lost_hosts[--model->n_lost_hosts];
+        struct lost_host lost = model->lost_hosts[--model->n_lost_hosts];
 
-        if (!model_find_host(model, ip)) {
-            reconciler_withdraw(c->reconciler, pipeline_host_owner(ip));
+        if (!model_find_host(model, lost.ip)) {
+            reconciler_withdraw(c->reconciler, pipeline_host_owner(lost.ip));
+            mobility_host_lost(c, lost);
         }
     }
 }
@@ -54,54 +72,46 @@ has_left(struct controller *c, struct host *host)
         return c->now - host->challenged >= CHALLENGE_MS;
     }
 
-    struct ofpbuf *probe = search_make_probe(c->config, host->ip);
-    output_to_port(host->port, probe);
-    ofpbuf_delete(probe);
+    search_probe_port(c->config, host->port, host->ip);
     host->challenged = c->now;
     return false;
 }
 
 static bool
-may_be_host(const struct controller *c, const struct port *port, ovs_be32 ip,
-            struct eth_addr mac)
+may_be_host(const struct port *port, struct eth_addr mac)
 {
-    return port->up && !port->heard && search_may_be_host(c->config, ip)
-           && pipeline_is_host_mac(mac);
+    return port->up && !port->heard && pipeline_is_host_mac(mac);
 }
 
 void
 hosts_recall(struct controller *c, struct port *port, ovs_be32 ip,
              struct eth_addr mac)
 {
-    if (may_be_host(c, port, ip, mac) && !model_find_host(c->model, ip)
+    if (may_be_host(port, mac) && !model_find_host(c->model, ip)
         && model_add_host(c->model, port, ip, mac)) {
         search_found(c, ip);
     }
 }
 
-void
-hosts_reconfigure(struct controller *c)
-{
-    struct host *host;
-
-    HMAP_FOR_EACH_SAFE (host, node, &c->model->hosts) {
-        if (!search_may_be_host(c->config, host->ip)) {
-            model_remove_host(c->model, host);
-        }
-    }
-}
-
 bool
 hosts_learn(struct controller *c, struct port *port, ovs_be32 ip,
-            struct eth_addr mac)
+            const struct packet_in *pin)
 {
-    if (!may_be_host(c, port, ip, mac)) {
+    struct eth_addr mac =
+        ((const struct eth_header *) pin->frame.data)->eth_src;
+
+    if (!may_be_host(port, mac)) {
+        return false;
+    }
+    if (!is_settled(c, ip, mac)) {
+        mobility_claim(c, port, ip, mac, pin);
         return false;
     }
 
     struct host *host = model_find_host(c->model, ip);
     if (host && host->port == port && eth_addr_equals(host->mac, mac)) {
         host->challenged = LLONG_MAX;
+        host->last_heard = c->now;
         return true;
     }
     if (host && !has_left(c, host)) {
@@ -127,20 +137,23 @@ hosts_learn(struct controller *c, struct port *port, ovs_be32 ip,
              port->name);
     hosts_apply(c, host);
     search_found(c, ip);
+    mobility_host_found(c, host);
     return true;
 }
 
 void
 hosts_receive_arp(struct controller *c, struct port *port,
-                  const struct ofpbuf *frame)
+                  const struct packet_in *pin)
 {
+    const struct ofpbuf *frame = &pin->frame;
     const struct eth_header *eth = frame->data;
     struct arp arp;
 
     if (arp_parse(frame, &arp) && eth_addr_equals(arp.sender_mac, eth->eth_src)
-        && hosts_learn(c, port, arp.sender_ip, arp.sender_mac)
-        && arp.is_request && arp.target_ip != arp.sender_ip
-        && config_find_subnet(c->config, arp.target_ip)) {
+        && hosts_learn(c, port, arp.sender_ip, pin) && arp.is_request
+        && arp.target_ip != arp.sender_ip
+        && (config_find_subnet(c->config, arp.target_ip)
+            || !config_find_subnet(c->config, arp.sender_ip))) {
         /* From now on its switch answers like this. */
         struct ofpbuf *reply = arp_make(&(struct arp){
             .sender_mac = GATEWAY_MAC,

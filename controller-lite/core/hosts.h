@@ -5,22 +5,20 @@
 
 #include "controller-lite/core/core.h"
 
-/* Takes note of a packet from 'ip' and 'mac' at 'port'.  Returns whether to
- * believe it. */
+/* Takes note of a packet from 'ip' at 'port'.  Returns whether to believe it.
+ * If another domain has to agree first, the packet is held and comes again. */
 bool hosts_learn(struct controller *, struct port *, ovs_be32 ip,
-                 struct eth_addr mac);
+                 const struct packet_in *);
 
 void hosts_receive_arp(struct controller *, struct port *,
-                       const struct ofpbuf *frame);
+                       const struct packet_in *);
 
-/* For a host that its switch remembers.  Leaves its entries to the next
- * hosts_apply_all(). */
+/* For a host that its switch remembers.  Leaves judging it, and its entries,
+ * to the next hosts_apply_all(). */
 void hosts_recall(struct controller *, struct port *, ovs_be32 ip,
                   struct eth_addr mac);
 
-/* Forgets those whose addresses are no longer ours. */
-void hosts_reconfigure(struct controller *);
-
+/* Also forgets those whose addresses do not belong here. */
 void hosts_apply_all(struct controller *);
 
 /* Deletes the entries of hosts that the model has lost. */

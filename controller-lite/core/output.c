@@ -31,13 +31,17 @@ output_to_port(const struct port *port, const struct ofpbuf *frame)
 }
 
 void
-output_to_group(const struct sw *sw, uint32_t group_id,
+output_to_group(const struct sw *sw, uint32_t group_id, ovs_be32 dst,
                 const struct ofpbuf *frame)
 {
     ACTIONS_ON_STACK(actions);
 
+    if (dst != ipv4_dst(frame)) {
+        pipeline_readdress(&actions, dst);
+    }
     pipeline_send_to_group(&actions, group_id);
     send_and_clear(sw, &actions, frame);
+    ofpbuf_uninit(&actions);
 }
 
 void
@@ -50,13 +54,14 @@ output_to_host(const struct host *host, const struct ofpbuf *frame)
 }
 
 void
-output_to_host_ports(const struct sw *sw, const struct ofpbuf *frame)
+output_to_host_ports(const struct sw *sw, const struct port *except,
+                     const struct ofpbuf *frame)
 {
     ACTIONS_ON_STACK(actions);
     const struct port *port;
 
     HMAP_FOR_EACH (port, node, &sw->ports) {
-        if (port->up && !port->heard) {
+        if (port->up && !port->heard && port != except) {
             pipeline_send_to_port(&actions, port->port_no);
         }
         if (actions.size >= MAX_ACTIONS_BYTES) {

@@ -1,4 +1,6 @@
 #include "controller-lite/core/packet-in.h"
+#include "controller-lite/core/broadcast.h"
+#include "controller-lite/core/decide.h"
 #include "controller-lite/core/discovery.h"
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/gateway.h"
@@ -58,8 +60,9 @@ packet_in_handle(struct controller *c, struct packet_in *pin)
 {
     const struct sw *sw = model_find_switch(c->model, pin->dpid);
     ovs_be32 dst = ipv4_dst(&pin->frame);
-    bool is_ours = config_find_subnet(c->config, dst);
-    const struct host *host = is_ours ? model_find_host(c->model, dst) : NULL;
+    struct whereabouts at = model_locate(c->model, dst);
+    const struct host *host =
+        at.is_here ? model_find_host(c->model, at.ip) : NULL;
 
     /* A switch may leave while its packet is held. */
     if (!sw) {
@@ -74,11 +77,12 @@ packet_in_handle(struct controller *c, struct packet_in *pin)
                || (pin->cause == CAUSE_NEW_FLOW
                    && ipv4_header(&pin->frame)->ip_ttl <= 1)) {
         gateway_refuse(c, pin, ICMP_ERROR_TTL);
-    } else if (is_ours && !search_may_be_host(c->config, dst)) {
-        /* A broadcast to a prefix is neither forwarded nor answered. */
-    } else if (is_ours && (!host || search_is_running(c, dst))) {
-        return search_hold(c, pin);
-    } else if (pin->cause == CAUSE_NEW_FLOW) {
+    } else if (config_find_subnet(c->config, dst)
+               && !search_may_be_host(c->config, dst)) {
+        /* A prefix's broadcast address is for its own hosts to use. */
+    } else if (at.is_here && (!host || search_is_running(c, at.ip))) {
+        return !broadcast_deliver_offer(c, pin) && search_hold(c, at.ip, pin);
+    } else if (pin->cause == CAUSE_NEW_FLOW || at.domain || at.ip != dst) {
         return setup_forward(c, sw, pin);
     } else if (host) {
         return handle_no_entry(c, sw, host, pin);
@@ -86,12 +90,13 @@ packet_in_handle(struct controller *c, struct packet_in *pin)
     return false;
 }
 
-/* Whether a flow may start with this packet. */
+/* Whether a flow, or a broadcast, may start with this packet. */
 static bool
 accept_sender(struct controller *c, struct port *port,
-              const struct ofpbuf *frame)
+              const struct packet_in *pin)
 {
-    const struct eth_header *eth = frame->data;
+    const struct ofpbuf *frame = &pin->frame;
+    ovs_be32 src = ipv4_src(frame);
 
     if (ipv4_has_source_route(frame)) {
         return false;
@@ -99,28 +104,94 @@ accept_sender(struct controller *c, struct port *port,
     if (port->heard) {
         return c->config->forwarding == FORWARDING_HOP_BY_HOP
                && overlay_confirms(c->routing.overlay, port)
-               && !config_find_subnet(c->config, ipv4_src(frame));
+               && (!config_find_subnet(c->config, src)
+                   || decision_is_handover(c, src, ipv4_dst(frame)));
     }
-    return !eth_addr_is_multicast(eth->eth_dst)
-           && hosts_learn(c, port, ipv4_src(frame), eth->eth_src);
+    return hosts_learn(c, port, src, pin);
 }
 
 /* 'port' is NULL for a packet that came from ourselves. */
 static bool
 receive_ip(struct controller *c, struct port *port, struct packet_in *pin)
 {
-    if (!ipv4_check(&pin->frame)) {
-        return false;
-    }
-    pin->sender = sender_of(port, ipv4_src(&pin->frame));
+    const struct eth_header *eth = pin->frame.data;
+
     if (pin->cause == CAUSE_NEW_FLOW) {
-        if (!port || !accept_sender(c, port, &pin->frame)) {
+        if (!port || eth_addr_is_multicast(eth->eth_dst)
+            || !accept_sender(c, port, pin)) {
             return false;
         }
     } else if (pin->cause == CAUSE_TTL) {
         ipv4_undo_source_route(&pin->frame);
     }
     return packet_in_handle(c, pin);
+}
+
+/* A host that has no address yet sends from none. */
+static void
+receive_broadcast(struct controller *c, struct port *port,
+                  struct packet_in *pin, bool is_ip)
+{
+    const struct eth_header *eth = pin->frame.data;
+
+    if (port->heard || !pipeline_is_host_mac(eth->eth_src)) {
+        return;
+    }
+    if (!is_ip
+        || (ipv4_src(&pin->frame) ? accept_sender(c, port, pin)
+                                  : !ipv4_has_source_route(&pin->frame))) {
+        broadcast_send(c, port, pin);
+    }
+}
+
+/* Returns the counter that the packet belongs in. */
+static uint64_t *
+dispatch(struct controller *c, struct packet_in *pin)
+{
+    const struct sw *sw = model_find_switch(c->model, pin->dpid);
+    struct port *port = sw ? sw_find_port(sw, pin->in_port) : NULL;
+    const struct eth_header *eth = ofpbuf_at(&pin->frame, 0, sizeof *eth);
+    uint16_t type = eth ? ntohs(eth->eth_type) : 0;
+
+    if (port && !port->up) {
+        port = NULL;
+    }
+    if (type == ETH_TYPE_LLDP) {
+        if (port) {
+            discovery_receive(c, port, &pin->frame);
+        }
+        return &c->stats.discovery;
+    }
+
+    refresh(c);
+    sw = model_find_switch(c->model, pin->dpid);
+    if (!sw || !eth || recovery_is_holding(c)
+        || (type == ETH_TYPE_IP && !ipv4_check(&pin->frame))) {
+        return &c->stats.other;
+    }
+    pin->sender =
+        sender_of(port, type == ETH_TYPE_IP ? ipv4_src(&pin->frame) : 0);
+    if (type == ETH_TYPE_ARP && port) {
+        hosts_receive_arp(c, port, pin);
+        return &c->stats.arp;
+    }
+    if (port && eth_addr_is_broadcast(eth->eth_dst)
+        && !eth_type_vlan(eth->eth_type)) {
+        receive_broadcast(c, port, pin, type == ETH_TYPE_IP);
+    } else if (type == ETH_TYPE_IP && receive_ip(c, port, pin)) {
+        return &c->stats.flow_setup;
+    }
+    return &c->stats.other;
+}
+
+void
+packet_in_release(struct controller *c, struct packet_in *pin)
+{
+    /* It has been counted as "other". */
+    if (dispatch(c, pin) == &c->stats.flow_setup) {
+        c->stats.flow_setup++;
+        c->stats.other--;
+    }
 }
 
 enum ofperr
@@ -143,30 +214,6 @@ packet_in_receive(struct controller *c, struct sw *sw,
         .mtu = pipeline_cause_mtu(metadata),
     };
     ofpbuf_use_const(&pin.frame, message.packet, message.packet_len);
-
-    struct port *port = sw_find_port(sw, pin.in_port);
-    if (port && !port->up) {
-        port = NULL;
-    }
-
-    const struct eth_header *eth = ofpbuf_at(&pin.frame, 0, sizeof *eth);
-    uint16_t type = eth ? ntohs(eth->eth_type) : 0;
-    if (type == ETH_TYPE_LLDP && port) {
-        c->stats.discovery++;
-        discovery_receive(c, port, &pin.frame);
-        return 0;
-    }
-
-    refresh(c);
-    if (recovery_is_holding(c)) {
-        c->stats.other++;
-    } else if (type == ETH_TYPE_ARP && port) {
-        c->stats.arp++;
-        hosts_receive_arp(c, port, &pin.frame);
-    } else if (type == ETH_TYPE_IP && receive_ip(c, port, &pin)) {
-        c->stats.flow_setup++;
-    } else {
-        c->stats.other++;
-    }
+    ++*dispatch(c, &pin);
     return 0;
 }

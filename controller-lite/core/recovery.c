@@ -2,6 +2,7 @@
 #include "controller-lite/core/adopt.h"
 #include "controller-lite/core/discovery.h"
 #include "controller-lite/core/hosts.h"
+#include "controller-lite/mobility/mobility.h"
 #include "controller-lite/peering/flood.h"
 #include "controller-lite/pipeline/recall.h"
 #include "openvswitch/vlog.h"
@@ -95,6 +96,17 @@ read_port(const struct found_rule *rule, void *visit)
     }
 }
 
+static void
+read_binding(const struct found_rule *rule, void *visit)
+{
+    char name[NAME_MAX_LEN + 1];
+    struct binding binding;
+
+    if (recall_binding(rule, &binding, name)) {
+        mobility_recall(((const struct visit *) visit)->c, &binding);
+    }
+}
+
 void
 recovery_read_switch(struct controller *c, struct sw *sw)
 {
@@ -103,6 +115,7 @@ recovery_read_switch(struct controller *c, struct sw *sw)
 
     reconciler_visit_strays(c->reconciler, sw->dpid, read_identity, &visit);
     reconciler_visit_strays(c->reconciler, sw->dpid, read_port, &visit);
+    reconciler_visit_strays(c->reconciler, sw->dpid, read_binding, &visit);
     r->first_switch = MIN(r->first_switch, c->now);
     r->give_up = c->now + c->config->hold_time_s * 1000LL;
     r->sweep = LLONG_MAX;

@@ -1,10 +1,10 @@
 /* Takes over a network that an earlier run has left forwarding.
  *
- * Switches tell their ids, locators, links and hosts by the rules that they
- * hold.  While switches that those links lead to are missing, nothing is
- * advertised and no rule is changed.  Rules then wait a little longer for the
- * adverts that they were made from.  What no owner takes over is deleted once
- * those have come, or after a hold time.
+ * Switches tell their ids, locators, links, hosts and bindings by the rules
+ * that they hold.  While switches that those links lead to are missing,
+ * nothing is advertised and no rule is changed.  Rules then wait a little
+ * longer for the adverts that they were made from.  What no owner takes over
+ * is deleted once those have come, or after a hold time.
  *
  * With empty switches, none of this takes any time. */
 

@@ -8,6 +8,7 @@
 #include "controller-lite/core/problems.h"
 #include "controller-lite/core/recovery.h"
 #include "controller-lite/core/switches.h"
+#include "controller-lite/mobility/mobility.h"
 #include "controller-lite/peering/flood.h"
 #include "controller-lite/routing/originate.h"
 
@@ -105,6 +106,7 @@ apply_changes(struct controller *c, unsigned int changes)
     sset_clear(&c->losers);
     if (basis_changed) {
         hosts_apply_all(c);
+        mobility_apply_all(c);
     }
     if (changes & (CHANGED_TOPOLOGY | CHANGED_DETOURS)) {
         preroutes_sync(c);

@@ -2,6 +2,7 @@
 #include "controller-lite/core/gateway.h"
 #include "controller-lite/core/hold.h"
 #include "controller-lite/core/output.h"
+#include "controller-lite/mobility/mobility.h"
 #include "controller-lite/packets/arp.h"
 #include "hash.h"
 #include "openvswitch/vlog.h"
@@ -82,28 +83,42 @@ search_may_be_host(const struct config *config, ovs_be32 ip)
            && prefix_is_usable(subnet->prefix, ip);
 }
 
-struct ofpbuf *
-search_make_probe(const struct config *config, ovs_be32 ip)
+/* A visitor's gateway is not known here, but it answers one from nobody. */
+static struct ofpbuf *
+make_probe(const struct config *config, ovs_be32 ip)
 {
+    const struct subnet *subnet = config_find_subnet(config, ip);
+
     return arp_make(&(struct arp){
         .is_request = true,
         .sender_mac = GATEWAY_MAC,
-        .sender_ip = config_find_subnet(config, ip)->gateway,
+        .sender_ip = subnet ? subnet->gateway : 0,
         .target_ip = ip,
     });
+}
+
+void
+search_probe_port(const struct config *config, const struct port *port,
+                  ovs_be32 ip)
+{
+    struct ofpbuf *frame = make_probe(config, ip);
+
+    output_to_port(port, frame);
+    ofpbuf_delete(frame);
 }
 
 static void
 probe(struct controller *c, struct search *search)
 {
-    struct ofpbuf *frame = search_make_probe(c->config, search->ip);
+    struct ofpbuf *frame = make_probe(c->config, search->ip);
     const struct sw *sw;
 
     HMAP_FOR_EACH (sw, node, &c->model->switches) {
-        output_to_host_ports(sw, frame);
+        output_to_host_ports(sw, NULL, frame);
     }
     ofpbuf_delete(frame);
 
+    mobility_search(c, search->ip);
     search->n_probes++;
     search->due = c->now + PROBE_INTERVAL_MS;
     ovs_list_push_back(&c->searches->probing, &search->list_node);
@@ -143,10 +158,9 @@ search_start(struct controller *c, ovs_be32 ip)
 }
 
 bool
-search_hold(struct controller *c, const struct packet_in *pin)
+search_hold(struct controller *c, ovs_be32 ip, const struct packet_in *pin)
 {
-    struct search *search =
-        find_or_start(c, ipv4_dst(&pin->frame), pin->sender);
+    struct search *search = find_or_start(c, ip, pin->sender);
 
     if (!search) {
         c->stats.held_dropped++;
@@ -179,7 +193,8 @@ static void
 release_packets(struct controller *c, struct search *search,
                 release_func *release)
 {
-    bool found = model_find_host(c->model, search->ip);
+    struct whereabouts at = model_locate(c->model, search->ip);
+    bool found = !at.is_here || model_find_host(c->model, at.ip);
     struct packet_in *pin;
 
     hmap_remove(&c->searches->all, &search->node);
@@ -243,9 +258,7 @@ searches_run(struct controller *c, release_func *release)
         if (c->now < search->due) {
             return MIN(next, search->due);
         }
-        /* A reload may have taken its prefix away. */
-        if (search->n_probes < N_PROBES
-            && search_may_be_host(c->config, search->ip)) {
+        if (search->n_probes < N_PROBES) {
             ovs_list_remove(&search->list_node);
             probe(c, search);
         } else {

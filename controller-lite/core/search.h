@@ -17,19 +17,21 @@ void searches_destroy(struct controller *);
 /* Whether 'ip' is ours, and one that a host may have. */
 bool search_may_be_host(const struct config *, ovs_be32 ip);
 
-/* Returns an ARP request for such an address, which the caller frees. */
-struct ofpbuf *search_make_probe(const struct config *, ovs_be32 ip);
+/* Sends an ARP request for any address. */
+void search_probe_port(const struct config *, const struct port *,
+                       ovs_be32 ip);
 
 /* For an inquiry.  Those count as one sender. */
 void search_start(struct controller *, ovs_be32 ip);
 
-/* Holds the packet, and starts a search for its destination unless one is
+/* Holds the packet, and starts a search for 'ip' unless one is
  * running.  Returns whether it is the first of its flow to be held. */
-bool search_hold(struct controller *, const struct packet_in *);
+bool search_hold(struct controller *, ovs_be32 ip, const struct packet_in *);
 
 bool search_is_running(const struct controller *, ovs_be32 ip);
 
-/* The host has been learned, and its switch has been sent its entries. */
+/* The host has been learned, and its switch has been sent its entries; or
+ * it has turned up elsewhere. */
 void search_found(struct controller *, ovs_be32 ip);
 
 /* Hands the packets of searches that have succeeded to 'release', and answers

@@ -3,8 +3,15 @@
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/gateway.h"
 #include "controller-lite/core/output.h"
+#include "controller-lite/core/signal.h"
+#include "controller-lite/mobility/mobility.h"
 #include "controller-lite/routing/candidates.h"
 #include "controller-lite/routing/originate.h"
+
+/* A reply to a readdressed packet must find the sender's switch ready to
+ * change its source back, so a relay gives its word to that domain a head
+ * start. */
+#define HEAD_START_MS 50
 
 static void
 send_packet(struct controller *c, const struct live_flow *flow,
@@ -12,7 +19,7 @@ send_packet(struct controller *c, const struct live_flow *flow,
 {
     if (flow->group && flow->group->choice.routes.n) {
         output_to_group(model_find_switch(c->model, flow->from),
-                        flow->group->id, &pin->frame);
+                        flow->group->id, flow->current_ip, &pin->frame);
     } else {
         gateway_refuse(c, pin, ICMP_ERROR_NO_ROUTE);
     }
@@ -47,7 +54,7 @@ add_way_back(struct controller *c, const struct live_flow *flow)
     }
 
     const struct neighbour *far = entry->neighbour;
-    struct choice_request request = decision_request(c, from, &to);
+    struct choice_request request = decision_request(c, from, &to, false);
     struct routes candidates = { NULL, 0, 0 };
     struct choice choice;
 
@@ -63,7 +70,9 @@ add_way_back(struct controller *c, const struct live_flow *flow)
     struct live_flow *back =
         choice.routes.n ? flows_add(c, from->dpid, id, flow->sender) : NULL;
     if (back) {
-        flow_set_group(back, group_get(c, from, false, &to, &choice));
+        flow_set_group(
+            c, back,
+            group_get(c, from, (struct group_kind){ 0 }, &to, &choice));
     } else {
         choice_destroy(&choice);
     }
@@ -79,6 +88,7 @@ try_deciding(struct controller *c, struct live_flow *flow)
         .src = flow->id.src,
         .dst = flow->id.dst,
         .deadline = flow->setup->deadline,
+        .former = flow->setup->former,
     };
 
     if (routing_find_destination(&c->routing, flow->id.dst, &d.to)
@@ -94,10 +104,17 @@ try_deciding(struct controller *c, struct live_flow *flow)
     }
 
     choice_commit(&c->routing, &d.to, &d.choice, c->now);
-    flow_set_group(flow,
-                   group_get(c, d.from, flow->id.relay, &d.to, &d.choice));
-    if (c->config->forwarding == FORWARDING_HOP_BY_HOP
-        && flow->group->choice.routes.n) {
+
+    struct group_kind kind = { flow->id.relay,
+                               decision_is_handover(c, d.src, d.dst), false };
+    kind.is_signalled = signal_is_needed(c, kind, &d.choice);
+    flow_set_group(c, flow, group_get(c, d.from, kind, &d.to, &d.choice));
+    flow->setup->awaits_signal = false;
+    if (kind.is_signalled) {
+        signal_send(c, flow);
+    } else if (c->config->forwarding == FORWARDING_HOP_BY_HOP
+               && flow->group->choice.routes.n && !kind.is_handover
+               && c->config->policy != POLICY_COMPOSITE) {
         add_way_back(c, flow);
     }
     return true;
@@ -112,7 +129,14 @@ start(struct controller *c, struct flow_id id, const struct packet_in *pin)
     }
 
     flow->setup->in_port = pin->in_port;
-    flow->setup->deadline = decision_deadline(c);
+    if (model_find_host(c->model, id.src)) {
+        mobility_tell(c, id.src, id.dst);
+    } else {
+        mobility_tell(c, id.dst, id.src);
+        if (model_locate(c->model, id.dst).ip != id.dst) {
+            flow->setup->not_before = c->now + HEAD_START_MS;
+        }
+    }
     hold_push(c, &flow->setup->hold, pin);
     return try_deciding(c, flow);
 }
@@ -123,8 +147,14 @@ setup_forward(struct controller *c, const struct sw *sw, struct packet_in *pin)
     const struct flow_id id = { ipv4_src(&pin->frame), ipv4_dst(&pin->frame),
                                 pin->cause == CAUSE_NO_ENTRY ? sw->id : 0 };
     struct live_flow *flow = flows_find(c->flows, id);
+    const struct host *source = model_find_host(c->model, id.src);
 
-    if (flow && (flow->from != sw->dpid || flow_leads_astray(c, flow))) {
+    /* Hop by hop, a home may send a packet on by way of its own source. */
+    bool is_back =
+        flow && !id.relay && source && source->port->sw->dpid == flow->from;
+    if (flow
+        && ((flow->from != sw->dpid && !is_back)
+            || flow_leads_astray(c, flow))) {
         flow_remove(c, flow);
         flow = NULL;
     }
@@ -140,6 +170,25 @@ setup_forward(struct controller *c, const struct sw *sw, struct packet_in *pin)
     return false;
 }
 
+/* Replies from a host's new address can seem to come from only one address, so
+ * the one that the sender has used last wins. */
+static void
+remove_rival(struct controller *c, const struct live_flow *flow)
+{
+    const struct binding *alias = model_find_alias(c->model, flow->id.dst);
+    ovs_be32 other = flow->current_ip != flow->id.dst ? flow->current_ip
+                     : alias                          ? alias->ip
+                                                      : 0;
+    struct live_flow *rival =
+        other && !flow->id.relay
+            ? flows_find(c->flows, (struct flow_id){ flow->id.src, other, 0 })
+            : NULL;
+
+    if (rival && !rival->setup) {
+        flow_remove(c, rival);
+    }
+}
+
 /* The held packets go before the entry, or newer ones could pass them. */
 static long long int
 try_finishing(struct controller *c, struct live_flow *flow)
@@ -152,10 +201,21 @@ try_finishing(struct controller *c, struct live_flow *flow)
     if (group_is_waiting(flow->group)) {
         return LLONG_MAX;
     }
+    if (flow->setup->awaits_signal && c->now < flow->setup->deadline) {
+        return flow->setup->deadline;
+    }
+    if (c->now < flow->setup->not_before) {
+        return flow->setup->not_before;
+    }
+    remove_rival(c, flow);
     release_packets(c, flow);
-    if (c->now < hold_handover_time(hold)) {
+
+    /* One that is readdressed needs its entry for the first reply. */
+    if (c->now < hold_handover_time(hold)
+        && flow->current_ip == flow->id.dst) {
         return hold_handover_time(hold);
     }
+    signal_pass_upstream(c, flow->setup);
     flow_install(c, flow);
     return LLONG_MAX;
 }

@@ -4,6 +4,7 @@
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/loads.h"
 #include "controller-lite/core/recovery.h"
+#include "controller-lite/mobility/mobility.h"
 #include "controller-lite/model/name.h"
 #include "openvswitch/vlog.h"
 
@@ -38,9 +39,12 @@ set_port(struct controller *c, struct sw *sw,
               && (desc->state & OFPUTIL_PS_LIVE || !sw->tells_liveness),
         .bits_per_s = desc->curr_speed * UINT64_C(1000),
     };
+    struct port *port = model_set_port(c->model, sw, &description);
 
-    discovery_port_changed(c, model_set_port(c->model, sw, &description),
-                           was_up, has_carrier);
+    discovery_port_changed(c, port, was_up, has_carrier);
+    if (port->up && !was_up) {
+        mobility_port_up(c, port);
+    }
 }
 
 static void

@@ -17,6 +17,13 @@ json_from_address(ovs_be32 address)
 }
 
 struct json *
+json_from_mac(struct eth_addr mac)
+{
+    return json_string_create_nocopy(
+        xasprintf(ETH_ADDR_FMT, ETH_ADDR_ARGS(mac)));
+}
+
+struct json *
 json_from_dpid(uint64_t dpid)
 {
     return json_string_create_nocopy(xasprintf("%016" PRIx64, dpid));

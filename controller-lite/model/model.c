@@ -1,10 +1,8 @@
-/* The model as a whole, its hosts, its peers and its adverts. */
+/* The model as a whole, its peers and its adverts. */
 
 #include "controller-lite/model/model.h"
-#include <limits.h>
 #include "bitmap.h"
 #include "entropy.h"
-#include "hash.h"
 #include "util.h"
 
 struct model *
@@ -15,6 +13,9 @@ model_create(const struct config *config)
     model->config = config;
     hmap_init(&model->switches);
     hmap_init(&model->hosts);
+    hmap_init(&model->macs);
+    hmap_init(&model->bindings);
+    hmap_init(&model->aliases);
     shash_init(&model->domains);
     shash_init(&model->peers);
     get_entropy_or_die(&model->link_key, sizeof model->link_key);
@@ -31,6 +32,11 @@ model_destroy(struct model *model)
         model_remove_switch(model, sw);
     }
 
+    struct binding *binding;
+    HMAP_FOR_EACH_SAFE (binding, node, &model->bindings) {
+        model_remove_binding(model, binding);
+    }
+
     struct shash_node *node;
     SHASH_FOR_EACH (node, &model->domains) {
         struct domain *domain = node->data;
@@ -43,57 +49,12 @@ model_destroy(struct model *model)
     shash_destroy_free_data(&model->peers);
     hmap_destroy(&model->switches);
     hmap_destroy(&model->hosts);
+    hmap_destroy(&model->macs);
+    hmap_destroy(&model->bindings);
+    hmap_destroy(&model->aliases);
     free(model->lost_hosts);
     bitmap_free(model->used_ids);
     free(model);
-}
-
-struct host *
-model_add_host(struct model *model, struct port *port, ovs_be32 ip,
-               struct eth_addr mac)
-{
-    if (hmap_count(&model->hosts) >= MAX_HOSTS
-        || port->n_hosts >= MAX_HOSTS_PER_PORT) {
-        return NULL;
-    }
-
-    struct host *host = xmalloc(sizeof *host);
-    host->port = port;
-    host->ip = ip;
-    host->mac = mac;
-    host->challenged = LLONG_MAX;
-    hmap_insert(&model->hosts, &host->node, hash_int(ip, 0));
-    ovs_list_push_back(&port->hosts, &host->port_node);
-    port->n_hosts++;
-    return host;
-}
-
-void
-model_remove_host(struct model *model, struct host *host)
-{
-    if (model->n_lost_hosts == model->allocated_lost_hosts) {
-        model->lost_hosts =
-            x2nrealloc(model->lost_hosts, &model->allocated_lost_hosts,
-                       sizeof *model->lost_hosts);
-    }
-    model->lost_hosts[model->n_lost_hosts++] = host->ip;
-    hmap_remove(&model->hosts, &host->node);
-    ovs_list_remove(&host->port_node);
-    host->port->n_hosts--;
-    free(host);
-}
-
-struct host *
-model_find_host(const struct model *model, ovs_be32 ip)
-{
-    struct host *host;
-
-    HMAP_FOR_EACH_WITH_HASH (host, node, hash_int(ip, 0), &model->hosts) {
-        if (host->ip == ip) {
-            return host;
-        }
-    }
-    return NULL;
 }
 
 void

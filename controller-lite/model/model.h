@@ -14,6 +14,7 @@
 
 #define MAX_SWITCHES 16384
 #define MAX_HOSTS (1 << 20)
+#define MAX_BINDINGS 65536
 #define MAX_HOSTS_PER_PORT (1 << 16)
 
 /* For a port that the configuration leaves out. */
@@ -42,13 +43,19 @@ struct model {
     const struct config *config;
     struct hmap switches; /* "struct sw", by datapath id. */
     struct hmap hosts;    /* "struct host", by address. */
+    struct hmap macs;     /* The same, by MAC address. */
+    struct hmap bindings; /* "struct binding", by address. */
+    struct hmap aliases;  /* Those that have a new address, by that. */
     struct shash domains; /* "struct domain", ours too. */
     struct shash peers;   /* "struct known_peer", by domain. */
     struct link_key link_key;
     unsigned int changes; /* CHANGED_*; cleared by whoever acts on them. */
 
-    /* Addresses of hosts that were removed; cleared likewise. */
-    ovs_be32 *lost_hosts;
+    /* Hosts that were removed; cleared likewise. */
+    struct lost_host {
+        ovs_be32 ip;
+        struct eth_addr mac;
+    } * lost_hosts;
     size_t n_lost_hosts, allocated_lost_hosts;
 
     unsigned long *used_ids; /* Bitmap of the switches' 'id's. */
@@ -132,7 +139,7 @@ struct port {
 };
 
 struct host {
-    struct hmap_node node;
+    struct hmap_node node, mac_node;
     struct ovs_list port_node;
     struct port *port;
     ovs_be32 ip;
@@ -141,6 +148,24 @@ struct host {
     /* When it was asked to defend its address against another's claim, or
      * LLONG_MAX if it has answered since. */
     long long int challenged;
+    long long int last_heard;
+};
+
+/* Where a host is that has left its home: the domain that owns its address.
+ * Only the home makes bindings; other domains hold copies. */
+struct binding {
+    struct hmap_node node, alias_node;
+    ovs_be32 ip;
+    ovs_be32 current_ip; /* The same, unless it has taken a new address. */
+    struct eth_addr mac;
+    char *domain; /* NULL for ours.  In a copy, the home's once it is back. */
+    uint64_t seq; /* Higher is newer. */
+    long long int expires;
+
+    /* For core/. */
+    long long int renew_at;
+    size_t n_flows;    /* To it. */
+    struct shash told; /* Domains, each to the time when that goes stale. */
 };
 
 struct stored_advert {
@@ -225,6 +250,24 @@ struct host *model_add_host(struct model *, struct port *, ovs_be32 ip,
                             struct eth_addr mac);
 void model_remove_host(struct model *, struct host *);
 struct host *model_find_host(const struct model *, ovs_be32 ip);
+
+/* One of those that have the address, or NULL. */
+struct host *model_find_mac(const struct model *, struct eth_addr);
+
+/* Bindings.  Setting copies the members up to 'expires', and returns NULL if
+ * there are too many. */
+struct binding *model_set_binding(struct model *, const struct binding *);
+void model_remove_binding(struct model *, struct binding *);
+struct binding *model_find_binding(const struct model *, ovs_be32 ip);
+struct binding *model_find_alias(const struct model *, ovs_be32 current_ip);
+
+/* Where packets for an address have to go, as far as bindings tell. */
+struct whereabouts {
+    ovs_be32 ip;        /* What they must be addressed to. */
+    const char *domain; /* NULL unless a binding names another. */
+    bool is_here;       /* If any host has it, it is one of ours. */
+};
+struct whereabouts model_locate(const struct model *, ovs_be32 ip);
 
 /* Peers.  'key' may be NULL. */
 void model_peer_up(struct model *, const char *domain,

@@ -90,6 +90,17 @@ field_bytes(const struct json *object, const char *key, uint8_t *bytes,
     }
 }
 
+struct eth_addr
+field_mac(const struct json *object, const char *key, char **error)
+{
+    struct eth_addr mac;
+
+    if (!eth_addr_from_string(field_string(object, key, error), &mac)) {
+        field_fail(error, key, "is not a MAC address");
+    }
+    return mac;
+}
+
 uint64_t
 field_dpid(const struct json *object, const char *key, char **error)
 {

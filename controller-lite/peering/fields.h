@@ -18,6 +18,7 @@ bool field_is_true(const struct json *, const char *key);
 const char *field_string(const struct json *, const char *key, char **error);
 const char *field_domain(const struct json *, const char *key, char **error);
 ovs_be32 field_address(const struct json *, const char *key, char **error);
+struct eth_addr field_mac(const struct json *, const char *key, char **error);
 uint64_t field_dpid(const struct json *, const char *key, char **error);
 void field_bytes(const struct json *, const char *key, uint8_t *bytes,
                  size_t n, char **error); /* From 2 * 'n' hex digits. */

@@ -230,9 +230,24 @@ pipeline_group_rules(struct rule_list *list, const struct routing *routing,
     put_buckets(rule_list_add(list, dpid, 0, group), choice, plans);
 }
 
+static void
+add_way_back(struct rule_list *list, uint64_t dpid, struct flow_id id,
+             ovs_be32 current_ip)
+{
+    struct rule_key key =
+        key_ip_to_address(TABLE_DELIVER, PRIORITY_OVERRIDE, id.src);
+
+    key.fields = MATCH_NW_SRC;
+    key.nw_src = current_ip;
+
+    struct ofpbuf *actions = rule_list_add(list, dpid, 0, key);
+    put_set(actions, MFF_IPV4_SRC, &id.dst);
+    put_resubmit(actions, TABLE_DELIVER);
+}
+
 void
 pipeline_flow_rules(struct rule_list *list, uint64_t dpid, struct flow_id id,
-                    uint32_t group_id, int idle_timeout_s)
+                    ovs_be32 current_ip, uint32_t group_id, int idle_timeout_s)
 {
     struct rule_key key =
         id.relay ? key_ip_to_address(TABLE_ONWARD, PRIORITY_RELAY, id.dst)
@@ -241,8 +256,16 @@ pipeline_flow_rules(struct rule_list *list, uint64_t dpid, struct flow_id id,
     key.fields = MATCH_NW_SRC;
     key.nw_src = id.src;
     rule_list_start(list, pipeline_flow_owner(id));
-    pipeline_send_to_group(rule_list_add(list, dpid, 0, key), group_id);
-    list->rules[0].idle_timeout_s = idle_timeout_s;
+    if (current_ip != id.dst && !id.relay) {
+        add_way_back(list, dpid, id, current_ip);
+    }
+
+    struct ofpbuf *actions = rule_list_add(list, dpid, 0, key);
+    if (current_ip != id.dst) {
+        pipeline_readdress(actions, current_ip);
+    }
+    pipeline_send_to_group(actions, group_id);
+    list->rules[list->n - 1].idle_timeout_s = idle_timeout_s;
 }
 
 bool

@@ -36,6 +36,12 @@ pipeline_host_owner(ovs_be32 ip)
 }
 
 struct owner
+pipeline_binding_owner(ovs_be32 ip)
+{
+    return (struct owner){ .kind = OWNER_BINDING, .id = ntohl(ip) };
+}
+
+struct owner
 pipeline_label_owner(struct label label)
 {
     return (struct owner){ OWNER_LABEL, label.number, label.sw_id };
@@ -179,6 +185,12 @@ pipeline_send_to_group(struct ofpbuf *actions, uint32_t group_id)
 }
 
 void
+pipeline_readdress(struct ofpbuf *actions, ovs_be32 dst)
+{
+    put_set(actions, MFF_IPV4_DST, &dst);
+}
+
+void
 pipeline_send_to_host(struct ofpbuf *actions)
 {
     put_resubmit(actions, TABLE_HOST_FIT);
@@ -300,6 +312,33 @@ put_label(struct ofpbuf *actions, struct label label)
     struct eth_addr mac = label_to_mac(label);
 
     put_set(actions, MFF_ETH_DST, &mac);
+}
+
+void
+put_arp_reply(struct ofpbuf *actions)
+{
+    const ovs_be16 reply = htons(ARP_OP_REPLY);
+    const enum mf_field_id spare = MFF_REG0 + REG_GROUP;
+
+    put_move(actions, MFF_ETH_SRC, MFF_ETH_DST);
+    put_set(actions, MFF_ETH_SRC, &GATEWAY_MAC);
+    put_set(actions, MFF_ARP_OP, &reply);
+    put_move(actions, MFF_ARP_SHA, MFF_ARP_THA);
+    put_set(actions, MFF_ARP_SHA, &GATEWAY_MAC);
+    put_move(actions, MFF_ARP_TPA, spare);
+    put_move(actions, MFF_ARP_SPA, MFF_ARP_TPA);
+    put_move(actions, spare, MFF_ARP_SPA);
+    pipeline_send_to_port(actions, OFPP_IN_PORT);
+}
+
+void
+put_note(struct ofpbuf *actions, const void *data, size_t size)
+{
+    ofpact_put_NOTE(actions)->length = size;
+    ofpbuf_put(actions, data, size);
+
+    struct ofpact_note *note = actions->header;
+    ofpact_finish_NOTE(actions, &note);
 }
 
 void

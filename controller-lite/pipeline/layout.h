@@ -53,6 +53,7 @@ enum priority {
     PRIORITY_DEFAULT = 50,
     PRIORITY_NORMAL = 100,
     PRIORITY_OVERRIDE = 150,
+    PRIORITY_BINDING = 170,
     PRIORITY_RELAY = 180,
     PRIORITY_LINK_DEFAULT = 190,
     PRIORITY_LINK = 200,
@@ -106,6 +107,8 @@ void put_move(struct ofpbuf *, enum mf_field_id from, enum mf_field_id to);
 void set_low_bits(struct mf_subfield *, enum mf_field_id, int n_bits);
 void put_label(struct ofpbuf *, struct label);
 void put_to_waypoint(struct ofpbuf *); /* At the end of a label. */
+void put_arp_reply(struct ofpbuf *);
+void put_note(struct ofpbuf *, const void *, size_t);
 void put_push(struct ofpbuf *, const struct passage *);
 void put_size_check(struct ofpbuf *, int mtu, enum table next);
 
@@ -127,6 +130,14 @@ add_own(struct rule_list *list, struct rule_key key)
 {
     return rule_list_add(list, list->owner.id, 0, key);
 }
+
+/* The note in a binding's entries.  Domain "" is ours. */
+struct binding_note {
+    ovs_be64 seq;
+    ovs_be32 current_ip;
+    struct eth_addr mac;
+    char domain[NAME_MAX_LEN + 1];
+};
 
 struct label label_from_mac(struct eth_addr);
 

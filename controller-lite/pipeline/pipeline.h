@@ -49,6 +49,7 @@ struct group_place {
 
 struct owner pipeline_switch_owner(enum owner_kind, uint64_t dpid);
 struct owner pipeline_host_owner(ovs_be32 ip);
+struct owner pipeline_binding_owner(ovs_be32 ip);
 struct owner pipeline_label_owner(struct label);
 struct owner pipeline_group_owner(const struct sw *, uint32_t group_id);
 struct owner pipeline_flow_owner(struct flow_id);
@@ -71,6 +72,9 @@ void pipeline_preroute_rules(struct rule_list *, const struct routing *,
 void pipeline_host_rules(struct rule_list *, const struct routing *,
                          const struct host *, bool at_borders);
 
+void pipeline_binding_rules(struct rule_list *, const struct routing *,
+                            const struct binding *);
+
 /* 'backup' is the label to take if the link out of our domain has failed, or
  * zeros. */
 void pipeline_label_rules(struct rule_list *, const struct routing *,
@@ -83,8 +87,11 @@ void pipeline_group_rules(struct rule_list *, const struct routing *,
                           const struct group_place *, const struct choice *,
                           const struct label[]);
 
+/* If 'current_ip' is not the flow's destination, packets are addressed to that
+ * instead, and what comes back from it seems to come from the destination. */
 void pipeline_flow_rules(struct rule_list *, uint64_t dpid, struct flow_id,
-                         uint32_t group_id, int idle_timeout_s);
+                         ovs_be32 current_ip, uint32_t group_id,
+                         int idle_timeout_s);
 
 /* Whether an entry that has timed out in 'table' was a flow's, and whose. */
 bool pipeline_flow_of(const struct sw *, uint8_t table,
@@ -105,6 +112,7 @@ int pipeline_cause_mtu(const struct flow *metadata);
 /* Each of these appends the actions of a packet-out. */
 void pipeline_send_to_port(struct ofpbuf *, ofp_port_t);
 void pipeline_send_to_group(struct ofpbuf *, uint32_t group_id);
+void pipeline_readdress(struct ofpbuf *, ovs_be32 dst);
 void pipeline_send_to_host(struct ofpbuf *); /* At the host's switch. */
 
 /* At the end of a PASSAGE_TO_EXIT. */

@@ -1,4 +1,5 @@
 #include "controller-lite/pipeline/recall.h"
+#include "byte-order.h"
 #include "controller-lite/pipeline/layout.h"
 
 static bool
@@ -80,6 +81,31 @@ recall_host(const struct found_rule *rule, ofp_port_t *port_no, ovs_be32 *ip,
     *ip = key->nw_src;
     *mac = key->dl_src;
     return true;
+}
+
+bool
+recall_binding(const struct found_rule *rule, struct binding *binding,
+               char name[NAME_MAX_LEN + 1])
+{
+    const struct ofpact *a = is_at(rule, TABLE_ONWARD, PRIORITY_BINDING)
+                                 ? find_action(rule, OFPACT_NOTE)
+                                 : NULL;
+    struct binding_note note = { 0 };
+
+    if (!a) {
+        return false;
+    }
+    memcpy(&note, ofpact_get_NOTE(a)->data,
+           MIN(ofpact_get_NOTE(a)->length, sizeof note));
+    ovs_strlcpy(name, note.domain, sizeof note.domain);
+    *binding = (struct binding){
+        .ip = rule->key.nw_dst,
+        .current_ip = note.current_ip,
+        .mac = note.mac,
+        .domain = name[0] ? name : NULL,
+        .seq = ntohll(note.seq),
+    };
+    return !name[0] || config_name_is_valid(name);
 }
 
 bool

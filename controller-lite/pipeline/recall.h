@@ -20,6 +20,11 @@ bool recall_link(const struct found_rule *, ofp_port_t *, struct lldp *far,
 bool recall_host(const struct found_rule *, ofp_port_t *, ovs_be32 *ip,
                  struct eth_addr *mac);
 
+/* Sets the members before 'expires'.  The domain, unless NULL, is in 'name'.
+ */
+bool recall_binding(const struct found_rule *, struct binding *,
+                    char name[NAME_MAX_LEN + 1]);
+
 /* A pre-route to another domain's locator. */
 bool recall_preroute(const struct found_rule *, ovs_be32 *locator);
 

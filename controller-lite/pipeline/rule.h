@@ -63,6 +63,7 @@ enum owner_kind {
     OWNER_TREE,      /* By datapath id: the way there from every switch. */
     OWNER_PREROUTES, /* By datapath id of the border that holds them. */
     OWNER_HOST,      /* By address. */
+    OWNER_BINDING,   /* By address. */
     OWNER_LABEL,     /* By label. */
     OWNER_GROUP,     /* By group id. */
     OWNER_FLOW,      /* By source and destination address. */

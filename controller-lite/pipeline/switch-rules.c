@@ -10,13 +10,22 @@ add_classify(struct rule_list *list)
     lldp.dl_type = htons(ETH_TYPE_LLDP);
     put_ask(add_own(list, lldp), CAUSE_NEW_FLOW);
 
-    struct rule_key tagged = key_any(TABLE_CLASSIFY, PRIORITY_OVERRIDE + 1);
+    struct rule_key tagged = key_any(TABLE_CLASSIFY, PRIORITY_OVERRIDE + 2);
     tagged.fields = MATCH_TAGGED;
     add_own(list, tagged);
 
     struct rule_key multicast = key_ip(TABLE_CLASSIFY, PRIORITY_OVERRIDE);
     multicast.dl_dst.ea[0] = multicast.dl_dst_mask.ea[0] = 1;
     add_own(list, multicast);
+
+    /* The controller passes broadcasts on.  ARP has entries above the second.
+     */
+    struct rule_key broadcast = key_ip(TABLE_CLASSIFY, PRIORITY_OVERRIDE + 1);
+    broadcast.dl_dst = broadcast.dl_dst_mask = eth_addr_broadcast;
+    put_ask(add_own(list, broadcast), CAUSE_NEW_FLOW);
+    broadcast.dl_type = 0;
+    broadcast.priority = PRIORITY_DEFAULT - 1;
+    put_ask(add_own(list, broadcast), CAUSE_NEW_FLOW);
 
     struct rule_key labelled = key_ip(TABLE_CLASSIFY, PRIORITY_OVERRIDE);
     labelled.dl_dst.be16[0] = htons(LABEL_MARK);
@@ -45,12 +54,8 @@ put_link_note(struct ofpbuf *actions, const struct config *config,
     }
 
     struct ofpbuf *frame = lldp_make(&lldp, eth_addr_zero, 0);
-    ofpact_put_NOTE(actions)->length = frame->size;
-    ofpbuf_put(actions, frame->data, frame->size);
+    put_note(actions, frame->data, frame->size);
     ofpbuf_delete(frame);
-
-    struct ofpact_note *note = actions->header;
-    ofpact_finish_NOTE(actions, &note);
 }
 
 static void
@@ -84,19 +89,7 @@ add_arp_responder(struct rule_list *list, struct prefix prefix)
     struct rule_key key = key_ip_to(TABLE_ARP, PRIORITY_NORMAL, prefix);
     key.dl_type = htons(ETH_TYPE_ARP);
 
-    const ovs_be16 reply = htons(ARP_OP_REPLY);
-    const enum mf_field_id spare = MFF_REG0 + REG_GROUP;
-    struct ofpbuf *actions = add_own(list, key);
-
-    put_move(actions, MFF_ETH_SRC, MFF_ETH_DST);
-    put_set(actions, MFF_ETH_SRC, &GATEWAY_MAC);
-    put_set(actions, MFF_ARP_OP, &reply);
-    put_move(actions, MFF_ARP_SHA, MFF_ARP_THA);
-    put_set(actions, MFF_ARP_SHA, &GATEWAY_MAC);
-    put_move(actions, MFF_ARP_TPA, spare);
-    put_move(actions, MFF_ARP_SPA, MFF_ARP_TPA);
-    put_move(actions, spare, MFF_ARP_SPA);
-    pipeline_send_to_port(actions, OFPP_IN_PORT);
+    put_arp_reply(add_own(list, key));
 }
 
 static void

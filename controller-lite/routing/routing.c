@@ -90,13 +90,17 @@ bool
 routing_find_destination(const struct routing *routing, ovs_be32 address,
                          struct destination *destination)
 {
-    *destination = (struct destination){ NULL, 0 };
-    if (!config_find_subnet(routing->model->config, address)) {
-        destination->domain = owners_lookup(routing->owners, address);
+    struct whereabouts at = model_locate(routing->model, address);
+
+    *destination = (struct destination){ at.domain, 0 };
+    if (!at.is_here) {
+        if (!at.domain) {
+            destination->domain = owners_lookup(routing->owners, address);
+        }
         return destination->domain != NULL;
     }
 
-    const struct host *host = model_find_host(routing->model, address);
+    const struct host *host = model_find_host(routing->model, at.ip);
     if (host) {
         destination->dpid = host->port->sw->dpid;
     }
@@ -108,4 +112,26 @@ routing_own_border(const struct routing *routing, uint32_t node)
 {
     return model_find_switch(routing->model,
                              routing->overlay->nodes[node].border->dpid);
+}
+
+const char *
+routing_home_of(const struct routing *routing, ovs_be32 address)
+{
+    const struct config *config = routing->model->config;
+
+    return config_find_subnet(config, address)
+               ? config->domain
+               : owners_lookup(routing->owners, address);
+}
+
+bool
+routing_has_moved(const struct routing *routing, ovs_be32 address)
+{
+    const struct binding *binding =
+        model_find_binding(routing->model, address);
+
+    return binding
+           && (binding->current_ip != address || !binding->domain
+               || !nullable_string_is_equal(
+                   binding->domain, routing_home_of(routing, address)));
 }

@@ -45,9 +45,15 @@ bool destination_equal(const struct destination *, const struct destination *);
 uint32_t destination_hash(const struct destination *, uint32_t basis);
 
 /* Finds where packets for 'address' go.  Returns false if no domain owns it,
- * or it is ours and no host is known to have it. */
+ * or it should be here and no host is known to have it. */
 bool routing_find_destination(const struct routing *, ovs_be32 address,
                               struct destination *);
+
+/* The domain, ours too, whose prefixes hold the address, or NULL. */
+const char *routing_home_of(const struct routing *, ovs_be32 address);
+
+/* Whether a binding puts it anywhere but at home under its own address. */
+bool routing_has_moved(const struct routing *, ovs_be32 address);
 
 /* The switch that one of our nodes in the overlay stands for. */
 const struct sw *routing_own_border(const struct routing *, uint32_t node);

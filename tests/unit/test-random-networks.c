@@ -7,6 +7,7 @@
 #include "controller-lite/core/flows.h"
 #include "controller-lite/packets/ipv4.h"
 #include "tests/unit/support/brute-force.h"
+#include "tests/unit/support/checks.h"
 #include "tests/unit/support/random-lab.h"
 #include "tests/unit/support/testing.h"
 
@@ -24,9 +25,6 @@ static const char *const all_settings[] = {
     "{forwarding: hop-by-hop, policy: least-load, load-source: inquiry}",
 };
 
-typedef void pair_func(struct net *, struct net_host *from,
-                       struct net_host *to);
-
 static struct net *
 random_net(uint64_t seed, const char *settings)
 {
@@ -35,20 +33,6 @@ random_net(uint64_t seed, const char *settings)
 
     free(text);
     return net;
-}
-
-static void
-for_all_pairs(struct net *net, pair_func *check)
-{
-    const struct shash_node *a, *b;
-
-    SHASH_FOR_EACH (a, &net->hosts) {
-        SHASH_FOR_EACH (b, &net->hosts) {
-            if (a != b) {
-                check(net, a->data, b->data);
-            }
-        }
-    }
 }
 
 static void

@@ -2,9 +2,8 @@
  * a test if a packet loops. */
 
 #include "controller-lite/core/flows.h"
-#include "controller-lite/core/refresh.h"
 #include "controller-lite/packets/ipv4.h"
-#include "tests/unit/support/net.h"
+#include "tests/unit/support/checks.h"
 #include "tests/unit/support/random-lab.h"
 #include "tests/unit/support/testing.h"
 
@@ -66,21 +65,6 @@ expect_pair(struct net *net, struct net_host *a, struct net_host *b)
     }
 }
 
-static void
-for_all_pairs(struct net *net, void (*check)(struct net *, struct net_host *,
-                                             struct net_host *))
-{
-    const struct shash_node *a, *b;
-
-    SHASH_FOR_EACH (a, &net->hosts) {
-        SHASH_FOR_EACH (b, &net->hosts) {
-            if (a != b) {
-                check(net, a->data, b->data);
-            }
-        }
-    }
-}
-
 /* With no help from a controller. */
 static void
 expect_running(struct net *net OVS_UNUSED, struct net_host *a,
@@ -89,43 +73,6 @@ expect_running(struct net *net OVS_UNUSED, struct net_host *a,
     ofpbuf_list_delete(&b->inbox);
     net_send(a, net_make_packet(a, b->lab->addresses[0].ip, 1, 100));
     assert_int_equal(ovs_list_size(&b->inbox), 1);
-}
-
-static void
-expect_nothing_stale(struct net *net)
-{
-    const struct shash_node *node;
-
-    net_advance(net, 4500);
-    SHASH_FOR_EACH (node, &net->domains) {
-        struct controller *c = net_controller(net, node->name);
-        const struct reconciler_stats before =
-            *reconciler_stats(c->reconciler);
-
-        refresh_all(c);
-        reconciler_audit_all(c->reconciler);
-        net_settle(net);
-        assert_int_equal(reconciler_stats(c->reconciler)->changes,
-                         before.changes);
-        assert_int_equal(reconciler_stats(c->reconciler)->repaired,
-                         before.repaired);
-    }
-}
-
-static const char *
-random_domain(struct net *net)
-{
-    return net->lab->domains[draw(&net->seed, net->lab->n_domains)].name;
-}
-
-static struct net_switch *
-random_switch(struct net *net)
-{
-    const struct lab_domain *domain =
-        shash_find_data(&net->lab->domains_by_name, random_domain(net));
-
-    return net_switch(
-        net, domain->switches[draw(&net->seed, domain->n_switches)].name);
 }
 
 TEST(a_restarted_controller_takes_over_every_flow_and_changes_nothing)

@@ -282,6 +282,7 @@ net_step(struct net *net)
             continue;
         }
         controller_run(domain->controller);
+        busy |= !ovs_list_is_empty(&domain->controller->mailbox.in);
         busy |= carry_letters(net, domain);
         SHASH_FOR_EACH (peer, &domain->peers) {
             busy |= carry_adverts(net, domain,
@@ -414,6 +415,17 @@ add_port(struct net_switch *sw, struct net_port port)
     port.up = true;
     sw->ports[sw->n_ports - 1] = port;
     return sw->n_ports;
+}
+
+void
+net_move_host(struct net_host *host, struct net_switch *to)
+{
+    net_set_carrier(host->sw, host->port, false);
+    host->sw->ports[host->port - 1].host = NULL;
+    host->sw = to;
+    host->port = add_port(
+        to, (struct net_port){ .host = host, .config.mtu = LAB_HOST_MTU });
+    net_set_carrier(to, host->port, true);
 }
 
 static void

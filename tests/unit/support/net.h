@@ -79,6 +79,9 @@ void net_pass_time(struct net *, int ms);
 void net_set_carrier(struct net_switch *, ofp_port_t, bool up);
 ofp_port_t net_port_towards(const struct net_switch *, const char *far);
 
+/* Plugs the host into a new port of 'to'.  It says nothing. */
+void net_move_host(struct net_host *, struct net_switch *to);
+
 /* A dead controller's messages are lost.  Starting one connects its peers and
  * no switch. */
 void net_kill_controller(struct net *, const char *domain);

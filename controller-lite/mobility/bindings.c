@@ -1,0 +1,402 @@
+/* Keeps bindings, and the flows that follow them.  They are soft state: the
+ * visited domain renews its claim while the host is there, and a correspondent
+ * asks again while it has flows to the host. */
+
+#include "controller-lite/core/flows.h"
+#include "controller-lite/core/search.h"
+#include "controller-lite/mobility/parts.h"
+#include "controller-lite/peering/flood.h"
+#include "openvswitch/vlog.h"
+
+VLOG_DEFINE_THIS_MODULE(bindings);
+
+static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(60, 600);
+
+#define REVIEW_MS 250
+#define ASK_AGAIN_MS 1000
+#define MAX_LIFETIME_MS (24 * 3600 * 1000)
+#define MAX_TOLD 256
+
+static bool
+is_home(const struct controller *c, ovs_be32 ip)
+{
+    return config_find_subnet(c->config, ip) != NULL;
+}
+
+static const char *
+domain_of(const struct controller *c, const struct binding *binding)
+{
+    return binding->domain ? binding->domain : c->config->domain;
+}
+
+static struct subject
+subject_of(const struct binding *binding)
+{
+    return (struct subject){ binding->ip, binding->current_ip, binding->mac };
+}
+
+static struct binding
+make_binding(const struct controller *c, struct subject subject,
+             const char *domain)
+{
+    return (struct binding){
+        .ip = subject.ip,
+        .current_ip = subject.current_ip,
+        .mac = subject.mac,
+        .domain = strcmp(domain, c->config->domain) != 0
+                      ? CONST_CAST(char *, domain)
+                      : NULL,
+        .expires = c->now + c->config->binding_lifetime_s * 1000LL,
+    };
+}
+
+static bool
+is_same_place(const struct binding *a, const struct binding *b)
+{
+    return a->current_ip == b->current_ip
+           && nullable_string_is_equal(a->domain, b->domain);
+}
+
+static void
+apply_binding(struct controller *c, const struct binding *binding)
+{
+    pipeline_binding_rules(&c->rules, &c->routing, binding);
+    apply_rules(c);
+}
+
+void
+mobility_apply_all(struct controller *c)
+{
+    const struct binding *binding;
+
+    HMAP_FOR_EACH (binding, node, &c->model->bindings) {
+        apply_binding(c, binding);
+    }
+}
+
+/* After a change in where packets for 'ip' go. */
+static void
+follow(struct controller *c, ovs_be32 ip)
+{
+    struct whereabouts at = model_locate(c->model, ip);
+    struct host *host = model_find_host(c->model, ip);
+    const struct binding *alias = model_find_alias(c->model, ip);
+
+    if (host && (!at.is_here || at.ip != ip)) {
+        model_remove_host(c->model, host);
+    }
+    if (!at.is_here || at.ip != ip) {
+        search_found(c, ip);
+    }
+    flows_redirect(c, ip);
+    if (alias) {
+        flows_redirect(c, alias->ip);
+    }
+}
+
+/* Leaves rules and flows alone. */
+static struct binding *
+store(struct controller *c, const struct binding *new)
+{
+    struct binding *binding = model_set_binding(c->model, new);
+
+    if (!binding) {
+        VLOG_WARN_RL(&rl, "refusing a binding of " IP_FMT ": the limit is %d",
+                     IP_ARGS(new->ip), MAX_BINDINGS);
+        c->stats.refused++;
+        return NULL;
+    }
+    binding->renew_at = c->now + (binding->expires - c->now) / 3;
+    return binding;
+}
+
+static struct binding *
+update(struct controller *c, const struct binding *new)
+{
+    const struct binding *old = model_find_binding(c->model, new->ip);
+    bool is_news = !old || !is_same_place(old, new);
+    struct binding *binding = store(c, new);
+
+    if (binding) {
+        apply_binding(c, binding);
+    }
+    if (binding && is_news) {
+        VLOG_INFO_RL(&rl, IP_FMT " is in %s, as " IP_FMT, IP_ARGS(new->ip),
+                     domain_of(c, binding), IP_ARGS(new->current_ip));
+        c->stats.handovers += !binding->domain || is_home(c, binding->ip);
+        follow(c, binding->ip);
+    }
+    return binding;
+}
+
+static void
+drop(struct controller *c, struct binding *binding)
+{
+    ovs_be32 ip = binding->ip;
+
+    reconciler_withdraw(c->reconciler, pipeline_binding_owner(ip));
+    model_remove_binding(c->model, binding);
+    follow(c, ip);
+}
+
+void
+mobility_recall(struct controller *c, const struct binding *recalled)
+{
+    const struct binding *old = model_find_binding(c->model, recalled->ip);
+    struct binding new = *recalled;
+
+    /* A switch that has been out of touch remembers what is long over. */
+    if ((old && old->seq >= new.seq) || new.seq > MAX_ADVERT_SEQ
+        || (new.domain &&model_find_host(c->model, new.ip))) {
+        return;
+    }
+    new.expires = c->now + c->config->binding_lifetime_s * 1000LL;
+    if (is_home(c, new.ip)) {
+        c->mobility->next_seq = MAX(c->mobility->next_seq, new.seq + 1);
+    }
+
+    struct binding *binding = store(c, &new);
+    if (binding) {
+        binding->renew_at = c->now;
+    }
+}
+
+struct json *
+mobility_describe(const struct controller *c, const struct binding *binding)
+{
+    struct json *json = subject_to_json(subject_of(binding));
+
+    json_object_put_string(json, "domain", domain_of(c, binding));
+    json_put_integer(json, "seq", MIN(binding->seq, MAX_ADVERT_SEQ));
+    json_put_integer(json, "lifetime_ms", MAX(binding->expires - c->now, 1));
+    return json;
+}
+
+/* Notes until when 'domain' counts as told.  Returns false if it still did. */
+static bool
+note_told(struct controller *c, struct binding *binding, const char *domain,
+          long long int until)
+{
+    const long long int *old = shash_find_data(&binding->told, domain);
+    bool is_news = !old || *old <= c->now;
+
+    if (old || shash_count(&binding->told) < MAX_TOLD) {
+        free(shash_replace(&binding->told, domain,
+                           xmemdup(&until, sizeof until)));
+    }
+    return is_news;
+}
+
+bool
+binding_is_in_use(const struct binding *binding)
+{
+    return binding->n_flows || !shash_is_empty(&binding->told);
+}
+
+static void
+send_binding(struct controller *c, const struct binding *binding,
+             const char *to)
+{
+    if (strcmp(to, c->config->domain) != 0) {
+        courier_send(c, to, "binding", mobility_describe(c, binding));
+    }
+}
+
+/* The former domain, and those that have asked. */
+static void
+tell_others(struct controller *c, const struct binding *old,
+            const struct binding *new)
+{
+    const struct shash_node *node;
+
+    if (!shash_find(&old->told, domain_of(c, old))) {
+        send_binding(c, new, domain_of(c, old));
+    }
+    SHASH_FOR_EACH (node, &old->told) {
+        if (strcmp(node->name, domain_of(c, new)) != 0) {
+            send_binding(c, new, node->name);
+        }
+    }
+}
+
+void
+bindings_issue(struct controller *c, struct subject subject,
+               const char *domain)
+{
+    struct binding *old = model_find_binding(c->model, subject.ip);
+    struct binding new = make_binding(c, subject, domain);
+    bool is_renewal = old && is_same_place(old, &new);
+
+    new.seq = is_renewal ? old->seq : c->mobility->next_seq++;
+    if (old && !is_renewal) {
+        tell_others(c, old, &new);
+    }
+    if (new.domain || new.current_ip != new.ip) {
+        if (update(c, &new)) {
+            send_binding(c, &new, domain);
+        }
+        return;
+    }
+
+    /* It is back. */
+    if (old) {
+        c->stats.handovers++;
+        drop(c, old);
+    }
+    claims_grant(c, subject);
+}
+
+char *
+mobility_take_copy(struct controller *c, const struct json *json)
+{
+    char *error = NULL;
+    struct subject subject = subject_from_json(json, &error);
+    struct binding new =
+        make_binding(c, subject, field_domain(json, "domain", &error));
+    const struct binding *old = model_find_binding(c->model, subject.ip);
+
+    new.seq = field_integer(json, "seq", 0, MAX_ADVERT_SEQ, &error);
+    new.expires =
+        c->now
+        + field_integer(json, "lifetime_ms", 1, MAX_LIFETIME_MS, &error);
+    if (error || is_home(c, new.ip) || !routing_home_of(&c->routing, new.ip)
+        || !routing_home_of(&c->routing, new.current_ip)
+        || (old && new.seq < old->seq)
+        || (!new.domain && !config_may_roam(c->config, new.ip))) {
+        return error;
+    }
+    if (old && new.seq == old->seq) {
+        new.expires = MAX(new.expires, old->expires);
+    }
+    if (update(c, &new) && !new.domain &&new.current_ip == new.ip) {
+        claims_grant(c, subject);
+    }
+    return NULL;
+}
+
+char *
+bindings_receive(struct controller *c, const struct letter *letter)
+{
+    char *error = NULL;
+    ovs_be32 ip = field_address(letter->object, "ip", &error);
+
+    return error
+                   || !nullable_string_is_equal(
+                       letter->peer, routing_home_of(&c->routing, ip))
+               ? error
+               : mobility_take_copy(c, letter->object);
+}
+
+static void
+ask_where(struct controller *c, ovs_be32 ip, const char *for_domain)
+{
+    const char *home = routing_home_of(&c->routing, ip);
+
+    if (home) {
+        struct json *json = json_object_create();
+
+        json_object_put(json, "ip", json_from_address(ip));
+        json_object_put_string(json, "for", for_domain);
+        courier_send(c, home, "where", json);
+    }
+}
+
+void
+mobility_tell(struct controller *c, ovs_be32 ip, ovs_be32 correspondent)
+{
+    struct binding *binding = model_find_binding(c->model, ip);
+    struct destination to;
+
+    if (binding && routing_find_destination(&c->routing, correspondent, &to)
+        && to.domain
+        && (is_home(c, ip)
+            || note_told(c, binding, to.domain, c->now + ASK_AGAIN_MS))) {
+        ask_where(c, ip, to.domain);
+    }
+}
+
+char *
+bindings_where(struct controller *c, const struct letter *letter)
+{
+    char *error = NULL;
+    ovs_be32 ip = field_address(letter->object, "ip", &error);
+    const char *domain = field_domain(letter->object, "for", &error);
+
+    if (error || !is_home(c, ip) || c->config->through_home
+        || !overlay_find_domain(c->routing.overlay, domain)) {
+        return error;
+    }
+
+    struct binding *binding = model_find_binding(c->model, ip);
+    if (binding) {
+        note_told(c, binding, domain,
+                  c->now + c->config->binding_lifetime_s * 1000LL);
+        send_binding(c, binding, domain);
+        return NULL;
+    }
+
+    /* The asker has missed the host's return, or the end of its binding. */
+    struct binding at_home = make_binding(
+        c, (struct subject){ .ip = ip, .current_ip = ip }, c->config->domain);
+    at_home.seq = c->mobility->next_seq++;
+    send_binding(c, &at_home, domain);
+    return NULL;
+}
+
+static void
+renew(struct controller *c, struct binding *binding)
+{
+    const struct host *host = model_find_host(c->model, binding->current_ip);
+
+    if (!binding->domain && host && eth_addr_equals(host->mac, binding->mac)) {
+        claims_send(c, subject_of(binding));
+    } else if (!is_home(c, binding->ip) && binding->n_flows
+               && routing_has_moved(&c->routing, binding->ip)) {
+        ask_where(c, binding->ip, c->config->domain);
+    }
+    binding->renew_at = c->now + (binding->expires - c->now) / 3;
+}
+
+static void
+review(struct controller *c, struct binding *binding)
+{
+    struct shash_node *node;
+
+    if (c->now >= binding->expires) {
+        if (is_home(c, binding->ip)) {
+            mobility_host_lost(
+                c, (struct lost_host){ binding->ip, binding->mac });
+        }
+        VLOG_INFO_RL(&rl, "the binding of " IP_FMT " has expired",
+                     IP_ARGS(binding->ip));
+        drop(c, binding);
+        return;
+    }
+    SHASH_FOR_EACH_SAFE (node, &binding->told) {
+        if (c->now >= *(long long int *) node->data) {
+            free(node->data);
+            shash_delete(&binding->told, node);
+        }
+    }
+    if (c->now >= binding->renew_at) {
+        renew(c, binding);
+    }
+}
+
+long long int
+bindings_run(struct controller *c)
+{
+    struct mobility *m = c->mobility;
+    struct binding *binding;
+
+    if (hmap_is_empty(&c->model->bindings)) {
+        return LLONG_MAX;
+    }
+    if (c->now >= m->next_review) {
+        m->next_review = c->now + REVIEW_MS;
+        HMAP_FOR_EACH_SAFE (binding, node, &c->model->bindings) {
+            review(c, binding);
+        }
+    }
+    return m->next_review;
+}
