@@ -1,5 +1,6 @@
 #include "controller-lite/routing/candidates.h"
 #include "controller-lite/routing/bypass.h"
+#include "controller-lite/routing/frontier.h"
 #include "controller-lite/routing/paths.h"
 #include "controller-lite/routing/ways.h"
 
@@ -48,7 +49,8 @@ find_inside(const struct routing *routing, const struct policy *policy,
         route_unref(tree);
         return;
     }
-    if (from == to || policy->candidates == CANDIDATES_BEST) {
+    if (from == to || policy->candidates == CANDIDATES_BEST
+        || policy->candidates == CANDIDATES_FRONTIER) {
         routes_add(routes, tree);
         return;
     }
@@ -107,10 +109,23 @@ find_across(const struct routing *routing, const struct ways_query *ways_query,
     free(costs);
 }
 
-void
-candidates_find(const struct routing *routing, const struct policy *policy,
-                const struct sw *from, const struct destination *to,
-                const struct port *exit, struct routes *routes)
+static void
+find_for_policy(const struct routing *routing, const struct policy *policy,
+                const struct ways_query *query, const struct route *former,
+                struct routes *routes)
+{
+    if (policy->candidates == CANDIDATES_FRONTIER) {
+        frontier_find(routing, query, former, routes);
+    } else {
+        find_across(routing, query, how_many(routing, policy), routes);
+    }
+}
+
+static void
+find(const struct routing *routing, const struct policy *policy,
+     const struct sw *from, const struct destination *to,
+     const struct port *exit, const struct route *former,
+     struct routes *routes)
 {
     if (!to->domain) {
         const struct sw *sw = model_find_switch(routing->model, to->dpid);
@@ -125,7 +140,8 @@ candidates_find(const struct routing *routing, const struct policy *policy,
         .from = from,
         .to = overlay_find_domain(routing->overlay, to->domain),
         .measure = policy->measure,
-        .fewest_domains = policy->candidates != CANDIDATES_ANY,
+        .fewest_domains = policy->candidates == CANDIDATES_BEST
+                          || policy->candidates == CANDIDATES_FEWEST,
         .exit = exit,
     };
     if (!query.to) {
@@ -133,11 +149,11 @@ candidates_find(const struct routing *routing, const struct policy *policy,
     }
     if (routing->overlay->n_away > query.to->is_away) {
         query.avoids_away = true;
-        find_across(routing, &query, how_many(routing, policy), routes);
+        find_for_policy(routing, policy, &query, former, routes);
         query.avoids_away = false;
     }
     if (!routes->n) {
-        find_across(routing, &query, how_many(routing, policy), routes);
+        find_for_policy(routing, policy, &query, former, routes);
     }
 
     /* Where a domain is cut in two, the only way may enter it twice. */
@@ -145,6 +161,28 @@ candidates_find(const struct routing *routing, const struct policy *policy,
         query.fewest_domains = true;
         find_across(routing, &query, how_many(routing, policy), routes);
     }
+}
+
+void
+candidates_find(const struct routing *routing, const struct policy *policy,
+                const struct sw *from, const struct destination *to,
+                const struct port *exit, struct routes *routes)
+{
+    find(routing, policy, from, to, exit, NULL, routes);
+}
+
+bool
+candidates_find_after(const struct routing *routing,
+                      const struct policy *policy, const struct sw *from,
+                      const struct destination *to, const struct route *former,
+                      struct routes *routes)
+{
+    if (!former || policy->candidates != CANDIDATES_FRONTIER
+        || routing->model->config->forwarding != FORWARDING_HOP_BY_HOP) {
+        return false;
+    }
+    find(routing, policy, from, to, NULL, former, routes);
+    return true;
 }
 
 struct candidate_cache {

@@ -17,6 +17,12 @@ struct routes *candidates_get(const struct routing *, const struct policy *,
                               const struct sw *from,
                               const struct destination *);
 
+/* If the candidates depend on the flow's 'former' route, which may be NULL,
+ * fills the empty 'routes' with them and returns true. */
+bool candidates_find_after(const struct routing *, const struct policy *,
+                           const struct sw *from, const struct destination *,
+                           const struct route *former, struct routes *routes);
+
 struct candidate_cache *candidate_cache_create(void);
 void candidate_cache_clear(struct candidate_cache *);
 void candidate_cache_destroy(struct candidate_cache *);

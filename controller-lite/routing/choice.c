@@ -11,13 +11,33 @@ static const struct policy *const policies[] = {
     [POLICY_ROUND_ROBIN] = &policy_round_robin,
     [POLICY_LEAST_LOAD] = &policy_least_load,
     [POLICY_MULTIPATH] = &policy_multipath,
-    [POLICY_COMPOSITE] = &policy_shortest,
+    [POLICY_COMPOSITE] = &policy_composite,
 };
 
 const struct policy *
 policy_get(enum policy_kind kind)
 {
     return policies[kind];
+}
+
+static struct route *
+find_writable(const struct routing *routing,
+              const struct choice_request *request)
+{
+    struct ways_query query = {
+        .from = request->from,
+        .to = overlay_find_domain(routing->overlay, request->to.domain),
+        .measure = policy_get(request->policy)->measure,
+        .fewest_domains = true,
+        .avoids_away = routing->overlay->n_away > 0,
+    };
+    struct route *best = writable_best(routing, &query);
+
+    if (!best && query.avoids_away) {
+        query.avoids_away = false;
+        best = writable_best(routing, &query);
+    }
+    return best;
 }
 
 /* Takes out the candidates that do not fit in the option, and puts in the best
@@ -27,20 +47,22 @@ keep_writable(const struct routing *routing,
               const struct choice_request *request, struct routes *candidates)
 {
     static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(10, 10);
-    enum measure measure = policy_get(request->policy)->measure;
-    const struct ways_query query = {
-        .from = request->from,
-        .to = overlay_find_domain(routing->overlay, request->to.domain),
-        .measure = measure,
-        .fewest_domains = true,
-    };
+    const struct policy *policy = policy_get(request->policy);
 
     VLOG_WARN_RL(&rl,
                  "the route chosen from %s to %s needs more than %d "
                  "waypoints; taking the best that does not",
                  request->from->name, request->to.domain, LSRR_MAX_WAYPOINTS);
 
-    struct route *best = writable_best(routing, &query);
+    /* The search below knows nothing of bandwidth, so it is a last resort. */
+    while (policy->candidates == CANDIDATES_FRONTIER && candidates->n) {
+        if (route_write(candidates->all[0], routing)) {
+            return;
+        }
+        routes_remove(candidates, 0);
+    }
+
+    struct route *best = find_writable(routing, request);
     bool is_new = best && route_write(best, routing);
     for (size_t i = candidates->n; i-- > 0;) {
         if (!route_write(candidates->all[i], routing)) {
@@ -51,7 +73,7 @@ keep_writable(const struct routing *routing,
     }
     if (is_new) {
         routes_add(candidates, best);
-        routes_sort(candidates, measure);
+        routes_sort(candidates, policy->measure);
     } else {
         route_unref(best);
     }
@@ -86,17 +108,23 @@ void
 choice_make(const struct routing *routing,
             const struct choice_request *request, struct choice *choice)
 {
-    struct routes *candidates =
-        request->candidates
-            ? request->candidates
-            : candidates_get(routing, policy_get(request->policy),
-                             request->from, &request->to);
+    const struct policy *policy = policy_get(request->policy);
+    struct routes *candidates = request->candidates;
+    struct routes uncached = { NULL, 0, 0 };
 
+    if (!candidates) {
+        candidates =
+            candidates_find_after(routing, policy, request->from, &request->to,
+                                  request->former, &uncached)
+                ? &uncached
+                : candidates_get(routing, policy, request->from, &request->to);
+    }
     *choice = (struct choice){ .policy = request->policy };
     if (!try_choosing(routing, request, candidates, choice)) {
         keep_writable(routing, request, candidates);
         try_choosing(routing, request, candidates, choice);
     }
+    routes_destroy(&uncached);
 }
 
 void
@@ -138,8 +166,14 @@ still_serves(const struct routing *routing,
 
     const struct overlay_domain *to =
         overlay_find_domain(overlay, request->to.domain);
-    if (overlay->n_away > to->is_away) {
-        /* The bounds may be those of a route that is to be avoided. */
+    if (!to || !route->n_legs
+        || strcmp(route->legs[route->n_legs - 1].domain, to->name)) {
+        return false;
+    }
+    if (overlay->n_away > to->is_away
+        || policy_get(request->policy)->candidates == CANDIDATES_FRONTIER) {
+        /* The bounds may be those of a route that is to be avoided, or that is
+         * too narrow. */
         return !route_crosses_away(route, overlay);
     }
     return route_bounds(routing, request->from, to, &crossings, &hops)

@@ -1,5 +1,6 @@
 #include "controller-lite/routing/explain.h"
 #include "controller-lite/routing/candidates.h"
+#include "controller-lite/routing/composite.h"
 
 void
 explain_way(const struct routing *routing, const struct route *route,
@@ -53,12 +54,44 @@ explain_legs(const struct route *route, struct json *links)
 }
 
 static void
+explain_composite(const struct routing *routing, const struct route *route,
+                  struct json *object)
+{
+    struct composite composite;
+
+    composite_init(&composite, routing, route->from, NULL);
+
+    struct composite_score score = composite_score(&composite, route);
+    json_put_real(object, "metric", score.metric);
+    json_put_integer(object, "domain_count", score.domains);
+    json_put_integer(object, "flow_operations", score.operations);
+    json_object_put(object, "available_bits_per_s",
+                    score.domains > 1 ? json_integer_create(
+                        1000 * score.available_kbits_per_s)
+                                      : json_null_create());
+    composite_destroy(&composite);
+}
+
+static void
+explain_metric(const struct routing *routing, const struct route *route,
+               enum policy_kind policy, struct json *object)
+{
+    if (policy == POLICY_COMPOSITE) {
+        explain_composite(routing, route, object);
+    } else {
+        json_put_real(object, "metric",
+                      measure_value(policy_get(policy)->measure, route->sum));
+    }
+}
+
+static void
 explain_candidate(const struct routing *routing, struct route *route,
-                  enum measure measure, double share, struct json *candidate)
+                  enum policy_kind policy, double share,
+                  struct json *candidate)
 {
     json_put_boolean(candidate, "fits", route_write(route, routing));
     explain_way(routing, route, candidate);
-    json_put_real(candidate, "metric", measure_value(measure, route->sum));
+    explain_metric(routing, route, policy, candidate);
     json_put_real(candidate, "share", share);
     explain_legs(route, json_put_array(candidate, "links"));
 }
@@ -91,7 +124,6 @@ static void
 explain_among(const struct routing *routing, const struct choice *choice,
               const struct routes *candidates, struct json *object)
 {
-    enum measure measure = policy_get(choice->policy)->measure;
     const struct route *best = choice->routes.all[0];
     struct json *locators = json_put_array(object, "locators");
     struct json *list = json_put_array(object, "candidates");
@@ -110,10 +142,9 @@ explain_among(const struct routing *routing, const struct choice *choice,
             freshen(routing, choice->routes.all[i], candidates);
 
         if (!i) {
-            json_put_real(object, "metric",
-                          measure_value(measure, route->sum));
+            explain_metric(routing, route, choice->policy, object);
         }
-        explain_candidate(routing, route, measure, choice->shares[i],
+        explain_candidate(routing, route, choice->policy, choice->shares[i],
                           json_add_object(list));
         mtu = MIN(mtu, choice->routes.all[i]->mtu);
         route_unref(route);
@@ -121,7 +152,7 @@ explain_among(const struct routing *routing, const struct choice *choice,
     for (size_t i = 0; i < candidates->n; i++) {
         if (find_way(&choice->routes, candidates->all[i])
             == choice->routes.n) {
-            explain_candidate(routing, candidates->all[i], measure, 0,
+            explain_candidate(routing, candidates->all[i], choice->policy, 0,
                               json_add_object(list));
         }
     }

@@ -11,10 +11,11 @@
 BUILD_ASSERT_DECL(MAX_PATHS <= MAX_CANDIDATES);
 
 enum candidate_kind {
-    CANDIDATES_BEST,   /* The best one of the next kind. */
-    CANDIDATES_FEWEST, /* Through the fewest domains, or inside our own, over
-                        * the fewest hops. */
-    CANDIDATES_ANY,    /* The "max-paths" best of all that are loop-free. */
+    CANDIDATES_BEST,     /* The best one of the next kind. */
+    CANDIDATES_FEWEST,   /* Through the fewest domains, or inside our own, over
+                          * the fewest hops. */
+    CANDIDATES_ANY,      /* The "max-paths" best of all that are loop-free. */
+    CANDIDATES_FRONTIER, /* See frontier.h.  Inside our domain, the best. */
 };
 
 struct policy {
@@ -32,9 +33,15 @@ struct policy {
                   double shares[]);
 };
 
+/* A 'share' that gives all to the best candidate. */
+void policy_take_first(const struct routing *, const struct destination *,
+                       const struct routes *candidates, long long int now,
+                       double shares[]);
+
 extern const struct policy policy_shortest;
 extern const struct policy policy_round_robin;
 extern const struct policy policy_least_load;
 extern const struct policy policy_multipath;
+extern const struct policy policy_composite;
 
 #endif /* controller-lite/routing/policy.h */

@@ -238,7 +238,7 @@ count_known(const struct route *route)
     return n - (n && route->legs[n - 1].kind == LEG_TO_HOST);
 }
 
-static uint32_t
+uint32_t
 leg_node(const struct overlay *overlay, const struct leg *leg)
 {
     return overlay_find_node(

@@ -87,6 +87,9 @@ void route_unref(struct route *);
  * stretch is left out. */
 struct route *route_retrace(const struct route *, const struct routing *);
 
+/* The overlay's node at which the leg ends, or GRAPH_NONE. */
+uint32_t leg_node(const struct overlay *, const struct leg *);
+
 /* How many links between domains it has. */
 uint32_t route_crossings(const struct route *);
 

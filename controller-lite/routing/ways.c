@@ -70,8 +70,9 @@ crossings_from(const struct pricing *p, uint32_t border)
     return overlay_crossings(p->to[border].cost);
 }
 
-static bool
-is_avoided(const struct ways_query *query, const struct overlay_domain *domain)
+bool
+ways_avoids(const struct ways_query *query,
+            const struct overlay_domain *domain)
 {
     return query->avoids_away && domain->is_away && domain != query->to;
 }
@@ -99,7 +100,7 @@ price_crossing(const struct pricing *p, uint32_t edge)
     const struct overlay_node *far = &overlay->nodes[ends->to];
     struct link_metrics metrics = overlay->metrics[edge];
 
-    if (is_avoided(p->query, far->domain)) {
+    if (ways_avoids(p->query, far->domain)) {
         return GRAPH_INFINITE;
     }
     if (p->query->fewest_domains
@@ -154,7 +155,7 @@ search_avoiding(const struct overlay *overlay, const struct ways_query *query)
     uint64_t *costs = xmemdup(overlay->costs, graph->n_edges * sizeof *costs);
 
     for (uint32_t e = 0; e < graph->n_edges; e++) {
-        if (is_avoided(query, overlay->nodes[graph->edges[e].to].domain)) {
+        if (ways_avoids(query, overlay->nodes[graph->edges[e].to].domain)) {
             costs[e] = GRAPH_INFINITE;
         }
     }

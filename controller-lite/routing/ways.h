@@ -51,6 +51,9 @@ struct ways_query {
     const struct port *exit; /* Only ways that leave by this, if not NULL. */
 };
 
+/* Whether the query's ways must keep out of the domain. */
+bool ways_avoids(const struct ways_query *, const struct overlay_domain *);
+
 /* Returns a cost for each edge, which the caller frees. */
 uint64_t *ways_costs(const struct routing *, const struct ways_query *);
 

@@ -115,6 +115,16 @@ view_table(const struct json *reply, const char *key,
 }
 
 void
+view_further_table(const struct json *reply, const char *key,
+                   const struct field fields[])
+{
+    if (elements(member(reply, key)).n) {
+        putchar('\n');
+        view_table(reply, key, fields);
+    }
+}
+
+void
 view_record(const struct json *reply, const struct field fields[])
 {
     struct text_table *table = create_pairs(ALIGN_LEFT);

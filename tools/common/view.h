@@ -45,6 +45,10 @@ void view_route(const struct json *reply);
 void view_table(const struct json *reply, const char *key,
                 const struct field[]);
 
+/* The same after an empty line, or nothing if there is no row. */
+void view_further_table(const struct json *reply, const char *key,
+                        const struct field[]);
+
 /* A line for each field. */
 void view_record(const struct json *reply, const struct field[]);
 

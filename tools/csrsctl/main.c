@@ -57,6 +57,17 @@ show_table(const struct command *command, const struct json *reply)
 }
 
 static void
+show_hosts(const struct command *command, const struct json *reply)
+{
+    show_table(command, reply);
+    view_further_table(reply, "bindings",
+                       FIELDS(TEXT("ip", "MOVED"), TEXT("mac", "MAC"),
+                              TEXT("home", "HOME"), TEXT("domain", "NOW IN"),
+                              TEXT("current_ip", "NOW AT"),
+                              NUMBER("expires_s", "EXPIRES s")));
+}
+
+static void
 show_record(const struct command *command, const struct json *reply)
 {
     if (command->aux) {
@@ -78,6 +89,12 @@ static int
 run_table(const struct command *command, int argc, char *argv[])
 {
     return ask(command, argc, argv, show_table);
+}
+
+static int
+run_hosts(const struct command *command, int argc, char *argv[])
+{
+    return ask(command, argc, argv, show_hosts);
 }
 
 /* For a reply that is one object.  With no fields, all of it is shown. */
@@ -126,10 +143,11 @@ static const struct command commands[] = {
                     TEXT("remote_switch", "TO SWITCH"),
                     TEXT("remote_port", "TO PORT"), NUMBER("mtu", "MTU"),
                     TEXT("up", "UP"), TEXT("state", "STATE")) },
-    { "hosts", .help = "the hosts that have been seen",
-      .run = run_table,
+    { "hosts", .help = "the hosts that have been seen, or have moved",
+      .run = run_hosts,
       .aux = FIELDS(TEXT("ip", "ADDRESS"), TEXT("mac", "MAC"),
-                    TEXT("switch", "SWITCH"), TEXT("port", "PORT")) },
+                    TEXT("switch", "SWITCH"), TEXT("port", "PORT"),
+                    TEXT("home", "HOME")) },
     { "domains", .help = "every domain that has advertised itself",
       .run = run_table,
       .aux = FIELDS(TEXT("name", "DOMAIN"), TEXT("reachable", "REACHABLE"),
