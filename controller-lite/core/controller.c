@@ -251,13 +251,13 @@ controller_run(struct controller *c)
     refresh(c);
 
     /* Whatever has been waiting, from downstream up. */
+    reconciler_run(c->reconciler);
     read_mail(c);
     if (!recovery_is_holding(c)) {
         wake_by(&next, mobility_run(c, packet_in_release));
         refresh(c);
     }
     questions_run(c);
-    reconciler_run(c->reconciler);
     preroutes_run(c);
     groups_run(c);
     wake_by(&next, searches_run(c, packet_in_handle));

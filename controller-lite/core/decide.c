@@ -22,8 +22,8 @@ decision_request(const struct controller *c, const struct sw *from,
 bool
 decision_is_handover(const struct controller *c, ovs_be32 src, ovs_be32 dst)
 {
-    return routing_has_moved(&c->routing, src)
-           || routing_has_moved(&c->routing, dst);
+    return model_find_binding(c->model, src)
+           || model_find_binding(c->model, dst);
 }
 
 bool

@@ -30,7 +30,7 @@ struct choice_request decision_request(const struct controller *,
                                        const struct destination *,
                                        bool is_handover);
 
-/* Whether either end of the flow has moved. */
+/* Whether either end of the flow has moved, or has lately come home. */
 bool decision_is_handover(const struct controller *, ovs_be32 src,
                           ovs_be32 dst);
 

@@ -292,7 +292,8 @@ flows_redirect(struct controller *c, ovs_be32 dst)
         if (!flow_leads_astray(c, flow)) {
             continue;
         }
-        if (!flow->id.relay && model_find_host(c->model, flow->id.src)) {
+        if (flow->setup
+            || (!flow->id.relay && model_find_host(c->model, flow->id.src))) {
             restart(c, flow);
         } else {
             flow_remove(c, flow);

@@ -67,7 +67,8 @@ void flows_expired(struct controller *, uint64_t dpid, struct flow_id);
 void flows_remove_from_switch(struct controller *, uint64_t dpid);
 
 /* After a change to the binding of 'dst', sets up again the flows to it that
- * start here.  Their entries stay meanwhile.  Others are removed. */
+ * start here or hold packets.  Their entries stay meanwhile.  Others are
+ * removed. */
 void flows_redirect(struct controller *, ovs_be32 dst);
 
 /* Removes those that lead astray. */

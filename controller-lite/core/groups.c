@@ -105,9 +105,12 @@ try_install(struct controller *c, struct group *group)
         }
     }
 
-    const struct group_place place = { model_find_switch(c->model,
-                                                         group->from),
-                                       group->id, group->kind.is_relay };
+    const struct group_place place = {
+        model_find_switch(c->model, group->from), group->id,
+        group->kind.is_relay,
+        group->kind.is_handover
+            && c->config->forwarding == FORWARDING_HOP_BY_HOP
+    };
     pipeline_group_rules(&c->rules, &c->routing, &place, &group->choice,
                          group->next.all);
     apply_rules(c);

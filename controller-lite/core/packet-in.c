@@ -10,6 +10,7 @@
 #include "controller-lite/core/refresh.h"
 #include "controller-lite/core/search.h"
 #include "controller-lite/core/setup.h"
+#include "controller-lite/mobility/mobility.h"
 #include "controller-lite/packets/lldp.h"
 #include "openvswitch/ofp-packet.h"
 
@@ -82,6 +83,10 @@ packet_in_handle(struct controller *c, struct packet_in *pin)
         /* A prefix's broadcast address is for its own hosts to use. */
     } else if (at.is_here && (!host || search_is_running(c, at.ip))) {
         return !broadcast_deliver_offer(c, pin) && search_hold(c, at.ip, pin);
+    } else if (pin->cause == CAUSE_NO_ENTRY && !host
+               && mobility_expects(c, dst)
+               && !routing_has_moved(&c->routing, dst)) {
+        return search_hold(c, dst, pin);
     } else if (pin->cause == CAUSE_NEW_FLOW || at.domain || at.ip != dst) {
         return setup_forward(c, sw, pin);
     } else if (host) {

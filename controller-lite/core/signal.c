@@ -12,9 +12,10 @@ bool
 signal_is_needed(const struct controller *c, struct group_kind kind,
                  const struct choice *choice)
 {
-    return c->config->forwarding == FORWARDING_HOP_BY_HOP && !kind.is_relay
+    return c->config->forwarding == FORWARDING_HOP_BY_HOP
            && (kind.is_handover || choice->policy == POLICY_COMPOSITE)
-           && choice->routes.n && route_crossings(choice->routes.all[0]) > 1;
+           && choice->routes.n
+           && route_crossings(choice->routes.all[0]) > !kind.is_handover;
 }
 
 static const char *
@@ -70,7 +71,7 @@ signal_send(struct controller *c, struct live_flow *flow)
         }
     }
     json_put_integer(message, "at", json_array(borders)->n - 1);
-    send_upstream(c, message);
+    courier_send(c, flow->group->to.domain, METHOD_PATH, message);
     flow->setup->awaits_signal = true;
     flow->setup->deadline = decision_deadline(c);
 }
@@ -142,7 +143,8 @@ set_up(struct controller *c, struct flow_id id, struct route *route)
     return flow;
 }
 
-/* If we can do nothing, the others still should not wait for us. */
+/* The last domain needs only the binding.  And if we can do nothing, the
+ * others still should not wait for us. */
 static void
 take_part(struct controller *c, struct flow_id id, const struct json *message,
           const uint32_t nodes[], size_t n)
@@ -160,15 +162,12 @@ take_part(struct controller *c, struct flow_id id, const struct json *message,
 static void
 stop_waiting(struct controller *c, struct flow_id id)
 {
-    const struct binding *alias = model_find_alias(c->model, id.dst);
-    const ovs_be32 addresses[] = { id.dst, alias ? alias->ip : id.dst };
+    struct setup *setup;
 
-    for (size_t i = 0; i < ARRAY_SIZE(addresses); i++) {
-        struct live_flow *flow =
-            flows_find(c->flows, (struct flow_id){ id.src, addresses[i], 0 });
-
-        if (flow && flow->setup) {
-            flow->setup->awaits_signal = false;
+    LIST_FOR_EACH (setup, node, &c->flows->setups) {
+        if (setup->flow->id.src == id.src
+            && setup->flow->current_ip == id.dst) {
+            setup->awaits_signal = false;
         }
     }
 }

@@ -1,5 +1,5 @@
 /* Hop by hop, tells the domains on a route of it, where they would not find it
- * by themselves.  The word goes to the last transit domain first, and each
+ * by themselves.  The word goes to the last domain first, and each
  * passes it upstream once it has its entry, so the source hears last. */
 
 #ifndef CSRS_SIGNAL_H

@@ -57,11 +57,15 @@ is_same_place(const struct binding *a, const struct binding *b)
            && nullable_string_is_equal(a->domain, b->domain);
 }
 
-static void
-apply_binding(struct controller *c, const struct binding *binding)
+void
+bindings_apply(struct controller *c, ovs_be32 ip)
 {
-    pipeline_binding_rules(&c->rules, &c->routing, binding);
-    apply_rules(c);
+    if (model_find_binding(c->model, ip) || mobility_expects(c, ip)) {
+        pipeline_binding_rules(&c->rules, &c->routing, ip);
+        apply_rules(c);
+    } else {
+        reconciler_withdraw(c->reconciler, pipeline_binding_owner(ip));
+    }
 }
 
 void
@@ -70,8 +74,9 @@ mobility_apply_all(struct controller *c)
     const struct binding *binding;
 
     HMAP_FOR_EACH (binding, node, &c->model->bindings) {
-        apply_binding(c, binding);
+        bindings_apply(c, binding->ip);
     }
+    claims_apply_all(c);
 }
 
 /* After a change in where packets for 'ip' go. */
@@ -118,7 +123,7 @@ update(struct controller *c, const struct binding *new)
     struct binding *binding = store(c, new);
 
     if (binding) {
-        apply_binding(c, binding);
+        bindings_apply(c, binding->ip);
     }
     if (binding && is_news) {
         VLOG_INFO_RL(&rl, IP_FMT " is in %s, as " IP_FMT, IP_ARGS(new->ip),
@@ -134,8 +139,8 @@ drop(struct controller *c, struct binding *binding)
 {
     ovs_be32 ip = binding->ip;
 
-    reconciler_withdraw(c->reconciler, pipeline_binding_owner(ip));
     model_remove_binding(c->model, binding);
+    bindings_apply(c, ip);
     follow(c, ip);
 }
 
@@ -246,8 +251,8 @@ bindings_issue(struct controller *c, struct subject subject,
     claims_grant(c, subject);
 }
 
-char *
-mobility_take_copy(struct controller *c, const struct json *json)
+static char *
+take_copy(struct controller *c, const struct json *json)
 {
     char *error = NULL;
     struct subject subject = subject_from_json(json, &error);
@@ -284,7 +289,7 @@ bindings_receive(struct controller *c, const struct letter *letter)
                    || !nullable_string_is_equal(
                        letter->peer, routing_home_of(&c->routing, ip))
                ? error
-               : mobility_take_copy(c, letter->object);
+               : take_copy(c, letter->object);
 }
 
 static void
@@ -299,6 +304,21 @@ ask_where(struct controller *c, ovs_be32 ip, const char *for_domain)
         json_object_put_string(json, "for", for_domain);
         courier_send(c, home, "where", json);
     }
+}
+
+/* Its home has to know that we hold it, or we would miss the next move. */
+char *
+mobility_take_copy(struct controller *c, const struct json *json)
+{
+    char *error = take_copy(c, json);
+    ovs_be32 ip = field_address(json, "ip", &error);
+    struct binding *binding = model_find_binding(c->model, ip);
+
+    if (!error && binding && binding->domain && !is_home(c, ip)
+        && note_told(c, binding, c->config->domain, c->now + ASK_AGAIN_MS)) {
+        ask_where(c, ip, c->config->domain);
+    }
+    return error;
 }
 
 void

@@ -19,7 +19,7 @@ struct claim {
     uint64_t dpid;
     ofp_port_t port_no;
     uint16_t sender;
-    bool is_granted;
+    bool is_sent, is_granted;
     long long int deadline;
     struct hold hold;
 };
@@ -31,16 +31,26 @@ is_about(const struct claim *claim, ovs_be32 ip, struct eth_addr mac)
 }
 
 bool
-claims_exist(const struct controller *c, ovs_be32 ip, struct eth_addr mac)
+mobility_expects(const struct controller *c, ovs_be32 ip)
 {
     const struct claim *claim;
 
     LIST_FOR_EACH (claim, node, &c->mobility->claims) {
-        if (is_about(claim, ip, mac)) {
+        if (claim->subject.ip == ip) {
             return true;
         }
     }
     return false;
+}
+
+void
+claims_apply_all(struct controller *c)
+{
+    const struct claim *claim;
+
+    LIST_FOR_EACH (claim, node, &c->mobility->claims) {
+        bindings_apply(c, claim->subject.ip);
+    }
 }
 
 void
@@ -93,7 +103,7 @@ mobility_claim(struct controller *c, const struct port *port, ovs_be32 ip,
     hold_init(&claim->hold);
     hold_push(c, &claim->hold, pin);
     ovs_list_push_back(&m->claims, &claim->node);
-    claims_send(c, claim->subject);
+    bindings_apply(c, ip);
 }
 
 void
@@ -132,7 +142,16 @@ claims_run(struct controller *c,
                          IP_ARGS(claim->subject.ip),
                          ETH_ADDR_ARGS(claim->subject.mac));
             ovs_list_remove(&claim->node);
+            bindings_apply(c, claim->subject.ip);
             free_claim(c, claim);
+        } else if (!claim->is_sent
+                   && reconciler_is_confirmed(
+                       c->reconciler,
+                       pipeline_binding_owner(claim->subject.ip))) {
+            /* Packets may follow the grant at once, and borders have to be
+             * ready for them. */
+            claims_send(c, claim->subject);
+            claim->is_sent = true;
         }
     }
 
@@ -144,6 +163,7 @@ claims_run(struct controller *c,
             release(c, pin);
             free(pin);
         }
+        bindings_apply(c, claim->subject.ip);
         free_claim(c, claim);
     }
     return ovs_list_is_empty(&c->mobility->claims)

@@ -24,6 +24,9 @@ char *mobility_receive(struct controller *, const struct letter *);
 void mobility_claim(struct controller *, const struct port *, ovs_be32 ip,
                     struct eth_addr mac, const struct packet_in *);
 
+/* Whether we wait for such a grant.  Packets for the host may come first. */
+bool mobility_expects(const struct controller *, ovs_be32 ip);
+
 void mobility_host_found(struct controller *, const struct host *);
 void mobility_host_lost(struct controller *, struct lost_host);
 void mobility_port_up(struct controller *, const struct port *);

@@ -236,7 +236,7 @@ claim_new_address(struct controller *c, struct subject subject)
 
     if (host && config_may_roam(c->config, subject.ip)
         && !model_find_host(c->model, subject.ip)
-        && !claims_exist(c, subject.ip, subject.mac)) {
+        && !mobility_expects(c, subject.ip)) {
         subject.current_ip = host->ip;
         claims_send(c, subject);
     }

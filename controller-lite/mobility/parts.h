@@ -37,7 +37,7 @@ struct subject subject_from_json(const struct json *, char **error);
 /* claims.c. */
 void claims_send(struct controller *, struct subject);
 void claims_grant(struct controller *, struct subject);
-bool claims_exist(const struct controller *, ovs_be32 ip, struct eth_addr mac);
+void claims_apply_all(struct controller *);
 long long int claims_run(struct controller *,
                          void (*release)(struct controller *,
                                          struct packet_in *));
@@ -53,6 +53,10 @@ void grants_destroy(struct mobility *);
 /* bindings.c. */
 char *bindings_receive(struct controller *, const struct letter *);
 char *bindings_where(struct controller *, const struct letter *);
+
+/* The borders' entries for an address that is bound, or claimed, or neither.
+ */
+void bindings_apply(struct controller *, ovs_be32 ip);
 
 /* At home: binds the host to 'domain', and tells all who should know. */
 void bindings_issue(struct controller *, struct subject, const char *domain);

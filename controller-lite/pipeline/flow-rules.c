@@ -160,6 +160,9 @@ put_bucket(struct ofpbuf *body, const struct bucket_plan *plan, int weight)
     if (!plan->place->is_relay) {
         put_dec_ttl(body);
     }
+    if (plan->place->may_turn_back) {
+        put_set_in_port(body, OFPP_NONE);
+    }
     put_set(body, MFF_ETH_SRC, &GATEWAY_MAC);
     put_label(body, plan->label);
     if (plan->check) {

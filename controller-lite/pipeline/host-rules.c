@@ -85,30 +85,35 @@ pipeline_host_rules(struct rule_list *list, const struct routing *routing,
     }
 }
 
-/* A border asks about packets that come for the address and have no better
- * entry, and keeps the binding for a controller that restarts. */
-void
-pipeline_binding_rules(struct rule_list *list, const struct routing *routing,
-                       const struct binding *binding)
+static void
+put_binding_note(struct ofpbuf *actions, const struct binding *binding)
 {
-    const struct advert *links = routing->overlay->own->links;
-    struct binding_note note;
+    struct binding_note note = { .seq = htonll(binding->seq),
+                                 .current_ip = binding->current_ip,
+                                 .mac = binding->mac };
 
-    memset(&note, 0, sizeof note);
-    note.seq = htonll(binding->seq);
-    note.current_ip = binding->current_ip;
-    note.mac = binding->mac;
     ovs_strlcpy(note.domain, binding->domain ? binding->domain : "",
                 sizeof note.domain);
+    put_note(actions, &note,
+             offsetof(struct binding_note, domain) + strlen(note.domain));
+}
 
-    rule_list_start(list, pipeline_binding_owner(binding->ip));
+void
+pipeline_binding_rules(struct rule_list *list, const struct routing *routing,
+                       ovs_be32 ip)
+{
+    const struct binding *binding = model_find_binding(routing->model, ip);
+    const struct advert *links = routing->overlay->own->links;
+
+    rule_list_start(list, pipeline_binding_owner(ip));
     for (size_t i = 0; i < links->n_borders; i++) {
         struct ofpbuf *actions = rule_list_add(
             list, links->borders[i].dpid, 0,
-            key_ip_to_address(TABLE_ONWARD, PRIORITY_BINDING, binding->ip));
+            key_ip_to_address(TABLE_ONWARD, PRIORITY_BINDING, ip));
 
-        put_note(actions, &note,
-                 offsetof(struct binding_note, domain) + strlen(note.domain));
+        if (binding) {
+            put_binding_note(actions, binding);
+        }
         put_ask(actions, CAUSE_NO_ENTRY);
     }
 }

@@ -45,6 +45,7 @@ struct group_place {
     const struct sw *sw;
     uint32_t id;
     bool is_relay;
+    bool may_turn_back; /* Its packets may have to leave the way they came. */
 };
 
 struct owner pipeline_switch_owner(enum owner_kind, uint64_t dpid);
@@ -72,8 +73,10 @@ void pipeline_preroute_rules(struct rule_list *, const struct routing *,
 void pipeline_host_rules(struct rule_list *, const struct routing *,
                          const struct host *, bool at_borders);
 
+/* Borders ask about packets for the address that have no better entry, and
+ * keep its binding, if it has one, for a controller that restarts. */
 void pipeline_binding_rules(struct rule_list *, const struct routing *,
-                            const struct binding *);
+                            ovs_be32 ip);
 
 /* 'backup' is the label to take if the link out of our domain has failed, or
  * zeros. */
