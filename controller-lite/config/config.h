@@ -31,6 +31,9 @@ struct ynode;
 /* The largest weight of the composite policy. */
 #define MAX_WEIGHT 1000
 
+/* The most controllers that may run one domain. */
+#define MAX_MEMBERS 16
+
 enum forwarding {
     FORWARDING_SOURCE_ROUTE,
     FORWARDING_HOP_BY_HOP,
