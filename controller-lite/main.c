@@ -24,10 +24,11 @@ help(void)
            "usage: controller-lite [OPTIONS] FILE\n"
            "\nOptions:\n"
            "  --check                 check FILE and exit\n"
-           "  --unixctl=SOCKET        control socket (default: %s/DOMAIN%s)\n"
+           "  --unixctl=SOCKET        control socket (default: %s/DOMAIN%s,\n"
+           "                          or in a cluster DOMAIN.MEMBER%s there)\n"
            "  -h, --help              show this help\n"
            "  -V, --version           show the version\n",
-           config_run_dir(), CONTROL_SOCKET_SUFFIX);
+           config_run_dir(), CONTROL_SOCKET_SUFFIX, CONTROL_SOCKET_SUFFIX);
     daemon_usage();
     vlog_usage();
     exit(EXIT_SUCCESS);

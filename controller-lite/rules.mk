@@ -7,3 +7,9 @@ CONTROLLER_SOURCES := \
 $(eval $(call library,config,$(CONFIG_SOURCES)))
 $(eval $(call library,controller,$(CONTROLLER_SOURCES)))
 $(eval $(call program,controller-lite,controller-lite/main.c,controller config))
+
+CLUSTER_SCHEMA := controller-lite/cluster/cluster.ovsschema
+
+all: $(BUILD)/share/csrs/cluster.ovsschema
+$(BUILD)/share/csrs/cluster.ovsschema: $(CLUSTER_SCHEMA)
+	@install -D -m 644 $< $@

@@ -1,7 +1,9 @@
 #include "controller-lite/config/config.h"
 #include <arpa/inet.h>
 #include <stdlib.h>
+#include "controller-lite/config/cluster.h"
 #include "controller-lite/config/credentials.h"
+#include "controller-lite/config/endpoints.h"
 #include "controller-lite/config/settings.h"
 #include "controller-lite/config/yaml-doc.h"
 #include "packets.h"
@@ -137,37 +139,6 @@ config_read_subnets(const struct ynode *map, struct subnet **subnetsp)
 
 /* Connections. */
 
-static bool
-is_loopback(ovs_be32 address)
-{
-    return ntohl(address) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
-}
-
-static char *
-endpoint_to_string(struct endpoint endpoint)
-{
-    return xasprintf(IP_FMT ":%d", IP_ARGS(endpoint.addr), endpoint.port);
-}
-
-/* 0.0.0.0 passes if 'listening'. */
-static bool
-read_endpoint(const struct ynode *node, int usual_port, bool listening,
-              struct endpoint *endpoint)
-{
-    const char *text = ynode_string(node);
-    if (!text
-        || !ynode_check(node, endpoint_parse(text, usual_port, endpoint))) {
-        return false;
-    }
-
-    const char *use =
-        prefix_special_use((struct prefix){ endpoint->addr, 32 });
-    return !use || is_loopback(endpoint->addr)
-           || (listening && !endpoint->addr)
-           || ynode_fail(node, IP_FMT " is a %s address",
-                         IP_ARGS(endpoint->addr), use);
-}
-
 static struct endpoint
 read_listener(const struct ynode *root, const struct ynode *node, int port,
               int *line)
@@ -175,12 +146,8 @@ read_listener(const struct ynode *root, const struct ynode *node, int port,
     struct endpoint endpoint = { htonl(INADDR_LOOPBACK), port };
 
     *line = node ? node->line : 1;
-    if (node && read_endpoint(node, port, true, &endpoint)
-        && !is_loopback(endpoint.addr) && !ynode_get(root, "tls")) {
-        ynode_fail(node,
-                   "anybody who reaches %s could take over the domain; set up "
-                   "\"tls\", or add \"tls: off\" to listen there all the same",
-                   node->text);
+    if (endpoint_read(node, port, true, &endpoint)) {
+        endpoint_check_exposure(root, node, endpoint);
     }
     return endpoint;
 }
@@ -197,8 +164,7 @@ read_listen(const struct ynode *root, struct config *config)
     struct endpoint peers =
         read_listener(root, ynode_get(listen, "peers"), PEERING_PORT,
                       &config->listen_peers_line);
-    if (openflow.port == peers.port
-        && (openflow.addr == peers.addr || !openflow.addr || !peers.addr)) {
+    if (endpoints_clash(openflow, peers)) {
         ynode_fail(listen, "openflow and peers cannot share port %d",
                    peers.port);
     }
@@ -233,7 +199,7 @@ read_peer(const struct ynode *entry, struct smap *owners,
     peer->addresses = xcalloc(count, sizeof *peer->addresses);
     YNODE_FOR_EACH_ITEM (item, entry) {
         struct endpoint endpoint;
-        if (!read_endpoint(item, PEERING_PORT, false, &endpoint)) {
+        if (!endpoint_read(item, PEERING_PORT, false, &endpoint)) {
             return;
         }
 
@@ -361,6 +327,7 @@ config_reload(const char *file_name, const struct config *running,
     read_listen(root, config);
     read_peers(ynode_get(root, "peers"), config);
     read_ports(ynode_get(root, "ports"), config);
+    cluster_config_read(root, config, running);
     if (running) {
         check_changes(root, running, config);
     }
@@ -392,6 +359,7 @@ config_destroy(struct config *config)
     }
     shash_destroy_free_data(&config->peers);
     shash_destroy_free_data(&config->ports);
+    cluster_config_destroy(config->cluster);
     credentials_destroy(config->credentials);
     free(config->file_name);
     free(config->listen_openflow);
@@ -427,7 +395,19 @@ config_run_dir(void)
 }
 
 char *
-config_control_socket(const char *domain)
+config_control_socket(const char *name)
 {
-    return xasprintf("%s/%s" CONTROL_SOCKET_SUFFIX, config_run_dir(), domain);
+    return xasprintf("%s/%s" CONTROL_SOCKET_SUFFIX, config_run_dir(), name);
+}
+
+char *
+config_own_control_socket(const struct config *config)
+{
+    char *name = config->cluster ? xasprintf("%s.%s", config->domain,
+                                             config->cluster->member)
+                                 : xstrdup(config->domain);
+    char *socket_name = config_control_socket(name);
+
+    free(name);
+    return socket_name;
 }

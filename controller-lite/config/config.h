@@ -8,6 +8,7 @@
 #include "controller-lite/config/prefix.h"
 #include "openvswitch/shash.h"
 
+struct cluster_config;
 struct credentials;
 struct json;
 struct ynode;
@@ -89,6 +90,7 @@ struct config {
     char *listen_peers;    /* "127.0.0.1:6654". */
     int listen_openflow_line, listen_peers_line;
     struct credentials *credentials; /* NULL for no TLS. */
+    struct cluster_config *cluster;  /* NULL for a controller alone. */
     struct shash peers;              /* Domain name to "struct peer_config". */
     struct shash ports; /* "SWITCH:PORT" to "struct port_config". */
     enum forwarding forwarding;
@@ -143,9 +145,12 @@ bool config_name_is_valid(const char *name);
 /* The folder of control sockets: $CSRS_RUNDIR, or else /run/csrs. */
 const char *config_run_dir(void);
 
-/* The default control socket of 'domain', which the caller frees. */
+/* The default control socket, which the caller frees, of the controller called
+ * 'name' or run by 'config'.  Its name is DOMAIN, or in a cluster
+ * DOMAIN.MEMBER. */
 #define CONTROL_SOCKET_SUFFIX ".ctl"
-char *config_control_socket(const char *domain);
+char *config_control_socket(const char *name);
+char *config_own_control_socket(const struct config *);
 
 /* The parts that a lab file shares with a configuration.  They treat null
  * nodes and errors as yaml-doc.h says. */
@@ -169,8 +174,8 @@ char *config_apply_settings(const struct json *settings, struct config *)
 /* Checks 'map', the value of a lab file's "controller" key, and copies its
  * settings into the JSON object 'settings', in place of any with the same key.
  * Refuses the keys that describe the network, which a lab writes itself:
- * domain, prefixes, gateway, locators, listen, peers and ports.  Here "tls" is
- * true or false, since a lab makes its own certificates. */
+ * domain, prefixes, gateway, locators, listen, peers, ports and cluster.  Here
+ * "tls" is true or false, since a lab makes its own certificates. */
 void config_read_settings(const struct ynode *map, struct json *settings);
 
 #endif /* controller-lite/config/config.h */

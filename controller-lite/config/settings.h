@@ -7,7 +7,8 @@
 #include "controller-lite/config/config.h"
 
 #define NETWORK_KEYS                                                          \
-    "domain", "prefixes", "gateway", "locators", "listen", "peers", "ports"
+    "domain", "prefixes", "gateway", "locators", "listen", "peers", "ports",  \
+        "cluster"
 #define SETTING_KEYS                                                          \
     "tls", "forwarding", "policy", "load-source", "load-window",              \
         "congestion-threshold", "max-paths", "weights", "idle-timeout",       \

@@ -43,7 +43,7 @@ make_absolute(const char *name)
 }
 
 static char *
-prepare_control_socket(const char *given, const char *domain)
+prepare_control_socket(const char *given, const struct config *config)
 {
     if (given) {
         return make_absolute(given);
@@ -53,7 +53,7 @@ prepare_control_socket(const char *given, const char *domain)
                   config_run_dir());
     }
 
-    char *usual = config_control_socket(domain);
+    char *usual = config_own_control_socket(config);
     char *absolute = make_absolute(usual);
     free(usual);
     return absolute;
@@ -124,8 +124,7 @@ request_exit(struct unixctl_conn *conn, int argc OVS_UNUSED,
 static void
 start(struct service *s, const char *given_socket)
 {
-    char *socket_name =
-        prepare_control_socket(given_socket, s->config->domain);
+    char *socket_name = prepare_control_socket(given_socket, s->config);
 
     s->file_name = make_absolute(s->config->file_name);
     raise_descriptor_limit();

@@ -2,12 +2,14 @@
 #include <dirent.h>
 #include <errno.h>
 #include <sys/stat.h>
+#include <unistd.h>
 #include "controller-lite/config/config.h"
 #include "controller-lite/config/suggest.h"
+#include "socket-util.h"
 #include "svec.h"
 #include "util.h"
 
-/* Adds, in order, the domains that have a socket in the run folder. */
+/* Adds, in order, the controllers that have a socket in the run folder. */
 static char *
 list_domains(struct svec *domains)
 {
@@ -38,6 +40,61 @@ list_domains(struct svec *domains)
     return NULL;
 }
 
+static bool
+answers(const char *name)
+{
+    char *path = config_control_socket(name);
+    int fd = make_unix_socket(SOCK_STREAM, true, NULL, path);
+
+    if (fd >= 0) {
+        close(fd);
+    }
+    free(path);
+    return fd >= 0;
+}
+
+/* Returns the first of 'names' that is 'wanted' or a member of that domain's
+ * cluster, or NULL.  A killed member leaves its socket, so one that answers is
+ * preferred. */
+static const char *
+find_controller(const struct svec *names, const char *wanted)
+{
+    size_t n = strlen(wanted);
+    const char *found = NULL;
+
+    for (size_t i = 0; i < names->n; i++) {
+        const char *name = names->names[i];
+
+        if (!strncmp(name, wanted, n) && (!name[n] || name[n] == '.')) {
+            if (answers(name)) {
+                return name;
+            }
+            found = found ? found : name;
+        }
+    }
+    return found;
+}
+
+/* Like find_controller(), if all of 'names' are of one domain. */
+static const char *
+find_only_controller(const struct svec *names)
+{
+    const char *first = names->names[0];
+    size_t n = strcspn(first, ".");
+
+    for (size_t i = 1; i < names->n; i++) {
+        if (strcspn(names->names[i], ".") != n
+            || strncmp(names->names[i], first, n) != 0) {
+            return NULL;
+        }
+    }
+
+    char *domain = xmemdup0(first, n);
+    const char *found = find_controller(names, domain);
+    free(domain);
+    return found;
+}
+
 static char *
 choose_domain(struct svec *domains, const char *wanted, char **pathp)
 {
@@ -47,8 +104,12 @@ choose_domain(struct svec *domains, const char *wanted, char **pathp)
         return xasprintf("no controller has a socket in %s; start one, or "
                          "name its socket with --socket",
                          config_run_dir());
-    } else if (wanted ? svec_contains(domains, wanted) : domains->n == 1) {
-        *pathp = config_control_socket(wanted ? wanted : domains->names[0]);
+    }
+
+    const char *name = wanted ? find_controller(domains, wanted)
+                              : find_only_controller(domains);
+    if (name) {
+        *pathp = config_control_socket(name);
         return NULL;
     } else if (wanted) {
         svec_terminate(domains);
