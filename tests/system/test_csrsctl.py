@@ -80,6 +80,23 @@ def test_a_table_is_aligned_whatever_its_cells_hold(controller):
     ]
 
 
+def test_hosts_that_have_moved_get_a_table_of_their_own(controller):
+    host = {"ip": "10.1.1.1", "mac": "02:00:00:00:00:01", "switch": "s21",
+            "port": "eth1", "home": "d1"}
+    binding = {"ip": "10.1.1.1", "mac": "02:00:00:00:00:01", "home": "d1",
+               "domain": "d2", "current_ip": "10.1.2.9", "expires_s": 118}
+    hosts = ["ADDRESS   MAC                SWITCH  PORT  HOME",
+             "10.1.1.1  02:00:00:00:00:01  s21     eth1  d1"]
+    controller("d1", result={"hosts": [host], "bindings": []})
+    controller("d2", result={"hosts": [host], "bindings": [binding]})
+    assert csrsctl("--domain", "d1", "hosts").splitlines() == hosts
+    assert csrsctl("--domain", "d2", "hosts").splitlines() == hosts + [
+        "",
+        "MOVED     MAC                HOME  NOW IN  NOW AT    EXPIRES s",
+        "10.1.1.1  02:00:00:00:00:01  d1    d2      10.1.2.9        118",
+    ]
+
+
 def test_stats_shows_every_counter_even_unknown_ones(controller):
     controller("d1", result={"packet_in": {"arp": 3, "new": 120}, "x": 7})
     assert csrsctl("stats") == ("packet_in.arp    3\n"

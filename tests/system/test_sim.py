@@ -58,6 +58,47 @@ def test_the_policy_can_be_named():
     assert (found["policy"], found["metric"]) == ("shortest", 4)
 
 
+def terms(route):
+    return [route[key] for key in ("metric", "domain_count", "flow_operations",
+                                   "available_bits_per_s")]
+
+
+@pytest.mark.parametrize("settings, metric, operations", [
+    ("alpha: 1", 3 / 4 + 4 / 8 + (1 - 18 / 50), 4),
+    ("forwarding: hop-by-hop", 3 / 4 + 6 / 8 + (1 - 18 / 50), 6),
+    ("alpha: 0.5, beta: 0, gamma: 5", 0.5 * 3 / 4 + 5 * (1 - 18 / 50), 4),
+])
+def test_the_composite_metric_comes_with_its_terms(write, settings, metric,
+                                                   operations):
+    found = route(write(square_with(settings)), "h11", "h33",
+                  "--policy", "composite")
+    assert found["domains"] == ["d1", "d4", "d3"]
+    assert terms(found) == [pytest.approx(metric), 3, operations, 18e6]
+    assert terms(found["candidates"][0]) == terms(found)
+
+
+def test_inside_a_domain_composite_takes_the_fewest_hops():
+    found = route(SQUARE, "h11", "h13", "--policy", "composite")
+    assert terms(found) == [1 / 4 + 4 / 8, 1, 4, None]
+    assert [link["to"] for link in found["candidates"][0]["links"]] == ["s13"]
+
+
+def test_a_wide_route_that_does_not_fit_gives_way_to_one_that_does(write):
+    """Beside each narrow link of a line there is a wide way round."""
+    def lab(n):
+        text = chain([*range(n + 1), *range(100, 100 + n)],
+                     [link for i in range(n)
+                      for link in [(i, 100 + i), (100 + i, i + 1)]])
+        return write("controller: {policy: composite, gamma: 5}\n" + text
+                     + "".join(f"  - {{ends: [s{i}, s{i + 1}],"
+                               " bandwidth: 1M}\n" for i in range(n)))
+
+    assert len(route(lab(8), "h0", "h8")["domains"]) == 17
+    found = route(lab(12), "h0", "h12")
+    assert found["domains"] == [f"d{i}" for i in range(13)]
+    assert [c["fits"] for c in found["candidates"]] == [True, False]
+
+
 def test_the_ring_is_crossed_the_short_way(write):
     ring = [1, 2, 6, 5, 4, 3]
     lab = write(chain(ring, zip(ring, ring[1:] + ring[:1])))

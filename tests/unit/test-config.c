@@ -58,6 +58,10 @@ a_small_file_gets_the_defaults(void **state OVS_UNUSED)
     assert_int_equal(config->max_paths, 4);
     assert_int_equal(config->idle_timeout_s, 60);
     assert_int_equal(config->hold_time_s, 120);
+    assert_true(config->alpha == 1 && config->beta == 1 && config->gamma == 1);
+    assert_int_equal(config->handover_policy, POLICY_COMPOSITE);
+    assert_false(config->through_home);
+    assert_int_equal(config->binding_lifetime_s, 120);
     config_destroy(config);
 }
 
@@ -102,6 +106,64 @@ every_key_is_read_in_any_case(void **state OVS_UNUSED)
     assert_int_equal(config->hold_time_s, 30);
     config_destroy(config);
 }
+
+static void
+the_settings_for_handovers_are_read(void **state OVS_UNUSED)
+{
+    struct config *config =
+        load(MINIMAL "policy: composite\nalpha: 0\nbeta: .25\nGamma: '1000'\n"
+                     "handover: Through-Home\nbinding-lifetime: 24h\n");
+
+    assert_int_equal(config->policy, POLICY_COMPOSITE);
+    assert_true(config->alpha == 0 && config->beta == 0.25
+                && config->gamma == 1000);
+    assert_int_equal(config->handover_policy, POLICY_SHORTEST);
+    assert_true(config->through_home);
+    assert_int_equal(config->binding_lifetime_s, 86400);
+    config_destroy(config);
+
+    for (int i = 0; policy_names[i]; i++) {
+        char *text = xasprintf(MINIMAL "handover: %s", policy_names[i]);
+
+        if (i != POLICY_MULTIPATH) {
+            config = load(text);
+            assert_int_equal(config->handover_policy, i);
+            assert_false(config->through_home);
+            config_destroy(config);
+        }
+        free(text);
+    }
+}
+
+static void
+roaming_is_for_all_addresses_none_or_those_listed(void **state OVS_UNUSED)
+{
+    static const struct {
+        const char *text;
+        bool ours, foreign; /* 10.1.1.7 and 10.9.0.1. */
+    } cases[] = {
+        { MINIMAL, true, true },
+        { MINIMAL "roaming: On", true, true },
+        { MINIMAL "roaming: yes", true, true },
+        { MINIMAL "roaming: off", false, false },
+        { MINIMAL "roaming: False", false, false },
+        { MINIMAL "roaming: []", false, false },
+        { MINIMAL "roaming: 10.1.1.0/29", true, false },
+        { MINIMAL "roaming: [10.1.1.8/29, 10.9.0.0/16]", false, true },
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+        struct config *config = load(cases[i].text);
+
+        assert_int_equal(config_may_roam(config, inet_addr("10.1.1.7")),
+                         cases[i].ours);
+        assert_int_equal(config_may_roam(config, inet_addr("10.9.0.1")),
+                         cases[i].foreign);
+        config_destroy(config);
+    }
+}
+
+#define FOUR(X) X X X X
 
 /* Each file, and the start of its error after "FILE:". */
 static const char *const mistakes[][2] = {
@@ -157,6 +219,19 @@ static const char *const mistakes[][2] = {
     { MINIMAL "forwarding:", "4: forwarding: the value is missing" },
     { MINIMAL "idle-timeout: 0", "4: idle-timeout: \"0\" is not" },
     { MINIMAL "hold-time: 2h", "4: hold-time: \"2h\" is not" },
+    { MINIMAL "alpha: -1", "4: alpha: \"-1\" is not a number from 0 to 1000" },
+    { MINIMAL "beta: 0,5", "4: beta: \"0,5\" is not a number" },
+    { MINIMAL "beta: 0.0000001", "4: beta: \"0.0000001\" is not a number" },
+    { MINIMAL "gamma: 1000.5", "4: gamma: \"1000.5\" is not a number" },
+    { MINIMAL "gamma: 0\nalpha: 0.0\nbeta: 0",
+      "4: gamma: alpha, beta and gamma cannot all be 0" },
+    { MINIMAL "handover: multipath", "4: handover: \"multipath\" is not" },
+    { MINIMAL "binding-lifetime: 2", "4: binding-lifetime: \"2\" is not" },
+    { MINIMAL "roaming:", "4: roaming: write on, off, a prefix or a list" },
+    { MINIMAL "roaming: of", "4: roaming: write on, off, a prefix or a list" },
+    { MINIMAL "roaming:\n- 10.1.0.0/16\n- 10.2.0.1/16", "6: roaming: " },
+    { MINIMAL "roaming: [" FOUR(FOUR(FOUR("10.0.0.0/8, "))) "10.0.0.0/8]",
+      "4: roaming: list at most 64 prefixes" },
 };
 
 static void
@@ -203,6 +278,8 @@ a_labs_settings_are_checked_and_later_ones_win(void **state OVS_UNUSED)
     assert_lab_settings("- {}\n- hold-time: 1",
                         "lab:2: hold-time: \"1\" is not a whole number of "
                         "seconds from 3 to 3600");
+    assert_lab_settings("- roaming: off\n- {roaming: [10.0.0.0/8], beta: 0.5}",
+                        "{\"beta\":\"0.5\",\"roaming\":[\"10.0.0.0/8\"]}");
     assert_lab_settings("- tls: true", "{\"tls\":\"true\"}");
     assert_lab_settings("- tls: {key: k}",
                         "lab:1: tls: write true or false; a lab makes its own "
@@ -218,6 +295,8 @@ main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_small_file_gets_the_defaults),
         cmocka_unit_test(every_key_is_read_in_any_case),
+        cmocka_unit_test(the_settings_for_handovers_are_read),
+        cmocka_unit_test(roaming_is_for_all_addresses_none_or_those_listed),
         cmocka_unit_test(a_mistake_is_refused_with_line_key_and_cause),
         cmocka_unit_test(a_labs_settings_are_checked_and_later_ones_win),
     };

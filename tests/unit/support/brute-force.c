@@ -1,10 +1,11 @@
 #include "tests/unit/support/brute-force.h"
+#include <math.h>
 #include "hmapx.h"
 #include "tests/unit/support/testing.h"
 
 struct walk {
     const struct net_switch *to;
-    struct hmapx seen; /* Switches, or domains. */
+    struct hmapx seen; /* Switches. */
     struct brute_routes found;
 };
 
@@ -83,43 +84,87 @@ is_exit(const struct net_switch *sw, size_t i)
     return port->far && port->far->domain != sw->domain;
 }
 
+/* Adds the switches of its domain that cables connect with 'sw'. */
+static void
+add_part(struct hmapx *part, const struct net_switch *sw)
+{
+    if (hmapx_add(part, CONST_CAST(struct net_switch *, sw))) {
+        for (size_t i = 0; i < sw->n_ports; i++) {
+            const struct net_port *port = &sw->ports[i];
+
+            if (port->up && port->far && port->far->domain == sw->domain) {
+                add_part(part, port->far);
+            }
+        }
+    }
+}
+
+static void walk_across(struct walk *, const struct net_switch *entry,
+                        struct brute_route);
+
+static void
+leave(struct walk *walk, const struct net_switch *sw, struct brute_route route)
+{
+    REQUIRE(route.crossings < BRUTE_MAX_CROSSINGS);
+    route.crossings++;
+    for (size_t i = 0; i < sw->n_ports; i++) {
+        if (is_exit(sw, i)) {
+            route.exits[route.crossings - 1] = &sw->ports[i];
+            walk_across(walk, sw->ports[i].far, over(route, &sw->ports[i]));
+        }
+    }
+}
+
 static void
 walk_across(struct walk *walk, const struct net_switch *entry,
             struct brute_route route)
 {
     const struct lab_domain *domain = entry->lab->domain;
+    struct hmapx part = HMAPX_INITIALIZER(&part);
+    struct hmapx_node *node;
 
+    if (hmapx_contains(&walk->seen, entry)) {
+        return;
+    }
+    add_part(&part, entry);
     if (entry->domain == walk->to->domain) {
-        route.load_to_host = along_tree(route, entry, walk->to).load;
+        route.load_to_host = hmapx_contains(&part, walk->to)
+                                 ? along_tree(route, entry, walk->to).load
+                                 : INFINITY;
         note(walk, route);
-        return;
-    }
-    if (!hmapx_add(&walk->seen, entry->domain)) {
-        return;
-    }
-    route.crossings++;
-    for (size_t i = 0; i < domain->n_switches; i++) {
-        const struct net_switch *sw =
-            net_switch(entry->net, domain->switches[i].name);
+    } else {
+        add_part(&walk->seen, entry);
+        for (size_t i = 0; i < domain->n_switches; i++) {
+            const struct net_switch *sw =
+                net_switch(entry->net, domain->switches[i].name);
 
-        for (size_t j = 0; j < sw->n_ports; j++) {
-            if (is_exit(sw, j)) {
-                walk_across(walk, sw->ports[j].far,
-                            over(along_tree(route, entry, sw), &sw->ports[j]));
+            if (hmapx_contains(&part, sw)) {
+                leave(walk, sw, along_tree(route, entry, sw));
             }
         }
+        HMAPX_FOR_EACH (node, &part) {
+            hmapx_find_and_delete(&walk->seen, node->data);
+        }
     }
-    hmapx_find_and_delete(&walk->seen, entry->domain);
+    hmapx_destroy(&part);
 }
 
 struct brute_routes
-brute_force(const struct net_switch *from, const struct net_switch *to)
+brute_force_across(const struct net_switch *from, const struct net_switch *to)
 {
     struct walk walk = { .to = to, .seen = HMAPX_INITIALIZER(&walk.seen) };
 
     (from->domain == to->domain ? walk_inside : walk_across)(
         &walk, from, (struct brute_route){ 0 });
     hmapx_destroy(&walk.seen);
-    REQUIRE(walk.found.n);
     return walk.found;
+}
+
+struct brute_routes
+brute_force(const struct net_switch *from, const struct net_switch *to)
+{
+    struct brute_routes found = brute_force_across(from, to);
+
+    REQUIRE(found.n);
+    return found;
 }
