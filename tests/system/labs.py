@@ -149,6 +149,12 @@ class Lab:
         """'action' is stop, kill, or start, which returns once it answers."""
         self.run("controller", domain, action)
 
+    def move(self, host, switch):
+        """Returns what the command reports.  It must not have to warn."""
+        done = self.attempt("move", "--json", host, switch)
+        assert (done.returncode, done.stderr) == (0, "")
+        return json.loads(done.stdout)
+
     def config_path(self, domain):
         """The controller's file, which is JSON as well as YAML."""
         return self.folder / f"controller.{domain}.1" / "config.yaml"

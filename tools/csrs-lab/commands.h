@@ -28,11 +28,12 @@ enum daemon_action {
     DAEMON_KILL, /* For controllers only. */
 };
 
-char *lab_link(const struct plan *, const char *a, const char *b,
-               enum cable_state);
-char *lab_switch(const struct plan *, const char *name, enum daemon_action);
-char *lab_controller(const struct plan *, const char *name,
-                     enum daemon_action);
+char *lab_link(struct plan *, const char *a, const char *b, enum cable_state);
+char *lab_switch(struct plan *, const char *name, enum daemon_action);
+char *lab_controller(struct plan *, const char *name, enum daemon_action);
+
+/* move.c */
+char *lab_move(struct plan *, const char *host, const char *sw, bool json);
 
 /* capture.c */
 struct capture_options {

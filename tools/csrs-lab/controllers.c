@@ -4,8 +4,10 @@
 #include "openvswitch/json.h"
 #include "packets.h"
 #include "svec.h"
+#include "timeval.h"
 #include "tools/common/control.h"
 #include "tools/common/files.h"
+#include "tools/common/interrupt.h"
 #include "tools/csrs-lab/pki.h"
 #include "tools/csrs-lab/plan.h"
 
@@ -13,6 +15,8 @@
 #define LOG_FILE "controller-lite.log"
 #define CHILD_FILE "controller-lite.child"
 #define ANSWER_TIMEOUT_MS 2000
+#define PORT_TIMEOUT_MS 3000
+#define PORT_POLL_MS 5
 
 static char *
 describe(const struct site *site)
@@ -49,12 +53,18 @@ put_addresses(struct json *config, const struct lab_domain *domain)
                            prefix_format(domain->locators, text));
 }
 
+static char *
+port_key(const struct port *port)
+{
+    return xasprintf("%s:%s", port->sw->name, port->name);
+}
+
 static void
 put_port(struct json *ports, const struct port *port)
 {
     const struct port_config *config = &port->cable->config;
     struct json *entry = json_object_create();
-    char *key = xasprintf("%s:%s", port->sw->name, port->name);
+    char *key = port_key(port);
     char rate[RATE_STRLEN];
 
     rate_format(config->bits_per_s ? config->bits_per_s
@@ -113,6 +123,18 @@ credentials_to_json(const struct site *site)
 
 /* JSON is YAML too, and libopenvswitch gets its quoting right. */
 static char *
+save_config(const struct site *site, const struct json *config)
+{
+    char *text = json_to_string(config, JSSF_PRETTY | JSSF_SORT);
+    char *file_name = controller_config(site);
+    char *error = file_write(file_name, text, strlen(text));
+
+    free(file_name);
+    free(text);
+    return error;
+}
+
+static char *
 write_config(const struct plan *plan, const struct site *site)
 {
     struct json *config = json_deep_clone(site->domain->settings);
@@ -128,11 +150,7 @@ write_config(const struct plan *plan, const struct site *site)
     put_addresses(config, site->domain);
     put_ports_and_peers(config, plan, site->domain);
 
-    char *text = json_to_string(config, JSSF_PRETTY | JSSF_SORT);
-    char *file_name = controller_config(site);
-    char *error = file_write(file_name, text, strlen(text));
-    free(file_name);
-    free(text);
+    char *error = save_config(site, config);
     json_destroy(config);
     return error;
 }
@@ -230,6 +248,95 @@ controller_restart(const struct site *site)
     }
     json_destroy(status);
     return error;
+}
+
+/* The member 'name' of 'object' if both are what they should be, or NULL. */
+static struct json *
+member(const struct json *object, const char *name, enum json_type type)
+{
+    struct json *value = object && object->type == JSON_OBJECT
+                             ? shash_find_data(json_object(object), name)
+                             : NULL;
+
+    return value && value->type == type ? value : NULL;
+}
+
+static char *
+reload_if_running(const struct site *site)
+{
+    struct child child = controller_child(site);
+    struct json *reply = NULL;
+    char *error = child_is_running(&child)
+                      ? controller_ask(site, "reload", &reply)
+                      : NULL;
+
+    json_destroy(reply);
+    return error;
+}
+
+char *
+controller_add_port(const struct site *site, const struct port *port)
+{
+    char *file_name = controller_config(site);
+    struct json *config = json_from_file(file_name);
+    struct json *ports = member(config, "ports", JSON_OBJECT);
+    char *key = port_key(port);
+    char *error = NULL;
+
+    if (!ports) {
+        error = xasprintf("%s is no longer JSON with \"ports\"", file_name);
+    } else if (!member(ports, key, JSON_OBJECT)) {
+        put_port(ports, port);
+        error = save_config(site, config);
+        if (!error) {
+            error = reload_if_running(site);
+        }
+    }
+    json_destroy(config);
+    free(file_name);
+    free(key);
+    return error;
+}
+
+static bool
+lists_port(const struct json *reply, const struct port *port)
+{
+    const struct json *rows = member(reply, "load", JSON_ARRAY);
+
+    for (size_t i = 0; rows && i < json_array(rows)->n; i++) {
+        const struct json *name =
+            member(json_array(rows)->elems[i], "port", JSON_STRING);
+
+        if (name && !strcmp(json_string(name), port->name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+char *
+controller_await_port(const struct site *site, const struct port *port)
+{
+    long long int deadline = time_msec() + PORT_TIMEOUT_MS;
+
+    for (;;) {
+        struct json *reply;
+        char *error = controller_ask(site, "load", &reply);
+        bool known = lists_port(reply, port);
+
+        json_destroy(reply);
+        if (!error && !known) {
+            error = time_msec() < deadline
+                        ? interrupt_sleep(PORT_POLL_MS)
+                        : xasprintf("the controller of %s has not heard of "
+                                    "port %s of %s",
+                                    site->domain->name, port->name,
+                                    port->sw->name);
+        }
+        if (error || known) {
+            return error;
+        }
+    }
 }
 
 struct child

@@ -13,6 +13,7 @@
 
 struct json;
 struct plan;
+struct port;
 struct site;
 
 char *controllers_start(const struct plan *) OVS_WARN_UNUSED_RESULT;
@@ -23,6 +24,15 @@ char *controllers_await(const struct plan *) OVS_WARN_UNUSED_RESULT;
 /* Starts it with its file as that now is, unless it runs, and waits until it
  * answers. */
 char *controller_restart(const struct site *) OVS_WARN_UNUSED_RESULT;
+
+/* Adds a port to its file, unless it is there, and has it reload that.  The
+ * user's edits stay, but must have left the file JSON. */
+char *controller_add_port(const struct site *, const struct port *)
+    OVS_WARN_UNUSED_RESULT;
+
+/* Waits until it has heard of the port from the switch. */
+char *controller_await_port(const struct site *, const struct port *)
+    OVS_WARN_UNUSED_RESULT;
 
 struct child controller_child(const struct site *);
 

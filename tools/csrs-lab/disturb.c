@@ -49,14 +49,14 @@ restore_queues(const struct plan *plan, const struct cables *cables)
 }
 
 char *
-lab_link(const struct plan *plan, const char *a, const char *b,
+lab_link(struct plan *plan, const char *a, const char *b,
          enum cable_state state)
 {
     struct cables cables = CABLES_INITIALIZER;
-    char *error = lookup_cables(plan, a, b, &cables);
+    char *error = store_lock(plan);
 
     if (!error) {
-        error = store_lock(plan);
+        error = lookup_cables(plan, a, b, &cables);
     }
     if (!error && state == CABLE_UP) {
         error = restore_queues(plan, &cables);
@@ -117,8 +117,7 @@ start_switch(const struct plan *plan, const struct lab_switch *sw)
 }
 
 char *
-lab_switch(const struct plan *plan, const char *name,
-           enum daemon_action action)
+lab_switch(struct plan *plan, const char *name, enum daemon_action action)
 {
     const struct lab_switch *sw;
     char *error = lookup_switch(plan, name, &sw);
@@ -153,8 +152,7 @@ stop_controller(const struct plan *plan, const struct site *site,
 }
 
 char *
-lab_controller(const struct plan *plan, const char *name,
-               enum daemon_action action)
+lab_controller(struct plan *plan, const char *name, enum daemon_action action)
 {
     const struct site *site;
     char *error = lookup_controller(plan, name, &site);

@@ -47,6 +47,16 @@ lookup_switch(const struct plan *plan, const char *name,
 }
 
 char *
+lookup_host(const struct plan *plan, const char *name,
+            const struct lab_host **hostp)
+{
+    const struct shash *hosts = &plan->lab->hosts_by_name;
+
+    *hostp = shash_find_data(hosts, name);
+    return *hostp ? NULL : no_such(plan, "host", name, hosts);
+}
+
+char *
 lookup_node(const struct plan *plan, const char *name,
             const struct site **sitep)
 {

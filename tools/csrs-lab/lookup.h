@@ -12,6 +12,8 @@ char *lookup_controller(const struct plan *, const char *name,
                         const struct site **) OVS_WARN_UNUSED_RESULT;
 char *lookup_switch(const struct plan *, const char *name,
                     const struct lab_switch **) OVS_WARN_UNUSED_RESULT;
+char *lookup_host(const struct plan *, const char *name,
+                  const struct lab_host **) OVS_WARN_UNUSED_RESULT;
 
 /* The site of a host, a switch or a controller. */
 char *lookup_node(const struct plan *, const char *name, const struct site **)

@@ -36,6 +36,7 @@ open_lab(void)
     char *error = store_open(lab_name(), &plan);
 
     if (error) {
+        plan_destroy(plan);
         exit(command_status(error));
     }
     return plan;
@@ -188,6 +189,15 @@ run_controller(const struct command *command, int argc OVS_UNUSED,
     return finish(plan, lab_controller(plan, argv[0], action));
 }
 
+static int
+run_move(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
+         char *argv[])
+{
+    struct plan *plan = open_lab();
+
+    return finish(plan, lab_move(plan, argv[0], argv[1], given.json));
+}
+
 static const struct command_option program_options[] = {
     { "lab", "NAME", "the lab, if several run; for \"up\", its name",
       &given.lab },
@@ -201,7 +211,7 @@ static const struct command_option up_options[] = {
     { 0 },
 };
 
-static const struct command_option status_options[] = {
+static const struct command_option json_options[] = {
     { "json", NULL, "print JSON", &given.json },
     { 0 },
 };
@@ -221,7 +231,7 @@ static const struct command commands[] = {
     { "down", NULL, 0, 0, "stop it, and remove all that it made",
       .run = run_down },
     { "status", NULL, 0, 0, "show its domains and hosts", run_status,
-      .options = status_options },
+      .options = json_options },
     { "exec", "NODE CMD...", 2, INT_MAX,
       "run a command on a host, switch or controller", run_exec,
       .verbatim = true },
@@ -235,6 +245,8 @@ static const struct command commands[] = {
       .run = run_switch },
     { "controller", "DOMAIN stop|kill|start", 2, 2,
       "stop or start a controller", .run = run_controller },
+    { "move", "HOST SWITCH", 2, 2, "plug a host into another switch", run_move,
+      .options = json_options },
     { "capture", "A B FILE", 3, 3, "record a link in a pcap file", run_capture,
       .options = capture_options },
     { 0 },

@@ -1,7 +1,6 @@
 #include "tools/csrs-lab/plan.h"
 #include <arpa/inet.h>
 #include <stdlib.h>
-#include "simap.h"
 #include "util.h"
 
 #define MANAGEMENT_NETWORK 0xc6120000 /* 198.18.0.0. */
@@ -14,9 +13,8 @@
 /* What is needed only while the plan is made. */
 struct planner {
     struct plan *plan;
-    struct simap n_ports;  /* By switch. */
     struct simap n_cables; /* By "A-B". */
-    unsigned int n_interfaces;
+    int n_hosts;
     uint32_t n_addresses;
 };
 
@@ -84,15 +82,25 @@ add_cable(struct planner *planner, struct site *a, struct site *b,
 
         port->site = sites[i];
         port->cable = cable;
-        port->ifindex = FIRST_IFINDEX + planner->n_interfaces++;
+        port->ifindex = FIRST_IFINDEX + planner->plan->n_interfaces++;
 
         /* No switch has a dot in its name, so this one is always free. */
         snprintf(port->name, sizeof port->name, "port.%u",
-                 planner->n_interfaces);
+                 planner->plan->n_interfaces);
         ovs_list_push_back(&sites[i]->ports, &port->node);
     }
     ovs_list_push_back(&planner->plan->cables, &cable->node);
     return cable;
+}
+
+/* Open vSwitch keeps names that start with "ovs-" for itself. */
+static void
+name_if_possible(const struct plan *plan, struct port *port, const char *name)
+{
+    if (strlen(name) < sizeof port->name && strncmp(name, "ovs-", 4)
+        && !shash_find(&plan->lab->switches_by_name, name)) {
+        ovs_strlcpy(port->name, name, sizeof port->name);
+    }
 }
 
 /* Makes 'port' one of those of 'sw'.  Where it fits and is free, its name is
@@ -107,13 +115,8 @@ attach_to_switch(struct planner *planner, struct port *port,
 
     port->sw = sw;
     port->owner = sw->name;
-    port->ofport = simap_increase(&planner->n_ports, sw->name, 1);
-
-    /* Open vSwitch keeps names that start with "ovs-" for itself. */
-    if (strlen(name) < sizeof port->name && strncmp(name, "ovs-", 4)
-        && !shash_find(&planner->plan->lab->switches_by_name, name)) {
-        ovs_strlcpy(port->name, name, sizeof port->name);
-    }
+    port->ofport = simap_increase(&planner->plan->n_ports, sw->name, 1);
+    name_if_possible(planner->plan, port, name);
     free(name);
     free(stem);
 }
@@ -149,6 +152,8 @@ add_host(struct planner *planner, const struct lab_host *host)
                   (struct port_config){ .mtu = LAB_HOST_MTU });
 
     site->host = host;
+    cable->number = planner->n_hosts++;
+    cable->plug.ifindex = cable->ends[1].ifindex;
     cable->ends[0].owner = host->name;
     ovs_strlcpy(cable->ends[0].name, "eth0", IFNAMSIZ);
     attach_to_switch(planner, &cable->ends[1], host->sw, host->name);
@@ -195,7 +200,7 @@ plan_create(struct lab *lab, const char *name, const char *dir)
     ovs_list_init(&plan->sites);
     ovs_list_init(&plan->cables);
     shash_init(&plan->sites_by_name);
-    simap_init(&planner.n_ports);
+    simap_init(&plan->n_ports);
     simap_init(&planner.n_cables);
 
     plan->management = add_site(plan, SITE_MANAGEMENT, NULL, NULL);
@@ -206,7 +211,6 @@ plan_create(struct lab *lab, const char *name, const char *dir)
         add_link(&planner, &lab->links[i]);
     }
 
-    simap_destroy(&planner.n_ports);
     simap_destroy(&planner.n_cables);
     return plan;
 }
@@ -230,6 +234,7 @@ plan_destroy(struct plan *plan)
         free(site);
     }
     shash_destroy(&plan->sites_by_name);
+    simap_destroy(&plan->n_ports);
     lab_destroy(plan->lab);
     free(plan->dir);
     free(plan->name);
@@ -253,6 +258,70 @@ const struct site *
 plan_host_site(const struct plan *plan, const struct lab_host *host)
 {
     return find_site(plan, SITE_HOST, host->name);
+}
+
+const struct cable *
+plan_host_cable(const struct plan *plan, const struct lab_host *host)
+{
+    const struct ovs_list *ports = &plan_host_site(plan, host)->ports;
+
+    return CONTAINER_OF(ovs_list_front(ports), struct port, node)->cable;
+}
+
+static struct port
+spare_port(const struct cable *cable, const struct site *site,
+           const char *kind, int ifindex)
+{
+    struct port port = { .site = site, .cable = cable, .ifindex = ifindex };
+
+    snprintf(port.name, sizeof port.name, "%s.%u", kind,
+             (unsigned int) ifindex - FIRST_IFINDEX + 1);
+    return port;
+}
+
+/* Every slot of every host has numbers of its own, so that moves need not know
+ * of each other.  Its port is "h1.a" or "h1.b", where that fits. */
+static void
+patch_cable(const struct plan *plan, struct cable *cable,
+            const struct lab_switch *sw, int slot)
+{
+    int spare = cable->number * N_SLOTS + slot;
+    int ifindex = FIRST_IFINDEX + plan->n_interfaces + 2 * spare;
+    char *name = xasprintf("%s.%c", cable->ends[0].owner, 'a' + slot);
+    struct port *port = &cable->ends[1];
+
+    cable->slot = slot;
+    cable->plug =
+        spare_port(cable, plan->management, "plug", cable->plug.ifindex);
+    cable->jack = spare_port(cable, plan->management, "jack", ifindex);
+    *port = spare_port(cable, site_of_switch(plan, sw), "port", ifindex + 1);
+    port->sw = sw;
+    port->owner = sw->name;
+    port->ofport = simap_get(&plan->n_ports, sw->name) + 1 + spare;
+    name_if_possible(plan, port, name);
+    free(name);
+}
+
+void
+plan_draft_move(const struct plan *plan, const struct lab_host *host,
+                const struct lab_switch *sw, int slot, struct cable *cable)
+{
+    *cable = *plan_host_cable(plan, host);
+    cable->ends[0].cable = cable;
+    patch_cable(plan, cable, sw, slot);
+}
+
+void
+plan_move(struct plan *plan, struct lab_host *host, struct lab_switch *sw,
+          int slot)
+{
+    struct cable *cable =
+        CONST_CAST(struct cable *, plan_host_cable(plan, host));
+
+    ovs_list_remove(&cable->ends[1].node);
+    patch_cable(plan, cable, sw, slot);
+    ovs_list_push_back(&site_of_switch(plan, sw)->ports, &cable->ends[1].node);
+    host->sw = sw;
 }
 
 bool

@@ -1,14 +1,16 @@
 /* How a lab is laid out on this machine: its namespaces, the veth pairs
  * between them, and the names, numbers and management addresses of both.
  *
- * Plain data, worked out from the lab alone.  So every run of csrs-lab gets
- * the same plan from the copy of the file in the lab's folder. */
+ * Plain data, worked out from the lab and the places of the hosts that have
+ * moved.  So every run of csrs-lab gets the same plan from the lab's folder.
+ */
 
 #ifndef CSRS_LAB_PLAN_H
 #define CSRS_LAB_PLAN_H 1
 
 #include <net/if.h>
 #include "openvswitch/list.h"
+#include "simap.h"
 #include "tools/csrs-lab/file/lab.h"
 
 /* The management network is 198.18.0.0/15 (RFC 2544). */
@@ -19,6 +21,13 @@
 
 /* Likewise, the record of what is down on purpose (outages.h). */
 #define OUTAGES_FOLDER "outages"
+
+/* Likewise, the record of where hosts have moved to (places.h). */
+#define PLACES_FOLDER "places"
+
+/* A host that moves takes two slots in turn, so that its new port and its old
+ * one can both be there, even on one switch. */
+#define N_SLOTS 2
 
 enum site_kind {
     SITE_MANAGEMENT, /* The Linux bridge that joins the next three kinds. */
@@ -53,12 +62,20 @@ struct port {
     int ofport;                  /* If it has a switch. */
 };
 
-/* A veth pair. */
+/* A veth pair.  A host's has the host at ends[0], and is two pairs once the
+ * host has moved, joined in the management namespace (patch.h):
+ *
+ *     ends[0] ---- plug    jack ---- ends[1] */
 struct cable {
     struct ovs_list node; /* In the plan's 'cables'. */
     struct port ends[2];
     struct port_config config; /* No rate means unshaped. */
     bool bfd;
+
+    /* A host's only. */
+    struct port plug, jack; /* Their 'site' is NULL until it has moved. */
+    int slot;               /* From then on. */
+    int number;             /* Counts hosts, from 0. */
 };
 
 /* Some of a plan's cables. */
@@ -83,6 +100,8 @@ struct plan {
     struct ovs_list cables;
     struct shash sites_by_name;
     const struct site *management;
+    struct simap n_ports;      /* By switch, before any move. */
+    unsigned int n_interfaces; /* Likewise. */
 };
 
 /* Takes ownership of 'lab'.  'dir' is an absolute path. */
@@ -96,6 +115,18 @@ const struct site *plan_switch_site(const struct plan *,
                                     const struct lab_switch *);
 const struct site *plan_host_site(const struct plan *,
                                   const struct lab_host *);
+
+const struct cable *plan_host_cable(const struct plan *,
+                                    const struct lab_host *);
+
+/* Fills 'cable' with what the host's would be in that place.  The plan stays
+ * as it is. */
+void plan_draft_move(const struct plan *, const struct lab_host *,
+                     const struct lab_switch *, int slot, struct cable *);
+
+/* Puts the host there. */
+void plan_move(struct plan *, struct lab_host *, struct lab_switch *,
+               int slot);
 
 bool site_has_switches(const struct site *);
 

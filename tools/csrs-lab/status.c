@@ -98,8 +98,7 @@ switch_to_json(const struct plan *plan, const struct lab_switch *sw)
 static struct json *
 host_to_json(const struct plan *plan, const struct lab_host *host)
 {
-    const struct port *eth0 = CONTAINER_OF(
-        ovs_list_front(&plan_host_site(plan, host)->ports), struct port, node);
+    const struct cable *cable = plan_host_cable(plan, host);
     struct json *object = json_object_create();
     struct json *ips = json_array_create_empty();
 
@@ -109,13 +108,15 @@ host_to_json(const struct plan *plan, const struct lab_host *host)
     }
     json_object_put_string(object, "name", host->name);
     json_object_put_string(object, "domain", host->sw->domain->name);
+    json_object_put_string(object, "home", cable->ends[0].site->domain->name);
     json_object_put_string(object, "switch", host->sw->name);
+    json_object_put_string(object, "port", cable->ends[1].name);
     json_object_put_format(object, "mac", ETH_ADDR_FMT,
                            ETH_ADDR_ARGS(host->mac));
     json_object_put_format(object, "gateway", IP_FMT,
                            IP_ARGS(host->addresses[0].subnet->gateway));
     json_object_put(object, "ips", ips);
-    put_cable_state(object, "link", plan, eth0->cable);
+    put_cable_state(object, "link", plan, cable);
     return object;
 }
 
@@ -229,7 +230,7 @@ print_hosts(const struct plan *plan)
 
         for (size_t i = 0; host && i < host->n_addresses; i++) {
             text_table_add_cell(table, "%s", host->name);
-            text_table_add_cell(table, "%s", site->domain->name);
+            text_table_add_cell(table, "%s", host->sw->domain->name);
             text_table_add_cell(table, "%s", host->sw->name);
             text_table_add_cell(table, IP_FMT, IP_ARGS(host->addresses[i].ip));
         }

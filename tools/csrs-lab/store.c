@@ -10,6 +10,7 @@
 #include "tools/common/command.h"
 #include "tools/common/files.h"
 #include "tools/common/netns.h"
+#include "tools/csrs-lab/places.h"
 #include "tools/csrs-lab/plan.h"
 #include "util.h"
 
@@ -58,8 +59,8 @@ create_empty(const char *path)
     return file_write(path, "", 0);
 }
 
-/* Locks the folder until this process ends.  Fails with errno set, to ENOENT
- * if the last holder removed it. */
+/* Locks the folder until this process ends, with flock()'s 'flags'.  Fails
+ * with errno set, to ENOENT if the last holder removed it. */
 static bool
 lock_folder(const char *dir, int flags)
 {
@@ -69,8 +70,7 @@ lock_folder(const char *dir, int flags)
     if (fd < 0) {
         return false;
     }
-    if (flock(fd, LOCK_EX | flags) || fstat(fd, &locked)
-        || stat(dir, &named)) {
+    if (flock(fd, flags) || fstat(fd, &locked) || stat(dir, &named)) {
         close(fd);
         return false;
     }
@@ -196,7 +196,7 @@ store_claim(const struct plan *plan)
     if (error) {
         return error;
     }
-    if (!lock_folder(plan->dir, LOCK_NB)) {
+    if (!lock_folder(plan->dir, LOCK_EX | LOCK_NB)) {
         return errno == EWOULDBLOCK || errno == ENOENT
                    ? xasprintf("lab %s is already coming up or going down",
                                plan->name)
@@ -259,6 +259,7 @@ load(const char *name, struct plan **planp)
     }
     if (!error) {
         *planp = plan_create(lab, name, dir);
+        error = places_load(*planp);
     }
     ds_destroy(&text);
     free(copy);
@@ -289,12 +290,59 @@ store_join(const struct plan *plan)
     return with_file(family_join, plan->dir, FAMILY_FILE);
 }
 
-char *
-store_lock(const struct plan *plan)
+static char *
+lock_and_join(const struct plan *plan, int flags)
 {
-    return lock_folder(plan->dir, 0) ? store_join(plan)
+    return lock_folder(plan->dir, flags) ? store_join(plan)
            : errno == ENOENT ? xasprintf("lab %s has gone down", plan->name)
                              : file_error("lock", plan->dir);
+}
+
+char *
+store_lock(struct plan *plan)
+{
+    char *error = lock_and_join(plan, LOCK_EX);
+
+    return error ? error : places_load(plan);
+}
+
+/* Locks the file "lock.NAME", until the descriptor is closed. */
+static char *
+lock_name(const struct plan *plan, const char *name, int *fdp)
+{
+    char *path = xasprintf("%s/lock.%s", plan->dir, name);
+    char *error = NULL;
+
+    *fdp = open(path, O_RDONLY | O_CREAT | O_CLOEXEC, 0600);
+    if (*fdp < 0 || flock(*fdp, LOCK_EX)) {
+        error = file_error("lock", path);
+        if (*fdp >= 0) {
+            close(*fdp);
+            *fdp = -1;
+        }
+    }
+    free(path);
+    return error;
+}
+
+char *
+store_lock_host(struct plan *plan, const char *host)
+{
+    char *name = xasprintf("host.%s", host);
+    char *error = lock_and_join(plan, LOCK_SH);
+    int fd;
+
+    if (!error) {
+        error = lock_name(plan, name, &fd);
+    }
+    free(name);
+    return error ? error : places_load(plan);
+}
+
+char *
+store_lock_configs(const struct plan *plan, int *fdp)
+{
+    return lock_name(plan, "configs", fdp);
 }
 
 char *
@@ -303,7 +351,7 @@ store_remove(const char *name)
     char *dir = lab_folder(name);
     char *error = NULL;
 
-    if (lock_folder(dir, 0)) {
+    if (lock_folder(dir, LOCK_EX)) {
         error = remove_folder(dir);
     } else if (errno != ENOENT) {
         error = file_error("lock", dir);

@@ -2,8 +2,10 @@
  *
  *     lab.yaml     the file that the lab was made from
  *     family       marks the lab's processes (netns.h)
+ *     lock.*       for moves, which share the lock on the folder
  *     netns/SITE   each namespace (plan.h)
  *     outages/     what is down on purpose (outages.h)
+ *     places/      where hosts have moved to (places.h)
  *     pki/         the certificate authorities, with TLS (pki.h)
  *     SITE/        the files and sockets of the daemons in that namespace
  *     ready        there once "up" has succeeded
@@ -61,8 +63,16 @@ char *store_open(const char *wanted, struct plan **) OVS_WARN_UNUSED_RESULT;
 char *store_join(const struct plan *) OVS_WARN_UNUSED_RESULT;
 
 /* Joins, once no other command is changing the lab, and keeps them waiting for
- * as long as this process lives. */
-char *store_lock(const struct plan *) OVS_WARN_UNUSED_RESULT;
+ * as long as this process lives.  Hosts may have moved meanwhile, so it brings
+ * the plan up to date. */
+char *store_lock(struct plan *) OVS_WARN_UNUSED_RESULT;
+
+/* The same for a move, which waits for no other host's. */
+char *store_lock_host(struct plan *, const char *host) OVS_WARN_UNUSED_RESULT;
+
+/* Under that, keeps other moves from the controllers' files.  Stores a
+ * descriptor, which the caller closes to let them in again, or else -1. */
+char *store_lock_configs(const struct plan *, int *fdp) OVS_WARN_UNUSED_RESULT;
 
 /* Stops the lab's processes, and removes its namespaces and its folder. */
 char *store_remove(const char *name) OVS_WARN_UNUSED_RESULT;

@@ -13,6 +13,9 @@
 #include "tools/csrs-lab/pki.h"
 #include "tools/csrs-lab/plan.h"
 
+/* With no QoS of this type on a port, the switch removes its qdisc. */
+#define KEEP_QDISC "type=linux-noop"
+
 struct vswitch
 switches_vswitch(const struct site *site)
 {
@@ -90,10 +93,10 @@ add_credentials(struct svec *args, const struct site *site)
 }
 
 static void
-add_port(struct svec *args, const struct port *port)
+add_port(struct svec *args, const struct port *port, const char *qos)
 {
-    argv_add(args, "--", "add-port", port->sw->name, port->name, "qos=@keep",
-             NULL);
+    argv_add(args, "--", "add-port", port->sw->name, port->name, NULL);
+    argv_add_format(args, "qos=%s", qos);
     argv_add(args, "--", "set", "Interface", port->name, NULL);
     argv_add_format(args, "ofport_request=%d", port->ofport);
 }
@@ -108,9 +111,7 @@ start_adding_bridges(const struct plan *plan, const struct site *site,
     struct svec args = SVEC_EMPTY_INITIALIZER;
     const struct port *port;
 
-    /* With no QoS of this type on a port, the switch removes its qdisc. */
-    argv_add(&args, "--", "--id=@keep", "create", "QoS", "type=linux-noop",
-             NULL);
+    argv_add(&args, "--", "--id=@keep", "create", "QoS", KEEP_QDISC, NULL);
     if (plan->lab->tls) {
         add_credentials(&args, site);
     }
@@ -122,17 +123,31 @@ start_adding_bridges(const struct plan *plan, const struct site *site,
     }
     LIST_FOR_EACH (port, node, &site->ports) {
         if (port->sw) {
-            add_port(&args, port);
+            add_port(&args, port, "@keep");
         }
     }
     vswitch_start_tool(&vswitch, "ovs-vsctl", &args, jobs);
     svec_destroy(&args);
 }
 
+/* ovs-vsctl only warns of a port that could not be set up. */
+static char *
+finish_adding(struct jobs *jobs)
+{
+    struct ds output = DS_EMPTY_INITIALIZER;
+    char *error = jobs_finish(jobs, &output);
+    const char *warning = strstr(ds_cstr(&output), "ovs-vsctl: ");
+
+    if (!error && warning) {
+        error = xmemdup0(warning, strcspn(warning, "\n"));
+    }
+    ds_destroy(&output);
+    return error;
+}
+
 char *
 switches_add_bridges(const struct plan *plan)
 {
-    struct ds output = DS_EMPTY_INITIALIZER;
     struct jobs jobs = JOBS_INITIALIZER;
     const struct site *site;
 
@@ -141,13 +156,51 @@ switches_add_bridges(const struct plan *plan)
             start_adding_bridges(plan, site, &jobs);
         }
     }
+    return finish_adding(&jobs);
+}
 
-    char *error = jobs_finish(&jobs, &output);
-    const char *warning = strstr(ds_cstr(&output), "ovs-vsctl: ");
-    if (!error && warning) {
-        error = xmemdup0(warning, strcspn(warning, "\n"));
+/* Removes the port, and appends to 'qos' the UUID of the QoS that the site's
+ * ports share. */
+static char *
+remove_port(const struct port *port, struct ds *qos)
+{
+    struct vswitch vswitch = switches_vswitch(port->site);
+    struct svec args = SVEC_EMPTY_INITIALIZER;
+    char *error = vswitch_check(&vswitch);
+
+    argv_add(&args, "--bare", "--", "--if-exists", "del-port", port->name,
+             "--", "--columns=_uuid", "find", "QoS", KEEP_QDISC, NULL);
+    if (!error) {
+        error = vswitch_run_tool(&vswitch, "ovs-vsctl", &args, qos);
     }
-    ds_destroy(&output);
+    svec_destroy(&args);
+    return error;
+}
+
+char *
+switches_remove_port(const struct port *port)
+{
+    return remove_port(port, NULL);
+}
+
+char *
+switches_add_port(const struct port *port)
+{
+    struct ds qos = DS_EMPTY_INITIALIZER;
+    char *error = remove_port(port, &qos);
+
+    if (!error) {
+        struct vswitch vswitch = switches_vswitch(port->site);
+        struct svec args = SVEC_EMPTY_INITIALIZER;
+        struct jobs jobs = JOBS_INITIALIZER;
+
+        ds_truncate(&qos, strcspn(ds_cstr(&qos), "\n"));
+        add_port(&args, port, ds_cstr(&qos));
+        vswitch_start_tool(&vswitch, "ovs-vsctl", &args, &jobs);
+        error = finish_adding(&jobs);
+        svec_destroy(&args);
+    }
+    ds_destroy(&qos);
     return error;
 }
 

@@ -10,6 +10,7 @@
 
 struct lab_switch;
 struct plan;
+struct port;
 struct site;
 
 /* Starts the daemons. */
@@ -22,6 +23,12 @@ char *switches_add_bridges(const struct plan *) OVS_WARN_UNUSED_RESULT;
  * with no flows, groups or meters. */
 char *switches_set_connected(const struct plan *, const struct lab_switch *,
                              bool connected) OVS_WARN_UNUSED_RESULT;
+
+/* Adds a port to its running bridge, in place of any of the same name. */
+char *switches_add_port(const struct port *) OVS_WARN_UNUSED_RESULT;
+
+/* Removes it, if it is there. */
+char *switches_remove_port(const struct port *) OVS_WARN_UNUSED_RESULT;
 
 /* Keeps congested links from costing the others packets.  Call it once the
  * switches have sent something.  Where that is forbidden, it warns. */

@@ -48,6 +48,16 @@ start_batch(const struct plan *plan, const struct site *site,
     ds_destroy(commands);
 }
 
+char *
+wiring_run(const struct plan *plan, const struct site *site,
+           const char *program, struct ds *commands)
+{
+    struct jobs jobs = JOBS_INITIALIZER;
+
+    start_batch(plan, site, program, commands, &jobs);
+    return jobs_finish(&jobs, NULL);
+}
+
 static char *
 create_site(const struct site *site)
 {
@@ -79,25 +89,29 @@ put_veth_end(struct ds *commands, const struct port *port)
     }
 }
 
+static void
+put_veth(struct ds *commands, const struct port *a, const struct port *b)
+{
+    ds_put_cstr(commands, "link add");
+    put_veth_end(commands, a);
+    ds_put_cstr(commands, " type veth peer");
+    put_veth_end(commands, b);
+    ds_put_char(commands, '\n');
+}
+
 static char *
 create_cables(const struct plan *plan)
 {
     struct ds commands = DS_EMPTY_INITIALIZER;
-    struct jobs jobs = JOBS_INITIALIZER;
     const struct cable *cable;
 
     ds_put_cstr(&commands, "link add name " MANAGEMENT_BRIDGE
                            " up type bridge mcast_snooping 0\n");
     LIST_FOR_EACH (cable, node, &plan->cables) {
-        ds_put_cstr(&commands, "link add");
-        put_veth_end(&commands, &cable->ends[0]);
-        ds_put_cstr(&commands, " type veth peer");
-        put_veth_end(&commands, &cable->ends[1]);
-        ds_put_char(&commands, '\n');
+        put_veth(&commands, &cable->ends[0], &cable->ends[1]);
     }
-    start_batch(plan, plan->management, "ip", &commands, &jobs);
 
-    char *error = jobs_finish(&jobs, NULL);
+    char *error = wiring_run(plan, plan->management, "ip", &commands);
     LIST_FOR_EACH (cable, node, &plan->cables) {
         for (int i = 0; !error && i < 2; i++) {
             const struct port *port = &cable->ends[i];
@@ -221,10 +235,24 @@ wiring_create(const struct plan *plan)
 
 /* Changes to a running lab. */
 
+char *
+wiring_create_jack(const struct plan *plan, const struct cable *cable)
+{
+    const struct port *port = &cable->ends[1];
+    struct ds commands = DS_EMPTY_INITIALIZER;
+
+    put_veth(&commands, &cable->jack, port);
+    put_port_setup(&commands, port);
+
+    char *error = wiring_run(plan, port->site, "ip", &commands);
+    return error ? error
+                 : netns_disable_offload(port->site->netns, port->name);
+}
+
 typedef void put_port_func(struct ds *commands, const struct plan *,
                            const struct port *);
 
-/* Runs 'program' on both ends of 'cables', in one batch for each site. */
+/* Runs 'program' on the ends and plugs of 'cables', in one batch a site. */
 static char *
 change_ports(const struct plan *plan, const struct cables *cables,
              const char *program, put_port_func *put_port)
@@ -236,11 +264,13 @@ change_ports(const struct plan *plan, const struct cables *cables,
         struct ds commands = DS_EMPTY_INITIALIZER;
 
         for (size_t i = 0; i < cables->n; i++) {
-            for (int end = 0; end < 2; end++) {
-                const struct port *port = &cables->cables[i]->ends[end];
+            const struct cable *cable = cables->cables[i];
+            const struct port *ports[] = { &cable->ends[0], &cable->ends[1],
+                                           &cable->plug };
 
-                if (port->site == site) {
-                    put_port(&commands, plan, port);
+            for (size_t j = 0; j < ARRAY_SIZE(ports); j++) {
+                if (ports[j]->site == site) {
+                    put_port(&commands, plan, ports[j]);
                 }
             }
         }
@@ -253,9 +283,13 @@ static void
 put_carrier(struct ds *commands, const struct plan *plan,
             const struct port *port)
 {
-    if (port->sw) {
+    /* The plug passes the state of the switch's port on to the host. */
+    const struct port *model =
+        port == &port->cable->plug ? &port->cable->ends[1] : port;
+
+    if (model->sw) {
         ds_put_format(commands, "link set dev %s %s\n", port->name,
-                      outages_port_is_up(plan, port) ? "up" : "down");
+                      outages_port_is_up(plan, model) ? "up" : "down");
     }
 }
 

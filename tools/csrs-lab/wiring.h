@@ -7,11 +7,23 @@
 
 #include "openvswitch/compiler.h"
 
+struct cable;
 struct cables;
+struct ds;
 struct plan;
+struct site;
 
 /* Makes every site and cable, and brings the interfaces up. */
 char *wiring_create(const struct plan *) OVS_WARN_UNUSED_RESULT;
+
+/* Makes the pair between a moved host's jack and its switch.  Only the
+ * switch's end is up. */
+char *wiring_create_jack(const struct plan *, const struct cable *)
+    OVS_WARN_UNUSED_RESULT;
+
+/* Runs 'commands', which it destroys, through "ip" or "tc" in the site. */
+char *wiring_run(const struct plan *, const struct site *, const char *program,
+                 struct ds *commands) OVS_WARN_UNUSED_RESULT;
 
 /* Brings the cables' interfaces up or down, as outages.h has them. */
 char *wiring_update_carriers(const struct plan *, const struct cables *)
