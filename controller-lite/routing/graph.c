@@ -1,5 +1,4 @@
 #include "controller-lite/routing/graph.h"
-#include "heap.h"
 #include "util.h"
 
 void
@@ -62,50 +61,91 @@ struct graph_reach *
 graph_search_from_range(const struct graph *graph, const uint64_t costs[],
                         uint32_t start, uint32_t end, uint32_t goal)
 {
-    struct graph_reach *reach = xmalloc(graph->n_nodes * sizeof *reach);
-    struct heap_node *queued = xmalloc(graph->n_nodes * sizeof *queued);
-    struct heap heap;
+    struct lazy_search search;
 
+    lazy_search_init(&search, graph, costs, start, end);
+    lazy_search_run(&search, goal);
+
+    struct graph_reach *reach = search.reach;
+    search.reach = NULL;
+    lazy_search_destroy(&search);
+    return reach;
+}
+
+void
+lazy_search_init(struct lazy_search *s, const struct graph *graph,
+                 const uint64_t costs[], uint32_t start, uint32_t end)
+{
+    s->graph = graph;
+    s->costs = costs;
+    s->reach = xmalloc(graph->n_nodes * sizeof *s->reach);
+    s->queued = xmalloc(graph->n_nodes * sizeof *s->queued);
     for (size_t i = 0; i < graph->n_nodes; i++) {
-        reach[i] =
+        s->reach[i] =
             (struct graph_reach){ GRAPH_INFINITE, GRAPH_NONE, GRAPH_NONE };
     }
 
     /* The heap gives its highest priority first, so costs go in inverted. */
-    heap_init(&heap);
+    heap_init(&s->heap);
     for (uint32_t source = start; source < end; source++) {
-        reach[source].cost = 0;
-        heap_insert(&heap, &queued[source], UINT64_MAX);
+        s->reach[source].cost = 0;
+        heap_insert(&s->heap, &s->queued[source], UINT64_MAX);
     }
-    while (!heap_is_empty(&heap) && heap_max(&heap) - queued != goal) {
-        uint32_t from = heap_max(&heap) - queued;
+}
 
-        heap_remove(&heap, &queued[from]);
-        for (uint32_t e = graph->start[from]; e < graph->end[from]; e++) {
-            uint32_t to = graph->edges[e].to;
-            if (costs[e] >= GRAPH_INFINITE - reach[from].cost) {
-                continue;
-            }
+void
+lazy_search_destroy(struct lazy_search *s)
+{
+    heap_destroy(&s->heap);
+    free(s->queued);
+    free(s->reach);
+}
 
-            struct graph_reach way = {
-                .cost = reach[from].cost + costs[e],
-                .first = reach[from].cost ? reach[from].first : to,
-                .edge = e,
-            };
-            if (!graph_reach_is_better(&way, &reach[to])) {
-                continue;
-            }
-            if (reach[to].cost == GRAPH_INFINITE) {
-                heap_insert(&heap, &queued[to], ~way.cost);
-            } else {
-                heap_change(&heap, &queued[to], ~way.cost);
-            }
-            reach[to] = way;
+static void
+go_on_from(struct lazy_search *s, uint32_t from)
+{
+    const struct graph *graph = s->graph;
+    struct graph_reach *reach = s->reach;
+
+    for (uint32_t e = graph->start[from]; e < graph->end[from]; e++) {
+        uint32_t to = graph->edges[e].to;
+        if (s->costs[e] >= GRAPH_INFINITE - reach[from].cost) {
+            continue;
         }
+
+        struct graph_reach way = {
+            .cost = reach[from].cost + s->costs[e],
+            .first = reach[from].cost ? reach[from].first : to,
+            .edge = e,
+        };
+        if (!graph_reach_is_better(&way, &reach[to])) {
+            continue;
+        }
+        if (reach[to].cost == GRAPH_INFINITE) {
+            heap_insert(&s->heap, &s->queued[to], ~way.cost);
+        } else {
+            heap_change(&s->heap, &s->queued[to], ~way.cost);
+        }
+        reach[to] = way;
     }
-    heap_destroy(&heap);
-    free(queued);
-    return reach;
+}
+
+void
+lazy_search_run(struct lazy_search *s, uint32_t goal)
+{
+    while (!heap_is_empty(&s->heap)) {
+        uint32_t from = heap_max(&s->heap) - s->queued;
+
+        if (goal != GRAPH_NONE && s->reach[goal].cost <= s->reach[from].cost) {
+            return;
+        }
+        heap_remove(&s->heap, &s->queued[from]);
+        go_on_from(s, from);
+    }
+
+    /* A search that is over may be kept for long. */
+    free(s->queued);
+    s->queued = NULL;
 }
 
 struct graph_path

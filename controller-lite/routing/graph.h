@@ -9,6 +9,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include "heap.h"
 
 #define GRAPH_NONE UINT32_MAX     /* No node, or no edge. */
 #define GRAPH_INFINITE UINT64_MAX /* The cost where there is no way. */
@@ -55,6 +56,24 @@ struct graph_reach *graph_search_from_range(const struct graph *,
                                             const uint64_t costs[],
                                             uint32_t start, uint32_t end,
                                             uint32_t goal);
+
+/* The same search, made only as far as it is needed.  The graph and the costs
+ * must stay as they are while it lasts. */
+struct lazy_search {
+    const struct graph *graph;
+    const uint64_t *costs;
+    struct graph_reach *reach;
+    struct heap heap;
+    struct heap_node *queued; /* For each node. */
+};
+
+void lazy_search_init(struct lazy_search *, const struct graph *,
+                      const uint64_t costs[], uint32_t start, uint32_t end);
+void lazy_search_destroy(struct lazy_search *);
+
+/* Goes on until 'reach' is final for 'goal' and all nearer nodes, or for every
+ * node if that is GRAPH_NONE.  The others' costs may be too high. */
+void lazy_search_run(struct lazy_search *, uint32_t goal);
 
 /* Whether 'a' is the better path, by the same rule. */
 static inline bool

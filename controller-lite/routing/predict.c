@@ -13,7 +13,7 @@ struct predictor {
 struct kept_search {
     struct hmap_node node;
     uint32_t start, end;
-    struct graph_reach *reach;
+    struct lazy_search lazy;
 };
 
 struct predictor *
@@ -32,7 +32,7 @@ forget_searches(struct predictor *predictor)
     struct kept_search *search;
 
     HMAP_FOR_EACH_POP (search, node, &predictor->searches) {
-        free(search->reach);
+        lazy_search_destroy(&search->lazy);
         free(search);
     }
 }
@@ -47,8 +47,8 @@ predictor_destroy(struct predictor *predictor)
     }
 }
 
-static const struct graph_reach *
-costs_to(struct predictor *predictor, uint32_t start, uint32_t end)
+static struct lazy_search *
+find_search(struct predictor *predictor, uint32_t start, uint32_t end)
 {
     const struct overlay *overlay = predictor->overlay;
     uint32_t hash = hash_2words(start, end);
@@ -56,7 +56,7 @@ costs_to(struct predictor *predictor, uint32_t start, uint32_t end)
 
     HMAP_FOR_EACH_WITH_HASH (search, node, hash, &predictor->searches) {
         if (search->start == start && search->end == end) {
-            return search->reach;
+            return &search->lazy;
         }
     }
     if (hmap_count(&predictor->searches) >= MAX_SEARCHES) {
@@ -66,27 +66,36 @@ costs_to(struct predictor *predictor, uint32_t start, uint32_t end)
     search = xmalloc(sizeof *search);
     search->start = start;
     search->end = end;
-    search->reach = graph_search_from_range(&overlay->graph, overlay->costs,
-                                            start, end, GRAPH_NONE);
+    lazy_search_init(&search->lazy, &overlay->graph, overlay->costs, start,
+                     end);
     hmap_insert(&predictor->searches, &search->node, hash);
-    return search->reach;
+    return &search->lazy;
 }
 
 const struct graph_reach *
 predictor_costs_to(struct predictor *predictor,
                    const struct overlay_domain *domain)
 {
-    return costs_to(predictor, domain->start, domain->end);
+    struct lazy_search *search =
+        find_search(predictor, domain->start, domain->end);
+
+    lazy_search_run(search, GRAPH_NONE);
+    return search->reach;
 }
 
-/* The first edge of the best path, with ties broken as graph_search() does. */
+/* The first edge of the best path to the nodes from 'start' up to 'end', with
+ * ties broken as graph_search() does.  Most that are asked for are near. */
 static uint32_t
-first_edge(const struct overlay *overlay, const struct graph_reach to[],
-           uint32_t from)
+first_edge(struct predictor *predictor, uint32_t from, uint32_t start,
+           uint32_t end)
 {
+    const struct overlay *overlay = predictor->overlay;
     const struct graph *graph = &overlay->graph;
+    struct lazy_search *search = find_search(predictor, start, end);
+    const struct graph_reach *to = search->reach;
     uint32_t best = GRAPH_NONE;
 
+    lazy_search_run(search, from);
     for (uint32_t e = graph->start[from]; e < graph->end[from]; e++) {
         uint32_t next = graph->edges[e].to;
 
@@ -124,14 +133,12 @@ predict_edge(struct predictor *predictor, uint32_t from, uint32_t to)
         return graph_find_edge(&overlay->graph, from, to);
     }
 
-    uint32_t edge =
-        is_adjacent(overlay, to, here)
-            ? first_edge(overlay, costs_to(predictor, to, to + 1), from)
-            : GRAPH_NONE;
+    uint32_t edge = is_adjacent(overlay, to, here)
+                        ? first_edge(predictor, from, to, to + 1)
+                        : GRAPH_NONE;
     return edge != GRAPH_NONE
                ? edge
-               : first_edge(overlay, predictor_costs_to(predictor, there),
-                            from);
+               : first_edge(predictor, from, there->start, there->end);
 }
 
 /* The earliest stop from which a packet addressed to stop 'j' passes all those
