@@ -51,7 +51,7 @@ node_of(const struct overlay *overlay, const struct net_switch *sw)
         sw->lab->dpid);
 }
 
-/* In EIGHT, the route from a through the domains of 'letters', or NULL. */
+/* The route from sa by the switches that 'letters' name, or NULL. */
 static struct route *
 route_by(const struct net *net, const char *letters)
 {
@@ -162,6 +162,25 @@ TEST(a_choice_after_one_former_route_is_not_reused_after_another)
     expect_choice(net, "h", by_b, "abfgh");
     route_unref(by_e);
     route_unref(by_b);
+    net_destroy(net);
+}
+
+/* The former route is from when m was cut in two.  Keeping it would change no
+ * entry at all. */
+TEST(a_former_route_with_a_loop_does_not_draw_the_new_one_into_it)
+{
+    /* clang-format off */
+    struct net *net = net_create(
+        "controller: {forwarding: hop-by-hop, alpha: 0}\n"
+        "domains:\n" DOMAIN(a, 1) DOMAIN(x, 2) DOMAIN(z, 3)
+        "  m: {prefixes: 10.0.4.0/24, switches: [sm, sn]}\n"
+        "links: [[sa, sm], [sm, sx], [sx, sn], [sn, sz], [sm, sn]]\n", 1);
+    /* clang-format on */
+    struct route *former = route_by(net, "amxnz");
+
+    REQUIRE(former);
+    expect_choice(net, "z", former, "amnz");
+    route_unref(former);
     net_destroy(net);
 }
 
@@ -524,6 +543,8 @@ main(void)
         cmocka_unit_test(the_worked_example_gives_the_published_metrics),
         cmocka_unit_test(
             a_choice_after_one_former_route_is_not_reused_after_another),
+        cmocka_unit_test(
+            a_former_route_with_a_loop_does_not_draw_the_new_one_into_it),
         cmocka_unit_test(only_load_in_the_direction_of_travel_counts),
         cmocka_unit_test(
             a_flow_keeps_a_longer_route_through_load_and_restart_until_it_breaks),
