@@ -96,6 +96,13 @@ control_call_text(const char *path, const char *command, int argc,
     /* Its warnings would only repeat the sentence that we return. */
     vlog_set_levels(vlog_module_from_name("jsonrpc"), VLF_ANY_DESTINATION,
                     VLL_OFF);
+
+    /* A tool may take its time between two calls, which these would report as
+     * a stalled daemon. */
+    vlog_set_levels(vlog_module_from_name("timeval"), VLF_ANY_DESTINATION,
+                    VLL_OFF);
+    vlog_set_levels(vlog_module_from_name("coverage"), VLF_ANY_DESTINATION,
+                    VLL_OFF);
     *replyp = NULL;
 
     struct jsonrpc *rpc = NULL;
