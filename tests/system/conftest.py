@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-pytest.register_assert_rewrite("emulated", "labs", "switch")
+pytest.register_assert_rewrite("emulated", "labs", "roaming", "switch")
 
 from labs import SQUARE, Lab  # noqa: E402
 

@@ -159,6 +159,24 @@ class Lab:
         """The controller's file, which is JSON as well as YAML."""
         return self.folder / f"controller.{domain}.1" / "config.yaml"
 
+    @contextmanager
+    def configured(self, domain, settings):
+        """Has the controller run with more settings for a while."""
+        def edit(changes):
+            path = self.config_path(domain)
+            config = json.loads(path.read_text())
+            path.write_text(json.dumps({
+                key: value for key, value in (config | changes).items()
+                if value is not None}))
+            self.ctl(domain, "reload")
+            return {key: config.get(key) for key in changes}
+
+        before = edit(settings)
+        try:
+            yield
+        finally:
+            edit(before)
+
     def controller_log(self, domain):
         return self.config_path(domain).with_name(
             "controller-lite.log").read_text()
@@ -212,18 +230,28 @@ class Lab:
         return int(self.exec(host, "cat",
                              "/sys/class/net/eth0/statistics/tx_packets"))
 
-    def socket(self, host, kind, address="0.0.0.0", port=0, protocol=0):
-        """A bound socket of the host's."""
+    def open_socket(self, host, family, kind, protocol):
         def in_namespace():
             with open(self.netns(host)) as netns:
                 assert ctypes.CDLL(None).setns(netns.fileno(), 0) == 0
-            return socket.socket(socket.AF_INET, kind, protocol)
+            return socket.socket(family, kind, protocol)
 
         # Only the thread enters the namespace, and the socket stays in it.
         with ThreadPoolExecutor(1) as thread:
             sock = thread.submit(in_namespace).result()
         sock.settimeout(PATIENCE_S)
+        return sock
+
+    def socket(self, host, kind, address="0.0.0.0", port=0, protocol=0):
+        """A bound socket of the host's."""
+        sock = self.open_socket(host, socket.AF_INET, kind, protocol)
         sock.bind((address, port))
+        return sock
+
+    def tap(self, host, ethertype):
+        """A socket that gets the packets that come in on the host's link."""
+        sock = self.open_socket(host, socket.AF_PACKET, socket.SOCK_DGRAM, 0)
+        sock.bind(("eth0", ethertype))
         return sock
 
     def assert_tcp_arrives(self, host, other, address, size):
