@@ -27,6 +27,8 @@ struct recovery {
     long long int started;
     long long int first_switch; /* LLONG_MAX until one connects. */
 
+    struct sset seen; /* Datapath ids, while switches may be waited for. */
+    bool has_new_switch;
     bool lacks_switches;
     long long int switches_found; /* When that ended. */
 
@@ -44,6 +46,7 @@ recovery_create(struct controller *c)
     struct recovery *r = xzalloc(sizeof *r);
 
     r->started = c->now;
+    sset_init(&r->seen);
     r->first_switch = r->sweep = LLONG_MAX;
     r->lacks_switches = r->is_holding = true;
     flood_set_quiet(c->flood, true, c->now);
@@ -53,6 +56,7 @@ recovery_create(struct controller *c)
 void
 recovery_destroy(struct recovery *r)
 {
+    sset_destroy(&r->seen);
     free(r);
 }
 
@@ -117,19 +121,34 @@ recovery_read_switch(struct controller *c, struct sw *sw)
     reconciler_visit_strays(c->reconciler, sw->dpid, read_port, &visit);
     reconciler_visit_strays(c->reconciler, sw->dpid, read_binding, &visit);
     r->first_switch = MIN(r->first_switch, c->now);
+    if (c->now < r->first_switch + SWITCHES_MS) {
+        sset_add_and_free(&r->seen, xasprintf("%" PRIx64, sw->dpid));
+    }
+    r->has_new_switch = true;
     r->give_up = c->now + c->config->hold_time_s * 1000LL;
     r->sweep = LLONG_MAX;
 }
 
+/* One that has come and gone again has failed, and is not waited for. */
 static bool
-leads_to_missing_switch(const struct model *model, const struct sw *sw)
+is_missing(const struct controller *c, uint64_t dpid)
+{
+    char name[17];
+
+    snprintf(name, sizeof name, "%" PRIx64, dpid);
+    return !model_find_switch(c->model, dpid)
+           && !sset_contains(&c->recovery->seen, name);
+}
+
+static bool
+leads_to_missing_switch(const struct controller *c, const struct sw *sw)
 {
     const struct port *port;
 
     HMAP_FOR_EACH (port, node, &sw->ports) {
         const struct neighbour *n = port->neighbour;
 
-        if (n && !n->domain && !model_find_switch(model, n->dpid)) {
+        if (n && !n->domain && is_missing(c, n->dpid)) {
             return true;
         }
     }
@@ -150,14 +169,14 @@ lacks_switches(const struct controller *c)
     /* An empty switch is no sign of an earlier run that still forwards. */
     for (size_t i = 0;
          former && (r->has_strays || !has_one) && i < former->n_borders; i++) {
-        if (!model_find_switch(c->model, former->borders[i].dpid)) {
+        if (is_missing(c, former->borders[i].dpid)) {
             return true;
         }
     }
 
     const struct sw *sw;
     HMAP_FOR_EACH (sw, node, &c->model->switches) {
-        if (r->has_strays && leads_to_missing_switch(c->model, sw)) {
+        if (r->has_strays && leads_to_missing_switch(c, sw)) {
             return true;
         }
     }
@@ -204,7 +223,8 @@ recovery_update(struct controller *c, bool has_changed)
 {
     struct recovery *r = c->recovery;
 
-    if (has_changed || r->lacks_switches) {
+    if (r->has_new_switch || r->lacks_switches) {
+        r->has_new_switch = false;
         if (r->lacks_switches) {
             r->switches_found = c->now;
         }

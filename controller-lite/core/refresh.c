@@ -155,14 +155,11 @@ refresh_all(struct controller *c)
     c->model->changes |=
         CHANGED_TOPOLOGY | CHANGED_PORTS | CHANGED_PREFIXES | CHANGED_LINKS;
     c->hosts_basis = 0;
-    if (recovery_is_holding(c)) {
-        refresh(c);
-        return;
-    }
-
     reconciler_begin_review(c->reconciler);
     refresh(c);
-    labels_keep_all(c);
-    flows_apply_all(c);
-    reconciler_end_review(c->reconciler);
+    if (!recovery_is_holding(c)) {
+        labels_keep_all(c);
+        flows_apply_all(c);
+        reconciler_end_review(c->reconciler);
+    }
 }

@@ -8,6 +8,13 @@ backup_exists(struct backup backup)
     return backup.port_no || backup.label.sw_id;
 }
 
+static void
+put_backup_label(struct ofpbuf *actions, struct label label)
+{
+    put_set_reg(actions, REG_BACKUP_LABEL,
+                ((uint32_t) label.sw_id << 16) | label.number);
+}
+
 void
 put_output(struct ofpbuf *actions, ofp_port_t port, struct backup backup)
 {
@@ -19,9 +26,7 @@ put_output(struct ofpbuf *actions, ofp_port_t port, struct backup backup)
         put_set_reg(actions, REG_BACKUP_PORT, ofp_to_u16(backup.port_no));
     }
     if (backup.label.sw_id) {
-        put_set_reg(actions, REG_BACKUP_LABEL,
-                    ((uint32_t) backup.label.sw_id << 16)
-                        | backup.label.number);
+        put_backup_label(actions, backup.label);
     }
     pipeline_send_to_group(actions, PORT_GROUP(port));
 }
@@ -33,14 +38,27 @@ put_exit(struct ofpbuf *actions, ofp_port_t port, struct backup backup)
     put_output(actions, port, backup);
 }
 
-/* A switch does not output to the port that a packet came in by. */
+/* The group is in an entry of its own, since Open vSwitch aborts on deleting
+ * one that an entry names twice. */
 void
-put_link_check(struct ofpbuf *actions, ofp_port_t port, struct backup backup)
+put_link_check(struct ofpbuf *actions, ofp_port_t port, struct label backup)
 {
+    put_backup_label(actions, backup);
     put_set_in_port(actions, port);
-    put_output(actions, port, backup);
-    put_set_reg(actions, REG_BACKUP_LABEL, 0);
+    put_resubmit(actions, TABLE_LINK_CHECK);
+    put_backup_label(actions, (struct label){ 0, 0 });
     put_set_in_port(actions, OFPP_NONE);
+}
+
+/* A switch does not output to the port that a packet seems to have come in by,
+ * so only the backup has any effect. */
+static void
+add_link_check(struct rule_list *list, const struct port *port)
+{
+    pipeline_send_to_group(
+        add_own(list,
+                key_on_port(key_any(TABLE_LINK_CHECK, PRIORITY_NORMAL), port)),
+        PORT_GROUP(port->port_no));
 }
 
 static void
@@ -99,6 +117,9 @@ add_failover_rules(struct rule_list *list, const struct sw *sw)
     HMAP_FOR_EACH (port, node, &sw->ports) {
         if (port->neighbour) {
             add_port_group(list, port->port_no);
+        }
+        if (port->neighbour && port->neighbour->domain) {
+            add_link_check(list, port);
         }
     }
 

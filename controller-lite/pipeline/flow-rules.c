@@ -59,7 +59,7 @@ put_leave(struct ofpbuf *actions, const struct routing *routing,
     }
 
     /* Another route has to be taken before this one is pushed. */
-    put_link_check(actions, port->port_no, (struct backup){ .label = backup });
+    put_link_check(actions, port->port_no, backup);
     put_push(actions, passage);
     put_set(actions, MFF_ETH_DST, &GATEWAY_MAC);
     pipeline_send_to_group(actions, PORT_GROUP(port->port_no));

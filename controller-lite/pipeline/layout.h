@@ -33,18 +33,19 @@
 #include "controller-lite/pipeline/pipeline.h"
 
 enum table {
-    TABLE_CLASSIFY, /* By the kind of port, and a host's addresses. */
-    TABLE_ARP,      /* Answers requests. */
-    TABLE_FLOW,     /* An entry for each flow that starts here. */
-    TABLE_ENTER,    /* Drops the TTL. */
-    TABLE_FIT,      /* Checks the size, where the way ahead is narrow. */
-    TABLE_LABEL,    /* Forwards on the destination MAC address. */
-    TABLE_WAYPOINT, /* Swaps in the next address, if we are the waypoint. */
-    TABLE_ONWARD,   /* Pre-routes, and the way to each host. */
-    TABLE_HOST_FIT, /* Checks the size, where a host's port is narrow. */
-    TABLE_DELIVER,  /* Outputs to a host. */
-    TABLE_BACKUP,   /* Marks a packet, and sends it round a failed link. */
-    TABLE_ASK,      /* Meters packet-ins by their sender. */
+    TABLE_CLASSIFY,   /* By the kind of port, and a host's addresses. */
+    TABLE_ARP,        /* Answers requests. */
+    TABLE_FLOW,       /* An entry for each flow that starts here. */
+    TABLE_ENTER,      /* Drops the TTL. */
+    TABLE_FIT,        /* Checks the size, where the way ahead is narrow. */
+    TABLE_LABEL,      /* Forwards on the destination MAC address. */
+    TABLE_WAYPOINT,   /* Swaps in the next address, if we are the waypoint. */
+    TABLE_ONWARD,     /* Pre-routes, and the way to each host. */
+    TABLE_HOST_FIT,   /* Checks the size, where a host's port is narrow. */
+    TABLE_DELIVER,    /* Outputs to a host. */
+    TABLE_BACKUP,     /* Marks a packet, and sends it round a failed link. */
+    TABLE_ASK,        /* Meters packet-ins by their sender. */
+    TABLE_LINK_CHECK, /* Takes a backup, if need be, before a push. */
 };
 
 enum priority {
@@ -117,7 +118,7 @@ void put_output(struct ofpbuf *, ofp_port_t, struct backup);
 void put_exit(struct ofpbuf *, ofp_port_t, struct backup);
 
 /* Takes the backup if the link has failed, and otherwise does nothing. */
-void put_link_check(struct ofpbuf *, ofp_port_t, struct backup);
+void put_link_check(struct ofpbuf *, ofp_port_t, struct label backup);
 
 /* Parts of a switch's own rules. */
 void add_failover_rules(struct rule_list *, const struct sw *);

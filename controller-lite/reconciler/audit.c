@@ -74,9 +74,10 @@ judge(const struct found_rule *found, bool is_odd, void *reading_)
     if (!rule && reading->is_first) {
         take_as_stray(rule_create(target, &found->key), found, is_odd);
     } else if (!rule) {
-        /* Or we have deleted it since, and this does no harm. */
-        target->rec->stats.repaired++;
-        target_delete(target, &found->key);
+        if (!target_has_dropped(target, &found->key)) {
+            target->rec->stats.repaired++;
+            target_delete(target, &found->key);
+        }
     } else if (rule->in_switch && rule->audit == target->audit) {
         /* Sent since. */
     } else if (!rule->set && !rule->is_retired) {
@@ -85,6 +86,7 @@ judge(const struct found_rule *found, bool is_odd, void *reading_)
         const struct found_rule ours = rule_view(rule);
 
         rule->audit = target->audit;
+        rule->is_doubted = false;
         if (is_odd || !rule->in_switch || !rules_are_equal(&ours, found)) {
             repair(rule, true);
         }
@@ -138,12 +140,19 @@ is_missing(const struct rule *rule)
 }
 
 static void
-end_audit(struct target *target)
+end_audit(struct target *target, bool hears_of_timeouts)
 {
     struct rule *rule;
 
     HMAP_FOR_EACH (rule, node, &target->rules) {
-        if (is_missing(rule)) {
+        if (!is_missing(rule)) {
+            continue;
+        }
+
+        /* Word that an entry has timed out can come after it is missed. */
+        if (hears_of_timeouts && rule->idle_timeout_s && !rule->is_doubted) {
+            rule->is_doubted = target->is_suspect = true;
+        } else {
             repair(rule, false);
         }
     }
@@ -152,7 +161,7 @@ end_audit(struct target *target)
             rule_destroy(rule);
         }
     }
-    target->is_auditing = false;
+    target_end_audit(target);
     target->last_audit = LLONG_MAX;
 }
 
@@ -179,7 +188,7 @@ reconciler_attach(struct reconciler *rec, uint64_t dpid,
 
     /* What it does not list, it may have lost with the connection. */
     target->kinds_read = UINT_MAX;
-    end_audit(target);
+    end_audit(target, false);
     rec->may_advance = true;
 }
 
@@ -191,7 +200,7 @@ reconciler_disconnect(struct reconciler *rec, uint64_t dpid)
     /* Whatever has no barrier yet gets none, and is judged when it returns. */
     target->barriers_sent++;
     target->channel = NULL;
-    target->is_auditing = false;
+    target_end_audit(target);
     target->n_silent_watches = 0;
     ovs_list_remove(&target->unflushed_node);
     ovs_list_init(&target->unflushed_node);
@@ -211,7 +220,7 @@ reconciler_barrier_reply(struct reconciler *rec, uint64_t dpid, ovs_be32 xid)
     rec->may_advance = true;
     if (target->is_auditing
         && (int32_t) (ntohl(xid) - target->audit_barrier) >= 0) {
-        end_audit(target);
+        end_audit(target, true);
     }
 }
 
@@ -243,7 +252,7 @@ reconciler_flow_removed(struct reconciler *rec, uint64_t dpid,
         rule_destroy(rule);
     } else {
         /* Unless this is late word of one that we have since sent again. */
-        target->is_suspect = true;
+        rule->is_doubted = target->is_suspect = true;
     }
 }
 

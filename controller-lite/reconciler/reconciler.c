@@ -216,7 +216,7 @@ reconciler_forget(struct reconciler *rec, struct owner owner)
 void
 reconciler_begin_review(struct reconciler *rec)
 {
-    rec->review = !rec->review;
+    rec->review++;
 }
 
 void

@@ -15,6 +15,7 @@ target_create(struct reconciler *rec, uint64_t dpid)
     target->rec = rec;
     target->dpid = dpid;
     hmap_init(&target->rules);
+    hmap_init(&target->dropped);
     ovs_list_init(&target->strays);
     ovs_list_init(&target->retired);
     ovs_list_init(&target->unflushed_node);
@@ -25,6 +26,10 @@ target_create(struct reconciler *rec, uint64_t dpid)
 static void
 free_rule(struct rule *rule)
 {
+    if (rule->target->is_auditing) {
+        hmap_insert(&rule->target->dropped, xmalloc(sizeof(struct hmap_node)),
+                    rule->node.hash);
+    }
     hmap_remove(&rule->target->rules, &rule->node);
     ovs_list_remove(&rule->list_node);
     free(rule->body);
@@ -32,10 +37,27 @@ free_rule(struct rule *rule)
 }
 
 void
+target_end_audit(struct target *target)
+{
+    struct hmap_node *node = hmap_first(&target->dropped);
+
+    while (node) {
+        struct hmap_node *next = hmap_next(&target->dropped, node);
+
+        hmap_remove(&target->dropped, node);
+        free(node);
+        node = next;
+    }
+    target->is_auditing = false;
+}
+
+void
 target_destroy(struct target *target)
 {
     struct rule *rule;
 
+    target_end_audit(target);
+    hmap_destroy(&target->dropped);
     HMAP_FOR_EACH_SAFE (rule, node, &target->rules) {
         free_rule(rule);
     }
@@ -101,6 +123,12 @@ static uint32_t
 hash_key(const struct rule_key *key)
 {
     return hash_bytes32(ALIGNED_CAST(const uint32_t *, key), sizeof *key, 0);
+}
+
+bool
+target_has_dropped(const struct target *target, const struct rule_key *key)
+{
+    return hmap_first_with_hash(&target->dropped, hash_key(key)) != NULL;
 }
 
 struct rule *
@@ -192,6 +220,7 @@ void
 rule_note_installed(struct rule *rule)
 {
     rule->in_switch = true;
+    rule->is_doubted = false;
     rule->audit = rule->target->audit;
     rule->state = RULE_CONFIRMED;
     set_needs(rule, find_needed(rule));

@@ -13,7 +13,7 @@ struct reconciler {
     struct ovs_list busy;      /* Sets that have more to do. */
     struct ovs_list unflushed; /* Targets that are due a barrier. */
     bool may_advance;          /* Some wait may have ended. */
-    bool review;               /* Flips with each review. */
+    unsigned int review;       /* Counts them. */
     long long int next_watch;
     struct reconciler_stats stats;
 };
@@ -43,6 +43,7 @@ struct target {
     unsigned int kinds_read; /* A bit for each "enum rule_kind". */
     uint32_t audit_barrier;  /* Its reply ends the audit. */
     long long int last_audit;
+    struct hmap dropped; /* The hashes of rules that have gone during it. */
 };
 
 /* One owner's rules. */
@@ -51,7 +52,7 @@ struct rule_set {
     struct ovs_list busy_node; /* Empty if it is in no list. */
     struct owner owner;
     struct ovs_list rules;
-    bool review; /* The reconciler's, as of its last change. */
+    unsigned int review; /* The reconciler's, as of its last change. */
 };
 
 enum OVS_PACKED_ENUM rule_state {
@@ -81,7 +82,9 @@ struct rule {
     bool wanted;
     bool in_switch; /* With this body or an earlier one. */
     bool is_retired;
-    bool is_odd; /* A stray with something that we never write. */
+    bool
+        is_doubted; /* It may time out, and seems to be gone some other way. */
+    bool is_odd;    /* A stray with something that we never write. */
 };
 
 struct target *target_create(struct reconciler *, uint64_t dpid);
@@ -107,6 +110,10 @@ void rule_install(struct rule *);
 /* Both take the rule out of its list.  The second sends nothing. */
 void rule_uninstall(struct rule *);
 void rule_destroy(struct rule *);
+
+/* Whether a rule with the key has gone since the audit began. */
+bool target_has_dropped(const struct target *, const struct rule_key *);
+void target_end_audit(struct target *);
 
 /* Deletes from the switch what has no "struct rule". */
 void target_delete(struct target *, const struct rule_key *);

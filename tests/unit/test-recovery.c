@@ -2,6 +2,7 @@
  * a test if a packet loops. */
 
 #include "controller-lite/core/flows.h"
+#include "controller-lite/core/recovery.h"
 #include "controller-lite/packets/ipv4.h"
 #include "tests/unit/support/checks.h"
 #include "tests/unit/support/random-lab.h"
@@ -118,6 +119,25 @@ TEST(a_controller_that_comes_back_alone_keeps_what_it_cannot_account_for)
     }
 }
 
+TEST(a_switch_that_fails_just_after_a_restart_is_routed_round_at_once)
+{
+    for (uint64_t seed = 0; seed < 10; seed++) {
+        struct net *net = random_net(seed, N_SOURCE_ROUTED);
+        struct net_switch *sw = random_switch(net);
+
+        for_all_pairs(net, expect_pair);
+        net_restart_controller(net, sw->lab->domain->name);
+        for (size_t i = 0; i < sw->n_ports; i++) {
+            net_set_carrier(sw, i + 1, false);
+        }
+        net_disconnect_switch(sw);
+        net_advance(net, 3250);
+        assert_false(recovery_is_holding(sw->domain->controller));
+        expect_nothing_stale(net);
+        net_destroy(net);
+    }
+}
+
 static void
 send_and_forget(struct net *net OVS_UNUSED, struct net_host *a,
                 struct net_host *b)
@@ -228,6 +248,8 @@ main(void)
             a_restarted_controller_takes_over_every_flow_and_changes_nothing),
         cmocka_unit_test(
             a_controller_that_comes_back_alone_keeps_what_it_cannot_account_for),
+        cmocka_unit_test(
+            a_switch_that_fails_just_after_a_restart_is_routed_round_at_once),
         cmocka_unit_test(
             backups_neither_loop_nor_copy_however_many_links_fail),
         cmocka_unit_test(

@@ -361,9 +361,12 @@ check_references(const struct mock_switch *sw,
                  const struct ofputil_flow_mod *fm)
 {
     const struct ofpact *a;
+    int n_groups = 0;
 
     OFPACT_FOR_EACH (a, fm->ofpacts, fm->ofpacts_len) {
         if (a->type == OFPACT_GROUP) {
+            /* Naming one twice makes Open vSwitch abort when it is deleted. */
+            REQUIRE(!n_groups++);
             REQUIRE(hmap_first_with_hash(&sw->groups,
                                          ofpact_get_GROUP(a)->group_id));
         } else if (a->type == OFPACT_METER) {
