@@ -154,7 +154,7 @@ count_network(const struct admin *admin, struct json *reply)
 
     const struct shash_node *peer;
     SHASH_FOR_EACH (peer, &c->config->peers) {
-        n_peers += peering_status(admin->peering, peer->name).up;
+        n_peers += model_peer_is_up(c->model, peer->name);
     }
     for (size_t i = 0; i < overlay->n_domains; i++) {
         n_domains += overlay_reaches(overlay, &overlay->domains[i]);

@@ -19,6 +19,7 @@
 #include "controller-lite/core/switches.h"
 #include "controller-lite/mobility/mobility.h"
 #include "controller-lite/peering/flood.h"
+#include "openvswitch/json.h"
 #include "openvswitch/ofp-monitor.h"
 #include "openvswitch/ofp-msgs.h"
 #include "openvswitch/ofp-print.h"
@@ -169,6 +170,9 @@ controller_receive(struct controller *c, uint64_t dpid,
     enum ofptype type;
     enum ofperr error = ofptype_decode(&type, header);
 
+    if (!sw || sw->is_remote) {
+        return;
+    }
     if (error) {
         /* Logged below. */
     } else if (type == OFPTYPE_PACKET_IN) {
@@ -215,7 +219,14 @@ read_mail(struct controller *c)
         if (!strcmp(letter->method, METHOD_INQUIRY)) {
             error = answers_receive_inquiry(c, letter);
         } else if (!strcmp(letter->method, METHOD_ANSWER)) {
+            if (c->fellows && is_speaker(c)) {
+                c->fellows->pass_answer(c->fellows, letter);
+            }
             error = questions_receive_answer(c, letter);
+        } else if (!is_speaker(c)) {
+            /* What is addressed to our own domain goes to its speaker. */
+            letter_post(&c->mailbox.out, c->config->domain, letter->method,
+                        json_clone(letter->object));
         } else if (!strcmp(letter->method, METHOD_RELAY)) {
             error = courier_receive(c, letter, receive_relayed);
         }

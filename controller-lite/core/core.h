@@ -4,6 +4,7 @@
 #define CSRS_CORE_H 1
 
 #include "controller-lite/core/controller.h"
+#include "controller-lite/core/fellows.h"
 #include "controller-lite/core/quota.h"
 #include "controller-lite/peering/mailbox.h"
 #include "controller-lite/pipeline/pipeline.h"
@@ -32,6 +33,8 @@ struct controller {
     struct routing routing; /* Valid after refresh(). */
     struct reconciler *reconciler;
     struct rule_list rules; /* Scratch, for whoever is about to apply some. */
+
+    struct fellows *fellows; /* NULL unless it is a member of a cluster. */
 
     struct discovery *discovery;
     struct recovery *recovery;
@@ -86,6 +89,12 @@ sender_of(const struct port *port, ovs_be32 src)
                 ? hash_uint64_basis(port->sw->dpid, port->port_no)
                 : hash_int(src, 0))
            % N_SENDERS;
+}
+
+static inline bool
+is_speaker(const struct controller *c)
+{
+    return !c->fellows || c->fellows->is_speaker;
 }
 
 /* Applies the list in 'rules'. */

@@ -186,11 +186,28 @@ discovery_recall(struct controller *c, struct port *port,
     } else if (!shash_find(&c->config->peers, far.domain)) {
         return;
     }
-    if (!port->is_for_hosts) {
+    if (!port->is_for_hosts && !port->heard) {
         model_set_neighbour(c->model, port, &far);
         port->is_vouched |= is_vouched;
         note_heard(c, port);
     }
+}
+
+void
+discovery_take_over(struct controller *c, struct sw *sw)
+{
+    struct port *port;
+
+    HMAP_FOR_EACH (port, node, &sw->ports) {
+        note_heard(c, port);
+        hurry(c, port);
+    }
+}
+
+struct link_key *
+discovery_secret(struct discovery *discovery)
+{
+    return &discovery->secret;
 }
 
 void
@@ -285,7 +302,7 @@ hear(struct controller *c, struct port *port, const struct lldp *lldp)
     bool is_news = model_set_neighbour(c->model, port, &sender);
     note_heard(c, port);
     if (is_proven && !port->is_vouched) {
-        port->is_vouched = true;
+        port->is_vouched = port->sw->has_news = true;
         c->model->changes |= CHANGED_TOPOLOGY;
     }
     if (is_news) {
@@ -363,7 +380,7 @@ discovery_run(struct controller *c)
         struct port *port;
 
         HMAP_FOR_EACH (port, node, &sw->ports) {
-            long long int due = run_port(c, port);
+            long long int due = sw->is_remote ? LLONG_MAX : run_port(c, port);
 
             discovery->next_run = MIN(discovery->next_run, due);
         }

@@ -16,6 +16,12 @@ void discovery_port_changed(struct controller *, struct port *, bool was_up,
 void discovery_recall(struct controller *, struct port *,
                       const struct neighbour *, bool is_vouched);
 
+/* For a switch that was another member's.  Its links count as just heard. */
+void discovery_take_over(struct controller *, struct sw *);
+
+/* By which we know our own frames.  A cluster's members have the same. */
+struct link_key *discovery_secret(struct discovery *);
+
 /* Sends LLDP now from every port, or from those with no link in use. */
 void discovery_announce(struct controller *, bool all);
 

@@ -93,35 +93,24 @@ hosts_recall(struct controller *c, struct port *port, ovs_be32 ip,
     }
 }
 
-bool
-hosts_learn(struct controller *c, struct port *port, ovs_be32 ip,
-            const struct packet_in *pin)
+void
+hosts_note_heard(const struct controller *c, struct host *host)
 {
-    struct eth_addr mac =
-        ((const struct eth_header *) pin->frame.data)->eth_src;
+    host->challenged = LLONG_MAX;
+    host->last_heard = c->now;
+}
 
-    if (!may_be_host(port, mac)) {
-        return false;
-    }
-    if (!is_settled(c, ip, mac)) {
-        mobility_claim(c, port, ip, mac, pin);
-        return false;
-    }
-
+bool
+hosts_add(struct controller *c, struct port *port, ovs_be32 ip,
+          struct eth_addr mac)
+{
     struct host *host = model_find_host(c->model, ip);
-    if (host && host->port == port && eth_addr_equals(host->mac, mac)) {
-        host->challenged = LLONG_MAX;
-        host->last_heard = c->now;
-        return true;
-    }
-    if (host && !has_left(c, host)) {
-        VLOG_WARN_RL(&rl, IP_FMT " is at %s:%s, and claimed at %s:%s too",
-                     IP_ARGS(ip), host->port->sw->name, host->port->name,
-                     port->sw->name, port->name);
-        return false;
-    }
+
     if (host) {
         model_remove_host(c->model, host);
+    }
+    if (!may_be_host(port, mac) || !is_settled(c, ip, mac)) {
+        return false;
     }
 
     host = model_add_host(c->model, port, ip, mac);
@@ -141,6 +130,35 @@ hosts_learn(struct controller *c, struct port *port, ovs_be32 ip,
     return true;
 }
 
+bool
+hosts_learn(struct controller *c, struct port *port, ovs_be32 ip,
+            const struct packet_in *pin)
+{
+    struct eth_addr mac =
+        ((const struct eth_header *) pin->frame.data)->eth_src;
+
+    if (!may_be_host(port, mac)) {
+        return false;
+    }
+    if (!is_settled(c, ip, mac)) {
+        mobility_claim(c, port, ip, mac, pin);
+        return false;
+    }
+
+    struct host *host = model_find_host(c->model, ip);
+    if (host && host->port == port && eth_addr_equals(host->mac, mac)) {
+        hosts_note_heard(c, host);
+        return true;
+    }
+    if (host && !has_left(c, host)) {
+        VLOG_WARN_RL(&rl, IP_FMT " is at %s:%s, and claimed at %s:%s too",
+                     IP_ARGS(ip), host->port->sw->name, host->port->name,
+                     port->sw->name, port->name);
+        return false;
+    }
+    return hosts_add(c, port, ip, mac);
+}
+
 void
 hosts_receive_arp(struct controller *c, struct port *port,
                   const struct packet_in *pin)
@@ -149,9 +167,16 @@ hosts_receive_arp(struct controller *c, struct port *port,
     const struct eth_header *eth = frame->data;
     struct arp arp;
 
-    if (arp_parse(frame, &arp) && eth_addr_equals(arp.sender_mac, eth->eth_src)
-        && hosts_learn(c, port, arp.sender_ip, pin) && arp.is_request
-        && arp.target_ip != arp.sender_ip
+    if (!arp_parse(frame, &arp)
+        || !eth_addr_equals(arp.sender_mac, eth->eth_src)
+        || !hosts_learn(c, port, arp.sender_ip, pin)) {
+        return;
+    }
+    if (!arp.is_request && c->fellows) {
+        c->fellows->host_heard(c->fellows,
+                               model_find_host(c->model, arp.sender_ip));
+    }
+    if (arp.is_request && arp.target_ip != arp.sender_ip
         && (config_find_subnet(c->config, arp.target_ip)
             || !config_find_subnet(c->config, arp.sender_ip))) {
         /* From now on its switch answers like this. */

@@ -10,6 +10,12 @@
 bool hosts_learn(struct controller *, struct port *, ovs_be32 ip,
                  const struct packet_in *);
 
+/* Puts a host at 'port', in place of any with its address.  Returns false if
+ * there can be no such host. */
+bool hosts_add(struct controller *, struct port *, ovs_be32 ip,
+               struct eth_addr mac);
+void hosts_note_heard(const struct controller *, struct host *);
+
 void hosts_receive_arp(struct controller *, struct port *,
                        const struct packet_in *);
 

@@ -6,6 +6,10 @@
 VLOG_DEFINE_THIS_MODULE(labels);
 
 #define LINGER_MS 2000
+
+/* A switch's next master needs time to take over the labels of its flows. */
+#define CLUSTER_LINGER_MS 5000
+
 #define N_ROUTE_NUMBERS (UINT16_MAX + 1 - FIRST_ROUTE_NUMBER)
 
 struct labels {
@@ -23,6 +27,10 @@ struct route_label {
     size_t n_users;
     struct route_label *backup; /* Only one that has had users has one. */
     size_t n_backed;            /* Labels whose backup this is. */
+
+    bool has_had_users;                   /* Since it last expired. */
+    size_t n_fellows[LABEL_AS_ROUTE + 1]; /* Other members, by their use. */
+    enum label_use announced;
 
     struct ovs_list stale_node;  /* Empty unless it is in that list. */
     struct ovs_list unused_node; /* Empty unless it lingers. */
@@ -86,6 +94,11 @@ label_is_of(const struct controller *c, struct label label,
     if (passage->end == PASSAGE_TO_HOST && !passage->n_hops) {
         return label.sw_id == last->id && label.number == LABEL_TO_HOST;
     }
+
+    const struct route_label *known = find_label(c->labels, label);
+    if (known) {
+        return passage_equal(known->passage, passage);
+    }
     return label.sw_id == last->id
            && reconciler_find(c->reconciler, last->dpid,
                               pipeline_label_key(label), &rule)
@@ -105,6 +118,22 @@ is_free_for(const struct controller *c, struct label label,
                || label_is_of(c, label, passage));
 }
 
+static struct route_label *
+add_label(struct labels *labels, struct label label,
+          const struct passage *passage)
+{
+    struct route_label *entry = xzalloc(sizeof *entry);
+
+    entry->passage = xmemdup(passage, passage_size(passage));
+    entry->label = label;
+    ovs_list_init(&entry->unused_node);
+    ovs_list_init(&entry->stale_node);
+    hmap_insert(&labels->by_passage, &entry->passage_node,
+                passage_hash(passage, 0));
+    hmap_insert(&labels->by_label, &entry->label_node, hash_label(label));
+    return entry;
+}
+
 /* The passage picks where to look for a free number, so that short of a
  * collision it always has the same one. */
 static struct route_label *
@@ -122,23 +151,19 @@ find_or_add(struct controller *c, const struct passage *passage)
             return entry;
         }
     }
-    for (uint32_t i = 0; i < N_ROUTE_NUMBERS; i++) {
-        struct label label = {
-            last->id,
-            FIRST_ROUTE_NUMBER
-                + (hash % N_ROUTE_NUMBERS + i) % N_ROUTE_NUMBERS,
-        };
 
-        if (is_free_for(c, label, passage)) {
-            entry = xzalloc(sizeof *entry);
-            entry->passage = xmemdup(passage, passage_size(passage));
-            entry->label = label;
-            ovs_list_init(&entry->unused_node);
-            ovs_list_init(&entry->stale_node);
-            hmap_insert(&labels->by_passage, &entry->passage_node, hash);
-            hmap_insert(&labels->by_label, &entry->label_node,
-                        hash_label(label));
-            return entry;
+    /* Members keep to numbers of their own while there are any, so that two
+     * cannot pick the same at once. */
+    for (int pass = !c->fellows; pass < 2; pass++) {
+        for (uint32_t i = 0; i < N_ROUTE_NUMBERS; i++) {
+            struct label label = { last->id, FIRST_ROUTE_NUMBER
+                                                 + (hash % N_ROUTE_NUMBERS + i)
+                                                       % N_ROUTE_NUMBERS };
+
+            if ((pass || label.number % MAX_MEMBERS == c->fellows->slot)
+                && is_free_for(c, label, passage)) {
+                return add_label(labels, label, passage);
+            }
         }
     }
     VLOG_WARN_RL(&rl, "refusing a route: the limit is %d routes by %s",
@@ -155,6 +180,25 @@ apply_label(struct controller *c, const struct route_label *entry)
     apply_rules(c);
 }
 
+static enum label_use
+our_use(const struct route_label *entry)
+{
+    return entry->has_had_users ? LABEL_AS_ROUTE
+           : entry->n_backed || !ovs_list_is_empty(&entry->unused_node)
+               ? LABEL_AS_BACKUP
+               : LABEL_UNUSED;
+}
+
+static void
+announce(struct controller *c, struct route_label *entry)
+{
+    if (c->fellows && entry->announced != our_use(entry)) {
+        entry->announced = our_use(entry);
+        c->fellows->use_label(c->fellows, entry->label, entry->passage,
+                              entry->announced);
+    }
+}
+
 static void
 stop_lingering(struct route_label *entry)
 {
@@ -167,7 +211,7 @@ linger_if_unused(struct controller *c, struct route_label *entry)
 {
     if (!entry->n_users) {
         stop_lingering(entry);
-        entry->expires = c->now + LINGER_MS;
+        entry->expires = c->now + (c->fellows ? CLUSTER_LINGER_MS : LINGER_MS);
         ovs_list_push_back(&c->labels->unused, &entry->unused_node);
     }
 }
@@ -181,6 +225,7 @@ set_backup(struct controller *c, struct route_label *entry,
     entry->backup = backup;
     if (backup) {
         backup->n_backed++;
+        announce(c, backup);
     }
     if (old && !--old->n_backed) {
         linger_if_unused(c, old);
@@ -190,7 +235,10 @@ set_backup(struct controller *c, struct route_label *entry,
 static void
 renew_backup(struct controller *c, struct route_label *entry)
 {
-    struct passage *passage = backup_passage(&c->routing, entry->passage);
+    const struct sw *last = model_find_switch(c->model, entry->passage->last);
+    struct passage *passage = last && !last->is_remote
+                                  ? backup_passage(&c->routing, entry->passage)
+                                  : NULL;
 
     set_backup(c, entry, passage ? find_or_add(c, passage) : NULL);
     free(passage);
@@ -230,7 +278,9 @@ label_acquire(struct controller *c, const struct passage *passage,
         return false;
     }
     entry->n_users++;
+    entry->has_had_users = true;
     stop_lingering(entry);
+    announce(c, entry);
     *label = entry->label;
 
     /* An old label needs this too, since the network may have changed. */
@@ -253,7 +303,12 @@ label_release(struct controller *c, struct label label)
 bool
 label_is_ready(const struct controller *c, struct label label)
 {
-    return reconciler_is_confirmed(c->reconciler, pipeline_label_owner(label));
+    const struct route_label *entry =
+        c->fellows ? find_label(c->labels, label) : NULL;
+
+    return reconciler_is_confirmed(c->reconciler, pipeline_label_owner(label))
+           && (!entry
+               || c->fellows->has_label(c->fellows, label, entry->passage));
 }
 
 void
@@ -266,28 +321,90 @@ labels_keep_all(struct controller *c)
     }
 }
 
+/* After somebody's use of it has ended.  May free it. */
 static void
-expire(struct controller *c, struct route_label *entry)
+settle(struct controller *c, struct route_label *entry)
 {
     struct route_label *backup = entry->backup;
 
     /* The backup has had its time as well, so it goes next. */
-    stop_lingering(entry);
-    entry->backup = NULL;
-    if (backup && !--backup->n_backed && !backup->n_users
-        && ovs_list_is_empty(&backup->unused_node)) {
-        backup->expires = c->now;
-        ovs_list_push_front(&c->labels->unused, &backup->unused_node);
+    if (backup && !entry->has_had_users && !entry->n_fellows[LABEL_AS_ROUTE]) {
+        entry->backup = NULL;
+        if (!--backup->n_backed && !backup->n_users
+            && ovs_list_is_empty(&backup->unused_node)) {
+            backup->expires = c->now;
+            ovs_list_push_front(&c->labels->unused, &backup->unused_node);
+        }
     }
-    if (entry->n_backed) {
+    announce(c, entry);
+    if (our_use(entry) != LABEL_UNUSED || entry->n_fellows[LABEL_AS_BACKUP]
+        || entry->n_fellows[LABEL_AS_ROUTE]) {
         apply_label(c, entry);
         return;
     }
     reconciler_withdraw(c->reconciler, pipeline_label_owner(entry->label));
+    ovs_list_remove(&entry->stale_node);
     hmap_remove(&c->labels->by_passage, &entry->passage_node);
     hmap_remove(&c->labels->by_label, &entry->label_node);
     free(entry->passage);
     free(entry);
+}
+
+static void
+renew_for_fellows(struct controller *c, struct route_label *entry)
+{
+    if (entry->n_fellows[LABEL_AS_ROUTE]) {
+        renew_backup(c, entry);
+    }
+    apply_label(c, entry);
+}
+
+bool
+label_hold_for_fellow(struct controller *c, struct label label,
+                      const struct passage *passage, enum label_use use)
+{
+    struct route_label *entry = find_label(c->labels, label);
+
+    if (entry && !passage_equal(entry->passage, passage)) {
+        return false;
+    }
+    entry = entry ? entry : add_label(c->labels, label, passage);
+    entry->n_fellows[use]++;
+    renew_for_fellows(c, entry);
+    return true;
+}
+
+void
+label_drop_for_fellow(struct controller *c, struct label label,
+                      enum label_use use)
+{
+    struct route_label *entry = find_label(c->labels, label);
+
+    entry->n_fellows[use]--;
+    settle(c, entry);
+}
+
+void
+labels_renew_fellows(struct controller *c)
+{
+    struct route_label *entry, **all;
+    size_t n = 0;
+
+    if (!c->fellows) {
+        return;
+    }
+
+    /* Renewing adds to the map. */
+    all = xmalloc(hmap_count(&c->labels->by_label) * sizeof *all);
+    HMAP_FOR_EACH (entry, label_node, &c->labels->by_label) {
+        all[n++] = entry;
+    }
+    while (n-- > 0) {
+        if (!all[n]->n_users) {
+            renew_for_fellows(c, all[n]);
+        }
+    }
+    free(all);
 }
 
 long long int
@@ -303,7 +420,9 @@ labels_run(struct controller *c)
         if (c->now < entry->expires) {
             return entry->expires;
         }
-        expire(c, entry);
+        stop_lingering(entry);
+        entry->has_had_users = false;
+        settle(c, entry);
     }
     return LLONG_MAX;
 }

@@ -28,6 +28,13 @@ bool label_is_of(const struct controller *, struct label,
 /* Sends the entries of the backups that acquiring has called for. */
 void labels_apply_backups(struct controller *);
 
+/* For the other members of a cluster.  Holding fails if the label stands for
+ * another passage here.  Renewing is for after a change in the network. */
+bool label_hold_for_fellow(struct controller *, struct label,
+                           const struct passage *, enum label_use);
+void label_drop_for_fellow(struct controller *, struct label, enum label_use);
+void labels_renew_fellows(struct controller *);
+
 /* For a review: a label's rules are applied only when it is acquired. */
 void labels_keep_all(struct controller *);
 

@@ -124,7 +124,7 @@ make_subscription(const struct config *config, const struct sw *sw)
 void
 loads_subscribe(struct controller *c, const struct sw *sw)
 {
-    if (!sw->channel) {
+    if (!sw->channel || sw->is_remote) {
         return;
     }
 

@@ -153,7 +153,7 @@ receive_broadcast(struct controller *c, struct port *port,
 static uint64_t *
 dispatch(struct controller *c, struct packet_in *pin)
 {
-    const struct sw *sw = model_find_switch(c->model, pin->dpid);
+    struct sw *sw = model_find_switch(c->model, pin->dpid);
     struct port *port = sw ? sw_find_port(sw, pin->in_port) : NULL;
     const struct eth_header *eth = ofpbuf_at(&pin->frame, 0, sizeof *eth);
     uint16_t type = eth ? ntohs(eth->eth_type) : 0;
@@ -184,6 +184,7 @@ dispatch(struct controller *c, struct packet_in *pin)
         && !eth_type_vlan(eth->eth_type)) {
         receive_broadcast(c, port, pin, type == ETH_TYPE_IP);
     } else if (type == ETH_TYPE_IP && receive_ip(c, port, pin)) {
+        sw->n_setups++;
         return &c->stats.flow_setup;
     }
     return &c->stats.other;
@@ -192,6 +193,13 @@ dispatch(struct controller *c, struct packet_in *pin)
 void
 packet_in_release(struct controller *c, struct packet_in *pin)
 {
+    const struct sw *sw = model_find_switch(c->model, pin->dpid);
+
+    /* If the switch has changed hands, so has the learning of its hosts. */
+    if (sw && sw->is_remote) {
+        return;
+    }
+
     /* It has been counted as "other". */
     if (dispatch(c, pin) == &c->stats.flow_setup) {
         c->stats.flow_setup++;

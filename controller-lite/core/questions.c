@@ -97,7 +97,13 @@ send_inquiry(struct asking *asking, const struct neighbour *far, uint32_t hash)
     question->is_open = true;
     question->due = c->now + INQUIRY_TIMEOUT_MS;
     hmap_insert(&questions->by_subject, &question->subject_node, hash);
-    hmap_insert(&questions->by_id, &question->id_node, ++questions->last_id);
+
+    /* No two members of a cluster use the same id. */
+    const struct fellows *fellows = asking->c->fellows;
+    questions->last_id =
+        fellows ? ROUND_UP(questions->last_id + 1, MAX_MEMBERS) + fellows->slot
+                : questions->last_id + 1;
+    hmap_insert(&questions->by_id, &question->id_node, questions->last_id);
     heap_insert(&questions->by_time, &question->time_node,
                 LLONG_MAX - question->due);
 

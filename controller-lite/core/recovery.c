@@ -21,6 +21,9 @@ VLOG_DEFINE_THIS_MODULE(recovery);
 /* For packets that are on their way by rules that are no longer needed. */
 #define LINGER_MS 2000
 
+/* In a cluster, also for the other members to say which labels they need. */
+#define CLUSTER_LINGER_MS 10000
+
 #define POLL_MS 100
 
 struct recovery {
@@ -63,6 +66,7 @@ recovery_destroy(struct recovery *r)
 struct visit {
     struct controller *c;
     struct sw *sw;
+    bool is_new;
 };
 
 static void
@@ -72,7 +76,8 @@ read_identity(const struct found_rule *rule, void *visit)
     ovs_be32 locator = 0;
     uint16_t id = 0;
 
-    if (recall_switch_id(rule, &id) || recall_locator(rule, &locator)) {
+    if (v->is_new
+        && (recall_switch_id(rule, &id) || recall_locator(rule, &locator))) {
         model_restore_switch(v->c->model, v->sw, id, locator);
     }
     v->c->recovery->has_strays = true;
@@ -112,14 +117,18 @@ read_binding(const struct found_rule *rule, void *visit)
 }
 
 void
-recovery_read_switch(struct controller *c, struct sw *sw)
+recovery_read_switch(struct controller *c, struct sw *sw, bool is_new)
 {
     struct recovery *r = c->recovery;
-    struct visit visit = { c, sw };
+    struct visit visit = { c, sw, is_new };
 
     reconciler_visit_strays(c->reconciler, sw->dpid, read_identity, &visit);
     reconciler_visit_strays(c->reconciler, sw->dpid, read_port, &visit);
-    reconciler_visit_strays(c->reconciler, sw->dpid, read_binding, &visit);
+
+    /* A cluster's are in its database. */
+    if (!c->fellows) {
+        reconciler_visit_strays(c->reconciler, sw->dpid, read_binding, &visit);
+    }
     r->first_switch = MIN(r->first_switch, c->now);
     if (c->now < r->first_switch + SWITCHES_MS) {
         sset_add_and_free(&r->seen, xasprintf("%" PRIx64, sw->dpid));
@@ -214,7 +223,7 @@ update_adverts(struct controller *c)
     c->recovery->lacks_adverts = false;
     HMAP_FOR_EACH (sw, node, &c->model->switches) {
         reconciler_visit_strays(c->reconciler, sw->dpid, check_adverts,
-                                &(struct visit){ c, sw });
+                                &(struct visit){ c, sw, false });
     }
 }
 
@@ -229,8 +238,8 @@ recovery_update(struct controller *c, bool has_changed)
             r->switches_found = c->now;
         }
         r->lacks_switches = lacks_switches(c);
-        flood_set_quiet(c->flood, r->lacks_switches, c->now);
     }
+    flood_set_quiet(c->flood, r->lacks_switches || !is_speaker(c), c->now);
     if (has_changed && r->has_strays) {
         update_adverts(c);
     }
@@ -277,7 +286,10 @@ recovery_run(struct controller *c)
     }
 
     r->sweep =
-        r->lacks_adverts ? LLONG_MAX : MIN(r->sweep, c->now + LINGER_MS);
+        r->lacks_adverts
+            ? LLONG_MAX
+            : MIN(r->sweep,
+                  c->now + (c->fellows ? CLUSTER_LINGER_MS : LINGER_MS));
     if (c->now < MIN(r->sweep, r->give_up)) {
         return MIN(r->sweep, r->give_up);
     }

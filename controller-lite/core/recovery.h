@@ -16,8 +16,9 @@
 struct recovery *recovery_create(struct controller *);
 void recovery_destroy(struct recovery *);
 
-/* For a switch that is new to the model, once its ports are known. */
-void recovery_read_switch(struct controller *, struct sw *);
+/* For a switch that has just become ours, once its ports are known.  Unless it
+ * 'is_new' to the model, it keeps its id and its locator. */
+void recovery_read_switch(struct controller *, struct sw *, bool is_new);
 
 /* Call it when routing is up to date.  'has_changed' says whether that took
  * any work. */

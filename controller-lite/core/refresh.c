@@ -65,6 +65,19 @@ hosts_basis_changed(struct controller *c)
 }
 
 static void
+keep_paths(struct controller *c)
+{
+    const struct sw *sw;
+
+    HMAP_FOR_EACH (sw, node, &c->model->switches) {
+        reconciler_keep(c->reconciler,
+                        pipeline_switch_owner(OWNER_TREE, sw->dpid));
+        reconciler_keep(c->reconciler,
+                        pipeline_switch_owner(OWNER_PREROUTES, sw->dpid));
+    }
+}
+
+static void
 apply_switch_rules(struct controller *c, bool inside_changed,
                    bool outside_changed)
 {
@@ -78,6 +91,12 @@ apply_switch_rules(struct controller *c, bool inside_changed,
             pipeline_switch_rules(&c->rules, &c->routing, sw);
             apply_rules(c);
         }
+    }
+
+    /* Paths that changed in our switches alone could loop. */
+    if (c->fellows && c->fellows->is_cut_off) {
+        keep_paths(c);
+        return;
     }
     HMAP_FOR_EACH (sw, node, &c->model->switches) {
         if (inside_changed) {
@@ -119,6 +138,7 @@ apply_changes(struct controller *c, unsigned int changes)
         }
     }
     recovery_adopt(c);
+    labels_renew_fellows(c);
     labels_apply_backups(c);
     c->has_news = true;
 }

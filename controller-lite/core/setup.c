@@ -144,6 +144,11 @@ start(struct controller *c, struct flow_id id, const struct packet_in *pin)
 bool
 setup_forward(struct controller *c, const struct sw *sw, struct packet_in *pin)
 {
+    if (sw->is_remote) {
+        c->fellows->hand_over(c->fellows, pin);
+        return false;
+    }
+
     const struct flow_id id = { ipv4_src(&pin->frame), ipv4_dst(&pin->frame),
                                 pin->cause == CAUSE_NO_ENTRY ? sw->id : 0 };
     struct live_flow *flow = flows_find(c->flows, id);

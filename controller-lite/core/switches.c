@@ -89,21 +89,23 @@ switches_receive_port_status(struct controller *c, struct sw *sw,
     return 0;
 }
 
-static void
-drop(struct controller *c, struct sw *sw)
+void
+switches_remove(struct controller *c, struct sw *sw)
 {
     static const enum owner_kind kinds[] = { OWNER_SWITCH, OWNER_TREE,
                                              OWNER_PREROUTES };
 
     VLOG_INFO("switch %s is down", sw->name);
-    reconciler_detach(c->reconciler, sw->dpid);
+    if (!sw->is_remote) {
+        reconciler_detach(c->reconciler, sw->dpid);
+        c->n_silent--;
+    }
     for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
         reconciler_withdraw(c->reconciler,
                             pipeline_switch_owner(kinds[i], sw->dpid));
     }
     flows_remove_from_switch(c, sw->dpid);
     model_remove_switch(c->model, sw);
-    c->n_silent--;
 }
 
 static bool
@@ -132,12 +134,19 @@ controller_switch_up(struct controller *c, const struct switch_info *info,
         c->back_at = c->now;
     }
     if (sw && !is_same_switch(sw, info)) {
-        drop(c, sw);
+        switches_remove(c, sw);
         sw = NULL;
     }
 
     bool is_new = !sw;
-    if (!is_new) {
+    bool was_remote = sw && sw->is_remote;
+    if (was_remote) {
+        sw->is_remote = false;
+        sw->n_setups = 0;
+        c->model->changes |= CHANGED_TOPOLOGY;
+        c->hosts_basis = 0;
+        discovery_take_over(c, sw);
+    } else if (!is_new) {
         c->n_silent--;
     } else if ((sw = model_add_switch(c->model, info->dpid, info->name))) {
         sw->no_lsrr = nullable_xstrdup(info->no_lsrr);
@@ -151,11 +160,33 @@ controller_switch_up(struct controller *c, const struct switch_info *info,
     sw->tells_liveness = info->tells_liveness;
     reconciler_attach(c->reconciler, sw->dpid, channel, info->tables);
     set_ports(c, sw, info);
-    if (is_new) {
-        recovery_read_switch(c, sw);
+    sw->has_news = true;
+    if (is_new || was_remote) {
+        recovery_read_switch(c, sw, is_new);
     }
     loads_subscribe(c, sw);
     return true;
+}
+
+void
+switches_release(struct controller *c, struct sw *sw)
+{
+    struct setup *setup;
+
+    reconciler_detach(c->reconciler, sw->dpid);
+    loads_switch_down(c, sw);
+    sw->is_remote = true;
+    sw->channel = c->fellows->proxy(c->fellows, sw, sw->channel->version);
+    LIST_FOR_EACH (setup, node, &c->flows->setups) {
+        struct packet_in *pin;
+
+        while (setup->flow->from == sw->dpid
+               && (pin = hold_pop(c, &setup->hold))) {
+            c->fellows->hand_over(c->fellows, pin);
+            free(pin);
+        }
+    }
+    flows_remove_from_switch(c, sw->dpid);
 }
 
 void
@@ -163,7 +194,16 @@ controller_switch_down(struct controller *c, uint64_t dpid)
 {
     struct sw *sw = model_find_switch(c->model, dpid);
 
+    if (!sw || sw->is_remote) {
+        return;
+    }
     VLOG_INFO("switch %s has lost its connection", sw->name);
+
+    /* Another member may reach it. */
+    if (c->fellows) {
+        switches_release(c, sw);
+        return;
+    }
     reconciler_disconnect(c->reconciler, dpid);
     loads_switch_down(c, sw);
     sw->channel = NULL;
@@ -181,7 +221,7 @@ switches_drop_silent(struct controller *c)
     }
     HMAP_FOR_EACH_SAFE (sw, node, &c->model->switches) {
         if (!sw->channel) {
-            drop(c, sw);
+            switches_remove(c, sw);
         }
     }
 }
@@ -203,7 +243,7 @@ switches_run(struct controller *c)
         long long int due = MAX(sw->lost_at, c->back_at) + grace_ms;
 
         if (!sw->channel && c->now >= due) {
-            drop(c, sw);
+            switches_remove(c, sw);
         } else if (!sw->channel) {
             next = MIN(next, due);
         }

@@ -12,6 +12,12 @@
 enum ofperr switches_receive_port_status(struct controller *, struct sw *,
                                          const struct ofp_header *);
 
+/* Makes a connected switch a remote one.  What it holds stays as it is. */
+void switches_release(struct controller *, struct sw *);
+
+/* For one that is remote, or not connected. */
+void switches_remove(struct controller *, struct sw *);
+
 /* Removes the switches that are not connected, unless none is. */
 void switches_drop_silent(struct controller *);
 

@@ -166,6 +166,23 @@ mobility_recall(struct controller *c, const struct binding *recalled)
     }
 }
 
+void
+mobility_mirror(struct controller *c, ovs_be32 ip, const struct binding *new)
+{
+    struct binding *old = model_find_binding(c->model, ip);
+
+    if (new) {
+        c->mobility->next_seq =
+            MAX(c->mobility->next_seq, is_home(c, ip) ? new->seq + 1 : 0);
+        if (update(c, new) && !new->domain &&new->current_ip == ip) {
+            claims_grant(c, subject_of(new));
+        }
+    } else if (old) {
+        claims_grant(c, subject_of(old));
+        drop(c, old);
+    }
+}
+
 struct json *
 mobility_describe(const struct controller *c, const struct binding *binding)
 {
@@ -374,7 +391,8 @@ renew(struct controller *c, struct binding *binding)
                && routing_has_moved(&c->routing, binding->ip)) {
         ask_where(c, binding->ip, c->config->domain);
     }
-    binding->renew_at = c->now + (binding->expires - c->now) / 3;
+    binding->renew_at =
+        c->now + MAX(binding->expires - c->now, ASK_AGAIN_MS) / 3;
 }
 
 static void
@@ -382,7 +400,7 @@ review(struct controller *c, struct binding *binding)
 {
     struct shash_node *node;
 
-    if (c->now >= binding->expires) {
+    if (c->now >= binding->expires && is_speaker(c)) {
         if (is_home(c, binding->ip)) {
             mobility_host_lost(
                 c, (struct lost_host){ binding->ip, binding->mac });

@@ -216,6 +216,9 @@ probe(struct controller *c, struct check *check, const struct binding *binding)
     } else if (host->last_heard >= check->started) {
         return refuse(check, "it is still here");
     } else {
+        if (host->port->sw->is_remote) {
+            c->fellows->host_gone(c->fellows, host);
+        }
         model_remove_host(c->model, host);
         check->state = CHECK_GONE;
     }

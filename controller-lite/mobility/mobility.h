@@ -43,6 +43,9 @@ char *mobility_take_copy(struct controller *, const struct json *);
 struct json *mobility_describe(const struct controller *,
                                const struct binding *);
 
+/* Takes in what a cluster's speaker has made of the binding, or NULL. */
+void mobility_mirror(struct controller *, ovs_be32 ip, const struct binding *);
+
 void mobility_apply_all(struct controller *);
 
 /* Returns when to call again. */

@@ -6,6 +6,22 @@
 #include "packets.h"
 #include "util.h"
 
+static void
+tell_of_host(const struct model *model, ovs_be32 ip)
+{
+    if (model->watcher) {
+        model->watcher->host(model->watcher, ip);
+    }
+}
+
+static void
+tell_of_binding(const struct model *model, ovs_be32 ip)
+{
+    if (model->watcher) {
+        model->watcher->binding(model->watcher, ip);
+    }
+}
+
 struct host *
 model_add_host(struct model *model, struct port *port, ovs_be32 ip,
                struct eth_addr mac)
@@ -25,6 +41,7 @@ model_add_host(struct model *model, struct port *port, ovs_be32 ip,
     hmap_insert(&model->hosts, &host->node, hash_int(ip, 0));
     ovs_list_push_back(&port->hosts, &host->port_node);
     port->n_hosts++;
+    tell_of_host(model, ip);
     return host;
 }
 
@@ -42,6 +59,7 @@ model_remove_host(struct model *model, struct host *host)
     hmap_remove(&model->hosts, &host->node);
     ovs_list_remove(&host->port_node);
     host->port->n_hosts--;
+    tell_of_host(model, host->ip);
     free(host);
 }
 
@@ -103,6 +121,7 @@ model_set_binding(struct model *model, const struct binding *new)
     binding->mac = new->mac;
     binding->seq = new->seq;
     binding->expires = new->expires;
+    tell_of_binding(model, binding->ip);
     if (binding->current_ip != binding->ip) {
         hmap_insert(&model->aliases, &binding->alias_node,
                     hash_int(binding->current_ip, 0));
@@ -115,6 +134,7 @@ model_remove_binding(struct model *model, struct binding *binding)
 {
     remove_alias(model, binding);
     hmap_remove(&model->bindings, &binding->node);
+    tell_of_binding(model, binding->ip);
     shash_destroy_free_data(&binding->told);
     free(binding->domain);
     free(binding);

@@ -60,6 +60,7 @@ model_set_load(struct model *model, struct port *port, struct port_load load,
         model->changes |= CHANGED_OWN_LOAD;
     }
     port->load = load;
+    port->sw->has_new_loads = true;
     port->congested_since = port_load_share(port, load.tx_bits_per_s)
                                     > congestion_threshold(model->config)
                                 ? MIN(port->congested_since, now)

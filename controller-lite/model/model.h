@@ -39,6 +39,13 @@ struct link_key {
     uint8_t bytes[16];
 };
 
+/* Is told of each host and binding that comes, goes or changes.  It must not
+ * look at the model then. */
+struct model_watcher {
+    void (*host)(struct model_watcher *, ovs_be32 ip);
+    void (*binding)(struct model_watcher *, ovs_be32 ip);
+};
+
 struct model {
     const struct config *config;
     struct hmap switches; /* "struct sw", by datapath id. */
@@ -58,7 +65,8 @@ struct model {
     } * lost_hosts;
     size_t n_lost_hosts, allocated_lost_hosts;
 
-    unsigned long *used_ids; /* Bitmap of the switches' 'id's. */
+    struct model_watcher *watcher; /* May be NULL. */
+    unsigned long *used_ids;       /* Bitmap of the switches' 'id's. */
 };
 
 struct sw {
@@ -68,6 +76,10 @@ struct sw {
     uint16_t id;       /* Names it in labels; not 0. */
     ovs_be32 locator;  /* 0 until it has been a border. */
     struct hmap ports; /* "struct port", by number. */
+
+    bool is_remote; /* In a cluster, it is not ours to write to. */
+    bool has_news, has_new_loads; /* For the other members. */
+    uint64_t n_setups;
 
     bool has_new_ports; /* Or has lost some; cleared with 'changes'. */
 
@@ -221,6 +233,13 @@ struct port *sw_find_port(const struct sw *, ofp_port_t);
  * whether that is news.  A port with a neighbour has no hosts. */
 bool model_set_neighbour(struct model *, struct port *,
                          const struct neighbour *);
+
+/* For a port of a remote switch: all that its master knows of its link. */
+struct link_state {
+    const struct neighbour *heard;
+    bool is_current, is_vouched, is_damped;
+};
+void model_mirror_link(struct model *, struct port *, struct link_state);
 
 void model_set_damped(struct model *, struct port *, bool);
 

@@ -32,6 +32,7 @@ update_link(struct model *model, struct port *port)
     struct neighbour *neighbour =
         port->is_current && !port->is_damped ? port->heard : NULL;
 
+    port->sw->has_news = true;
     if (neighbour == port->neighbour) {
         return;
     }
@@ -47,6 +48,7 @@ update_link(struct model *model, struct port *port)
         port->peer = far;
         far->peer = port;
         port->is_vouched = far->is_vouched = true;
+        far->sw->has_news = true;
     }
 }
 
@@ -111,6 +113,7 @@ model_set_port(struct model *model, struct sw *sw,
     port->name = name_sanitize(description->name, strlen(description->name));
     port->mac = description->mac;
     port->up = description->up;
+    sw->has_news = true;
     port->own_bits_per_s = description->bits_per_s;
     configure_port(model, port);
     if (!port->up) {
@@ -160,30 +163,50 @@ forget_neighbour(struct model *model, struct port *port)
     }
 }
 
-bool
-model_set_neighbour(struct model *model, struct port *port,
-                    const struct neighbour *neighbour)
+/* Returns whether that is a change. */
+static bool
+set_heard(struct model *model, struct port *port,
+          const struct neighbour *neighbour)
 {
-    bool is_other = !neighbour_equal(port->heard, neighbour);
-    bool was_current = port->is_current;
-
-    if (is_other) {
-        model->changes |= CHANGED_TOPOLOGY;
-        forget_neighbour(model, port);
+    if (neighbour_equal(port->heard, neighbour)) {
+        return false;
     }
-    if (is_other && neighbour) {
+    model->changes |= CHANGED_TOPOLOGY;
+    forget_neighbour(model, port);
+    if (neighbour) {
         remove_hosts(model, port);
         port->heard = xmemdup(neighbour, sizeof *neighbour);
         port->heard->domain = nullable_xstrdup(neighbour->domain);
         port->heard->switch_name = xstrdup(neighbour->switch_name);
         port->heard->port_name = xstrdup(neighbour->port_name);
-        if (neighbour->domain) {
-            model_give_locator(model, port->sw);
-        }
+    }
+    return true;
+}
+
+bool
+model_set_neighbour(struct model *model, struct port *port,
+                    const struct neighbour *neighbour)
+{
+    bool was_current = port->is_current;
+    bool is_other = set_heard(model, port, neighbour);
+
+    if (neighbour && neighbour->domain) {
+        model_give_locator(model, port->sw);
     }
     port->is_current = neighbour && port->up;
     update_link(model, port);
     return is_other || port->is_current != was_current;
+}
+
+void
+model_mirror_link(struct model *model, struct port *port,
+                  struct link_state state)
+{
+    set_heard(model, port, state.heard);
+    port->is_current = state.heard && state.is_current && port->up;
+    port->is_vouched |= state.heard && state.is_vouched;
+    port->is_damped = state.is_damped;
+    update_link(model, port);
 }
 
 void

@@ -336,9 +336,13 @@ reconciler_visit_strays(const struct reconciler *rec, uint64_t dpid,
                         void (*visit)(const struct found_rule *, void *aux),
                         void *aux)
 {
+    const struct target *target = target_find(rec, dpid);
     const struct rule *rule;
 
-    LIST_FOR_EACH (rule, list_node, &target_find(rec, dpid)->strays) {
+    if (!target) {
+        return;
+    }
+    LIST_FOR_EACH (rule, list_node, &target->strays) {
         const struct found_rule view = rule_view(rule);
 
         visit(&view, aux);

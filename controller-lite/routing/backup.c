@@ -166,8 +166,8 @@ backup_passage(const struct routing *routing, const struct passage *passage)
         routing->owners, passage->locators[passage->n_locators - 1]);
     const struct overlay_domain *to =
         name ? overlay_find_domain(overlay, name) : NULL;
-    uint32_t edge =
-        overlay_exit_edge(overlay, sw_find_port(border, passage->exit_port));
+    const struct port *exit = sw_find_port(border, passage->exit_port);
+    uint32_t edge = exit ? overlay_exit_edge(overlay, exit) : GRAPH_NONE;
     if (!to || to == overlay->own || edge == GRAPH_NONE) {
         return NULL;
     }
