@@ -1,7 +1,8 @@
 /* A member's copy of the cluster's database, and its way of writing there.
  *
  * Each row has a key, and is a plain JSON object with a member for each other
- * column that has a value.  The schema lists those. */
+ * column that has a value.  The schema lists those.  A set of several values
+ * is an array, and a map is an object. */
 
 #ifndef CSRS_STORE_H
 #define CSRS_STORE_H 1
@@ -22,6 +23,10 @@ enum store_table {
 struct store *store_create(const struct config *);
 void store_destroy(struct store *);
 
+/* It keeps the pointer to the configuration, until it is given another. */
+void store_reconfigure(struct store *, const struct config *,
+                       long long int now);
+
 /* Receiving and sending are apart, so that a turn's writes go together. */
 void store_receive(struct store *, long long int now);
 void store_send(struct store *, long long int now);
@@ -30,6 +35,9 @@ void store_wait(struct store *);
 /* Whether the copy is that of the leader of a majority.  Without quorum it
  * stays as it last was. */
 bool store_has_quorum(const struct store *);
+
+/* Why there is no quorum, or NULL.  Good until the next store_receive(). */
+const char *store_problem(const struct store *);
 
 /* What has been committed.  The shash goes from keys to "struct json". */
 const struct shash *store_rows(const struct store *, enum store_table);
@@ -57,7 +65,8 @@ void store_swap(struct store *, enum store_table, const char *key,
 bool store_is_pending(const struct store *, enum store_table, const char *key);
 
 /* Whether the database's leader has a connection from the member, which has a
- * row in STORE_MEMBER.  One counts as alive until it is known not to be. */
+ * row in STORE_MEMBER.  One counts as alive until it is known not to be,
+ * which for one that we have never seen takes a row of our own there too. */
 bool store_member_is_alive(const struct store *, const char *name);
 
 #endif /* controller-lite/cluster/store.h */

@@ -109,20 +109,6 @@ fail(struct session *session, char *fault)
     }
 }
 
-static void
-notify(struct session *session, const char *method, struct json *object)
-{
-    rpc_send(session->rpc,
-             jsonrpc_create_notify(method, json_array_create_1(object)));
-}
-
-static void
-probe(struct session *session)
-{
-    rpc_send(session->rpc,
-             jsonrpc_create_request("echo", json_array_create_empty(), NULL));
-}
-
 /* Hellos. */
 
 /* Returns NULL, or why the session cannot be with 'domain', or if that is
@@ -133,17 +119,8 @@ check_certificate(const struct peering *peering, const struct session *session,
 {
     const SSL *ssl = rpc_tls(session->rpc);
 
-    if (!ssl
-        || (domain ? tls_names(ssl, domain)
-                   : tls_named_peer(ssl, peering->config) != NULL)) {
-        return NULL;
-    }
-
-    char *subject = tls_subject(ssl);
-    char *fault = xasprintf("its certificate does not name %s; it is for %s",
-                            domain ? domain : "any of our peers", subject);
-    free(subject);
-    return fault;
+    return domain ? tls_require_name(ssl, domain)
+                  : tls_require_peer(ssl, peering->config);
 }
 
 static struct json *
@@ -170,7 +147,7 @@ greet(struct peering *peering, struct session *session)
     fail(session,
          check_certificate(peering, session,
                            session->peer ? session->peer->domain : NULL));
-    notify(session, "hello", make_hello(peering));
+    rpc_notify(session->rpc, "hello", make_hello(peering));
     session->is_greeted = true;
 }
 
@@ -195,7 +172,7 @@ bring_up(struct peering *peering, struct session *session,
     } else if (!rpc_has_ended(old->rpc) && is_preferred(peering, old)
                && !is_preferred(peering, session)) {
         /* If the peer's machine has restarted, this brings a reset. */
-        probe(old);
+        rpc_probe(old->rpc);
         rpc_end(session->rpc, NULL);
         return;
     } else {
@@ -263,16 +240,6 @@ receive_advert(struct peering *peering, struct session *session,
     return error;
 }
 
-static void
-answer_request(struct session *session, const struct jsonrpc_msg *msg)
-{
-    rpc_send(session->rpc,
-             !strcmp(msg->method, "echo")
-                 ? jsonrpc_create_reply(json_clone(msg->params), msg->id)
-                 : jsonrpc_create_error(json_string_create("unknown method"),
-                                        msg->id));
-}
-
 /* Returns NULL, or the fault. */
 static char *
 receive_message(struct peering *peering, struct session *session,
@@ -294,7 +261,7 @@ receive_message(struct peering *peering, struct session *session,
         letter_post(&peering->mailbox->in, session->peer->domain, msg->method,
                     json_clone(object));
     } else if (msg->type == JSONRPC_REQUEST) {
-        answer_request(session, msg);
+        rpc_answer(session->rpc, msg);
     }
     return NULL;
 }
@@ -331,7 +298,7 @@ run_session(struct peering *peering, struct session *session,
         fail(session, xstrdup("it has gone silent"));
     } else {
         session->probed = true;
-        probe(session);
+        rpc_probe(session->rpc);
     }
 }
 
@@ -549,7 +516,8 @@ peering_send(struct peering *peering, long long int now)
             shash_find_data(&peering->peers, letter->peer);
 
         if (peer && peer->session) {
-            notify(peer->session, letter->method, json_clone(letter->object));
+            rpc_notify(peer->session->rpc, letter->method,
+                       json_clone(letter->object));
         }
         letter_destroy(letter);
     }
@@ -562,7 +530,7 @@ peering_send(struct peering *peering, long long int now)
                && rpc_queued_bytes(session->rpc) < SEND_WINDOW_BYTES
                && flood_next(peering->flood, session->flood_peer, now,
                              &message)) {
-            notify(session, "advert", advert_to_json(&message));
+            rpc_notify(session->rpc, "advert", advert_to_json(&message));
             session->peer->adverts_sent++;
         }
     }

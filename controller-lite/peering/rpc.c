@@ -11,7 +11,8 @@ VLOG_DEFINE_THIS_MODULE(rpc);
 
 static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(30, 30);
 
-/* The densest advert has a value for every 12 bytes or so. */
+/* For each MAX_MESSAGE_BYTES.  The densest advert has a value for every 12
+ * bytes or so. */
 #define MAX_MESSAGE_VALUES 1500000
 #define MAX_QUEUE_BYTES (2 * MAX_MESSAGE_BYTES)
 #define MAX_QUEUE_MESSAGES 65536
@@ -28,6 +29,7 @@ struct rpc {
     char input[8192];
     size_t start, end; /* Of what is yet to be parsed. */
     int reads_left;
+    bool has_read;
 
     struct json_parser *parser; /* NULL between messages. */
     size_t n_bytes, n_values;   /* Of the message so far. */
@@ -116,6 +118,29 @@ rpc_send(struct rpc *rpc, struct jsonrpc_msg *msg)
     }
 }
 
+void
+rpc_notify(struct rpc *rpc, const char *method, struct json *object)
+{
+    rpc_send(rpc, jsonrpc_create_notify(method, json_array_create_1(object)));
+}
+
+void
+rpc_probe(struct rpc *rpc)
+{
+    rpc_send(rpc,
+             jsonrpc_create_request("echo", json_array_create_empty(), NULL));
+}
+
+void
+rpc_answer(struct rpc *rpc, const struct jsonrpc_msg *request)
+{
+    rpc_send(rpc, !strcmp(request->method, "echo")
+                      ? jsonrpc_create_reply(json_clone(request->params),
+                                             request->id)
+                      : jsonrpc_create_error(
+                          json_string_create("unknown method"), request->id));
+}
+
 size_t
 rpc_queued_bytes(const struct rpc *rpc)
 {
@@ -138,6 +163,13 @@ rpc_run(struct rpc *rpc)
     }
     check_sender(rpc);
     rpc->reads_left = READS_PER_TURN;
+    rpc->has_read = false;
+}
+
+bool
+rpc_has_read(const struct rpc *rpc)
+{
+    return rpc->has_read;
 }
 
 void
@@ -165,6 +197,7 @@ fill_input(struct rpc *rpc)
         rpc->reads_left--;
         rpc->start = 0;
         rpc->end = MAX(n, 0);
+        rpc->has_read |= n > 0;
         if (n <= 0 && n != -EAGAIN) {
             rpc_end(rpc, NULL);
         }
@@ -215,13 +248,16 @@ finish_message(struct rpc *rpc)
 struct jsonrpc_msg *
 rpc_receive(struct rpc *rpc, size_t max_bytes)
 {
+    size_t max_values =
+        MAX_MESSAGE_VALUES * DIV_ROUND_UP(max_bytes, MAX_MESSAGE_BYTES);
+
     while (rpc->is_connected && !rpc->has_ended && fill_input(rpc)) {
         parse_input(rpc);
         if (rpc->n_bytes > max_bytes) {
             rpc_end(rpc, xasprintf("a message is over %zu bytes", max_bytes));
-        } else if (rpc->n_values > MAX_MESSAGE_VALUES) {
-            rpc_end(rpc, xasprintf("a message has over %d values",
-                                   MAX_MESSAGE_VALUES));
+        } else if (rpc->n_values > max_values) {
+            rpc_end(rpc,
+                    xasprintf("a message has over %zu values", max_values));
         } else if (json_parser_is_done(rpc->parser)) {
             return finish_message(rpc);
         }

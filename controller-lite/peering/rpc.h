@@ -28,9 +28,18 @@ const SSL *rpc_tls(const struct rpc *);
 /* Returns the next message of this turn, which the caller frees, or NULL. */
 struct jsonrpc_msg *rpc_receive(struct rpc *, size_t max_bytes);
 
+/* Whether anything has come in this turn, be it only part of a message. */
+bool rpc_has_read(const struct rpc *);
+
 /* Takes the message.  Too long a queue ends the connection. */
 void rpc_send(struct rpc *, struct jsonrpc_msg *);
 size_t rpc_queued_bytes(const struct rpc *);
+
+/* These send a notification, which takes 'object'; a request for an echo; and
+ * the answer to 'request', which is an error unless that is for an echo. */
+void rpc_notify(struct rpc *, const char *method, struct json *object);
+void rpc_probe(struct rpc *);
+void rpc_answer(struct rpc *, const struct jsonrpc_msg *request);
 
 /* Ends the connection, unless it has ended.  Takes 'fault', which may be NULL
  * if there is nothing to log. */

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <sys/resource.h>
 #include <unistd.h>
+#include "controller-lite/config/cluster.h"
 #include "controller-lite/openflow/channel.h"
 #include "openvswitch/poll-loop.h"
 #include "openvswitch/vconn.h"
@@ -112,8 +113,8 @@ close_socket(struct listener *listener)
     listener->pstream = NULL;
 }
 
-static void
-close_listener(struct listener *listener)
+void
+listener_close(struct listener *listener)
 {
     close_socket(listener);
     free(listener->address);
@@ -124,7 +125,7 @@ void
 listeners_close(struct listener listeners[N_PARTIES])
 {
     for (int i = 0; i < N_PARTIES; i++) {
-        close_listener(&listeners[i]);
+        listener_close(&listeners[i]);
     }
 }
 
@@ -181,7 +182,7 @@ listeners_configure(struct listener old[N_PARTIES],
     }
     for (int i = 0; i < N_PARTIES; i++) {
         if (new[i].address) {
-            close_listener(&old[i]);
+            listener_close(&old[i]);
             old[i] = new[i];
         } else if (old[i].address && !is_open(&old[i])
                    && open_socket(&old[i], i)) {
@@ -190,6 +191,29 @@ listeners_configure(struct listener old[N_PARTIES],
         }
     }
     return failure;
+}
+
+char *
+listener_configure_mesh(struct listener *listener, const struct config *config)
+{
+    const struct member_config *self =
+        cluster_config_find(config->cluster, config->cluster->member);
+    bool has_tls = config->credentials != NULL;
+
+    if (is_open(listener) && listener->has_tls == has_tls) {
+        return NULL;
+    }
+    listener_close(listener);
+    listener->address = xstrdup(self->address);
+    listener->has_tls = has_tls;
+    tls_prepare(config);
+
+    int error = open_socket(listener, PARTY_PEER);
+    return error ? xasprintf(
+               "%s:%d: cluster.members.%s.address: cannot listen on %s: %s",
+               config->file_name, self->address_line, self->name,
+               self->address, ovs_strerror(error))
+                 : NULL;
 }
 
 static bool

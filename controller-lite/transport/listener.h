@@ -1,4 +1,4 @@
-/* The sockets at which switches and peers connect. */
+/* The sockets at which switches, peers and other members connect. */
 
 #ifndef CSRS_LISTENER_H
 #define CSRS_LISTENER_H 1
@@ -23,6 +23,12 @@ struct listener {
 char *listeners_configure(struct listener[N_PARTIES], const struct config *)
     OVS_WARN_UNUSED_RESULT;
 void listeners_close(struct listener[N_PARTIES]);
+
+/* The same for the one at which other members connect, as peers do.  A failure
+ * leaves it closed. */
+char *listener_configure_mesh(struct listener *, const struct config *)
+    OVS_WARN_UNUSED_RESULT;
+void listener_close(struct listener *);
 
 /* Whether some socket listens where 'config' would have us. */
 bool listeners_are_taken(const struct config *);

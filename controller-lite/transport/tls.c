@@ -82,6 +82,32 @@ tls_subject(const SSL *ssl)
     return xstrdup(text);
 }
 
+static char *
+describe_misnomer(const SSL *ssl, const char *wanted)
+{
+    char *subject = tls_subject(ssl);
+    char *fault = xasprintf("its certificate does not name %s; it is for %s",
+                            wanted, subject);
+
+    free(subject);
+    return fault;
+}
+
+char *
+tls_require_name(const SSL *ssl, const char *domain)
+{
+    return !ssl || tls_names(ssl, domain) ? NULL
+                                          : describe_misnomer(ssl, domain);
+}
+
+char *
+tls_require_peer(const SSL *ssl, const struct config *config)
+{
+    return !ssl || tls_named_peer(ssl, config)
+               ? NULL
+               : describe_misnomer(ssl, "any of our peers");
+}
+
 /* Setting up. */
 
 static SSL *newest_session;
@@ -108,10 +134,10 @@ tls_warn(const struct config *config)
     if (X509_cmp_current_time(X509_get0_notAfter(own)) < 0) {
         VLOG_WARN("%s has expired, so others will refuse it", file);
     }
-    if (!shash_is_empty(&config->peers)
+    if ((config->cluster || !shash_is_empty(&config->peers))
         && !certificate_names(own, config->domain)) {
-        VLOG_WARN("%s does not name %s, so peers will refuse it", file,
-                  config->domain);
+        VLOG_WARN("%s does not name %s, so %s will refuse it", file,
+                  config->domain, config->cluster ? "other members" : "peers");
     }
 }
 

@@ -34,6 +34,11 @@ const char *tls_named_peer(const SSL *, const struct config *);
 /* The subject of the far end's certificate. */
 char *tls_subject(const SSL *);
 
+/* Why the far end is not 'domain', or not any of the peers, or NULL.  Over
+ * plain TCP it may be anybody. */
+char *tls_require_name(const SSL *, const char *domain);
+char *tls_require_peer(const SSL *, const struct config *);
+
 /* Why a connection that has ended failed in its handshake, or NULL. */
 char *tls_failure(const SSL *);
 
