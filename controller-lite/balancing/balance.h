@@ -38,7 +38,7 @@ struct balance_controller {
 
     /* Private. */
     size_t allocated_switches;
-    bool sorted;    /* Whether 'switches' are heaviest first. */
+    bool sorted;    /* Whether 'switches' are in order: see steps.h. */
     bool remembers; /* Whether it took part in the last round. */
     double memory;
 };
@@ -51,7 +51,7 @@ struct balance_switch {
     size_t n_reach;
     int *reach;
     double *values; /* In the order of 'reach', or NULL if all are 1. */
-    uint64_t id;    /* The caller's name for it, such as its datapath id. */
+    uint64_t id;    /* The caller's name for it, which no other has. */
 };
 
 struct balance {
