@@ -1,6 +1,7 @@
 #include "controller-lite/core/broadcast.h"
 #include "controller-lite/core/output.h"
 #include "controller-lite/core/pace.h"
+#include "controller-lite/core/search.h"
 #include "controller-lite/packets/ipv4.h"
 
 /* Each costs a message to every switch. */
@@ -12,6 +13,7 @@ static const struct pace sender_pace = { 100, 200 };
 #define CLIENT_MS 60000
 
 #define DHCP_CLIENT_PORT 68
+#define DHCP_YOUR_ADDRESS_OFS 16
 #define DHCP_CLIENT_MAC_OFS 28
 
 struct sighting {
@@ -67,6 +69,37 @@ remember(struct sighting all[], uint64_t key, const struct port *port,
         (struct sighting){ key, port->sw->dpid, port->port_no, until };
 }
 
+/* If the packet is a DHCP reply from a host of ours, returns the port of the
+ * client, and stores its MAC address.  A client may take the address without a
+ * word, so we go and ask for it. */
+static const struct port *
+note_dhcp_reply(struct controller *c, const struct ofpbuf *frame,
+                struct eth_addr *mac)
+{
+    size_t size;
+    const struct udp_header *udp = ipv4_payload(frame, &size);
+    const char *dhcp = (const char *) (udp + 1);
+    ovs_be32 address;
+
+    if (ipv4_header(frame)->ip_proto != IPPROTO_UDP
+        || ipv4_is_later_fragment(frame)
+        || size < sizeof *udp + DHCP_CLIENT_MAC_OFS + sizeof *mac
+        || udp->udp_dst != htons(DHCP_CLIENT_PORT)
+        || !model_find_host(c->model, ipv4_src(frame))) {
+        return NULL;
+    }
+    memcpy(mac, dhcp + DHCP_CLIENT_MAC_OFS, sizeof *mac);
+    memcpy(&address, dhcp + DHCP_YOUR_ADDRESS_OFS, sizeof address);
+
+    const struct port *port =
+        recall(c, c->broadcasts->clients, eth_addr_to_uint64(*mac));
+    if (port && search_may_be_host(c->config, address)
+        && !model_find_host(c->model, address)) {
+        search_afresh(c, address, sender_of(port, 0));
+    }
+    return port;
+}
+
 void
 broadcast_send(struct controller *c, const struct port *port,
                const struct packet_in *pin)
@@ -89,6 +122,9 @@ broadcast_send(struct controller *c, const struct port *port,
     remember(b->clients, eth_addr_to_uint64(eth->eth_src), port,
              c->now + CLIENT_MS);
     c->stats.broadcasts++;
+    if (eth->eth_type == htons(ETH_TYPE_IP)) {
+        note_dhcp_reply(c, &pin->frame, &(struct eth_addr){ 0 });
+    }
 
     const struct sw *sw;
     HMAP_FOR_EACH (sw, node, &c->model->switches) {
@@ -101,20 +137,8 @@ broadcast_deliver_offer(struct controller *c, struct packet_in *pin)
 {
     struct eth_header *eth = pin->frame.data;
     struct eth_addr mac;
-    size_t size;
-    const struct udp_header *udp = ipv4_payload(&pin->frame, &size);
+    const struct port *port = note_dhcp_reply(c, &pin->frame, &mac);
 
-    if (ipv4_header(&pin->frame)->ip_proto != IPPROTO_UDP
-        || ipv4_is_later_fragment(&pin->frame)
-        || size < sizeof *udp + DHCP_CLIENT_MAC_OFS + sizeof mac
-        || udp->udp_dst != htons(DHCP_CLIENT_PORT)
-        || !model_find_host(c->model, ipv4_src(&pin->frame))) {
-        return false;
-    }
-    memcpy(&mac, (const char *) (udp + 1) + DHCP_CLIENT_MAC_OFS, sizeof mac);
-
-    const struct port *port =
-        recall(c, c->broadcasts->clients, eth_addr_to_uint64(mac));
     if (!port || port->heard) {
         return false;
     }

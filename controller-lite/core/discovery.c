@@ -130,9 +130,8 @@ static void
 port_lost(struct controller *c, struct port *port, bool was_up)
 {
     if (was_up) {
-        VLOG_WARN_RL(&news_rl, "the link from %s to %s is down: %s",
-                     port->sw->name, port->heard->switch_name,
-                     port->has_carrier ? "it has gone silent" : "no carrier");
+        VLOG_WARN_RL(&news_rl, "the link from %s to %s is down",
+                     port->sw->name, port->heard->switch_name);
     }
     if (port->is_vouched) {
         note_heard(c, port);
@@ -160,9 +159,15 @@ void
 discovery_port_changed(struct controller *c, struct port *port, bool was_up,
                        bool has_carrier)
 {
+    /* One failure may be reported in two steps: first not live, then no
+     * carrier.  And the carrier may flap while BFD has yet to come up. */
     bool is_loss =
-        (was_up && !port->up) || (port->has_carrier && !has_carrier);
+        port->may_fail
+        && ((was_up && !port->up) || (port->has_carrier && !has_carrier));
 
+    port->may_fail =
+        !is_loss
+        && (port->may_fail || port->up || (has_carrier && !port->has_carrier));
     port->has_carrier = has_carrier;
     if (is_loss && port->heard) {
         port_lost(c, port, was_up);

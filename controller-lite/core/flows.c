@@ -114,12 +114,18 @@ flow_set_group(struct controller *c, struct live_flow *flow,
 }
 
 void
-flow_install(struct controller *c, struct live_flow *flow)
+flow_apply(struct controller *c, const struct live_flow *flow)
 {
-    end_setup(c, flow);
     pipeline_flow_rules(&c->rules, flow->from, flow->id, flow->current_ip,
                         flow->group->id, c->config->idle_timeout_s);
     apply_rules(c);
+}
+
+void
+flow_install(struct controller *c, struct live_flow *flow)
+{
+    end_setup(c, flow);
+    flow_apply(c, flow);
 }
 
 void

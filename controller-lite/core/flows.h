@@ -32,6 +32,7 @@ struct setup {
     struct route *former; /* Before a handover. */
     bool awaits_signal;
     struct json *signal; /* To pass upstream when it is done. */
+    uint32_t fence;      /* That follows its entry then; or 0. */
     struct hold hold;
 };
 
@@ -52,7 +53,8 @@ struct live_flow *flows_add(struct controller *, uint64_t from, struct flow_id,
                             uint16_t sender);
 void flow_set_group(struct controller *, struct live_flow *, struct group *);
 
-/* Ends the set-up, if any, and sends the entry. */
+/* Both send the entry.  The second ends the set-up, if any. */
+void flow_apply(struct controller *, const struct live_flow *);
 void flow_install(struct controller *, struct live_flow *);
 
 /* Applies again the entries of all that have been installed. */

@@ -157,6 +157,16 @@ search_start(struct controller *c, ovs_be32 ip)
     find_or_start(c, ip, 0);
 }
 
+void
+search_afresh(struct controller *c, ovs_be32 ip, uint16_t sender)
+{
+    struct search *search = find_or_start(c, ip, sender);
+
+    if (search) {
+        search->n_probes = 1;
+    }
+}
+
 bool
 search_hold(struct controller *c, ovs_be32 ip, const struct packet_in *pin)
 {

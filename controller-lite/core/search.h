@@ -24,6 +24,9 @@ void search_probe_port(const struct config *, const struct port *,
 /* For an inquiry.  Those count as one sender. */
 void search_start(struct controller *, ovs_be32 ip);
 
+/* Starts one, or gives one that is running all its probes again. */
+void search_afresh(struct controller *, ovs_be32 ip, uint16_t sender);
+
 /* Holds the packet, and starts a search for 'ip' unless one is
  * running.  Returns whether it is the first of its flow to be held. */
 bool search_hold(struct controller *, ovs_be32 ip, const struct packet_in *);

@@ -48,7 +48,9 @@ add_way_back(struct controller *c, const struct live_flow *flow)
     const struct flow_id id = { flow->id.dst, flow->id.src, 0 };
     struct destination to;
 
+    /* Packets to a new address are for the sender to start. */
     if (!entry || flows_find(c->flows, id)
+        || model_find_alias(c->model, id.dst)
         || !routing_find_destination(&c->routing, flow->id.src, &to)) {
         return;
     }
@@ -215,7 +217,9 @@ try_finishing(struct controller *c, struct live_flow *flow)
         && flow->current_ip == flow->id.dst) {
         return hold_handover_time(hold);
     }
-    signal_pass_upstream(c, flow->setup);
+    if (!signal_pass_upstream(c, flow)) {
+        return LLONG_MAX;
+    }
     flow_install(c, flow);
     return LLONG_MAX;
 }

@@ -76,13 +76,24 @@ signal_send(struct controller *c, struct live_flow *flow)
     flow->setup->deadline = decision_deadline(c);
 }
 
-void
-signal_pass_upstream(struct controller *c, struct setup *setup)
+bool
+signal_pass_upstream(struct controller *c, struct live_flow *flow)
 {
-    if (setup->signal) {
-        send_upstream(c, setup->signal);
-        setup->signal = NULL;
+    struct setup *setup = flow->setup;
+
+    if (!setup->signal) {
+        return true;
     }
+    if (!setup->fence) {
+        flow_apply(c, flow);
+        setup->fence = reconciler_fence(c->reconciler, flow->from);
+    }
+    if (!reconciler_has_passed(c->reconciler, flow->from, setup->fence)) {
+        return false;
+    }
+    send_upstream(c, setup->signal);
+    setup->signal = NULL;
+    return true;
 }
 
 /* The written route from our border nodes[0] on, or NULL. */

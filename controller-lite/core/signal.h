@@ -18,7 +18,8 @@ void signal_send(struct controller *, struct live_flow *);
 /* Returns NULL, or else the letter's fault, which the caller frees. */
 char *signal_receive(struct controller *, const struct letter *);
 
-/* For a set-up that is ending, whether a signal started it or not. */
-void signal_pass_upstream(struct controller *, struct setup *);
+/* For a set-up that is about to end, whether a signal started it or not.
+ * Returns false while it has to wait for the switch to confirm its entry. */
+bool signal_pass_upstream(struct controller *, struct live_flow *);
 
 #endif /* controller-lite/core/signal.h */

@@ -25,7 +25,7 @@ enum check_state {
 struct check {
     struct ovs_list node;
     struct subject subject;
-    char *asker;
+    char *asker; /* Empty if we only want to know. */
     bool is_claim;
 
     enum check_state state;
@@ -152,6 +152,12 @@ grants_released(struct controller *c, const struct letter *letter)
     return NULL;
 }
 
+void
+grants_verify(struct controller *c, const struct host *host)
+{
+    add_check(c, (struct subject){ host->ip, host->ip, host->mac }, "", false);
+}
+
 static bool
 refuse(const struct check *check, const char *why)
 {
@@ -214,7 +220,7 @@ probe(struct controller *c, struct check *check, const struct binding *binding)
         search_probe_port(c->config, host->port, ip);
         check->due = c->now + PROBE_INTERVAL_MS;
     } else if (host->last_heard >= check->started) {
-        return refuse(check, "it is still here");
+        return check->asker[0] && refuse(check, "it is still here");
     } else {
         model_remove_host(c->model, host);
         check->state = CHECK_GONE;
@@ -250,7 +256,7 @@ run_check(struct controller *c, struct check *check)
     }
     if (check->is_claim) {
         bindings_issue(c, check->subject, check->asker);
-    } else {
+    } else if (check->asker[0]) {
         courier_send(c, check->asker, "released",
                      subject_to_json(check->subject));
     }

@@ -150,6 +150,17 @@ mobility_host_found(struct controller *c, const struct host *host)
             look_at(c, page, host);
         }
     }
+
+    /* A visitor that takes an address of ours may have given up its own. */
+    const struct host *other;
+    HMAP_FOR_EACH_WITH_HASH (other, mac_node, host->mac_node.hash,
+                             &c->model->macs) {
+        if (other->port == host->port
+            && config_find_subnet(c->config, host->ip)
+            && !config_find_subnet(c->config, other->ip)) {
+            grants_verify(c, other);
+        }
+    }
 }
 
 void

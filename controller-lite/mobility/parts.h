@@ -47,6 +47,9 @@ void claims_destroy(struct controller *);
 char *grants_claim(struct controller *, const struct letter *);
 char *grants_release(struct controller *, const struct letter *);
 char *grants_released(struct controller *, const struct letter *);
+
+/* Removes the visitor unless it answers a probe. */
+void grants_verify(struct controller *, const struct host *);
 long long int grants_run(struct controller *);
 void grants_destroy(struct mobility *);
 

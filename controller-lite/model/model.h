@@ -131,6 +131,7 @@ struct port {
 
     /* Discovery's own. */
     bool has_carrier;
+    bool may_fail; /* It has shown life since its last failure. */
     long long int heard_until;
     long long int next_lldp;
     int lldp_interval_ms;

@@ -255,6 +255,22 @@ reconciler_is_idle(const struct reconciler *rec)
     return ovs_list_is_empty(&rec->busy);
 }
 
+uint32_t
+reconciler_fence(struct reconciler *rec, uint64_t dpid)
+{
+    struct target *target = target_find(rec, dpid);
+
+    return target->channel ? target_send_barrier(target)
+                           : target->barriers_sent;
+}
+
+bool
+reconciler_has_passed(const struct reconciler *rec, uint64_t dpid,
+                      uint32_t fence)
+{
+    return (int32_t) (target_find(rec, dpid)->barriers_answered - fence) >= 0;
+}
+
 bool
 reconciler_find(const struct reconciler *rec, uint64_t dpid,
                 struct rule_key key, struct found_rule *found)

@@ -59,6 +59,12 @@ void reconciler_end_review(struct reconciler *);
 bool reconciler_is_confirmed(const struct reconciler *, struct owner);
 bool reconciler_is_idle(const struct reconciler *);
 
+/* The second tells whether the switch has confirmed all that it was sent
+ * before the first, flows' entries too. */
+uint32_t reconciler_fence(struct reconciler *, uint64_t dpid);
+bool reconciler_has_passed(const struct reconciler *, uint64_t dpid,
+                           uint32_t fence);
+
 /* Strays.  The visitor must not change the reconciler. */
 void reconciler_visit_strays(const struct reconciler *, uint64_t dpid,
                              void (*visit)(const struct found_rule *,
