@@ -1,4 +1,5 @@
 #include "controller-lite/admin/reports.h"
+#include "controller-lite/cluster/orders.h"
 #include "controller-lite/core/decide.h"
 #include "openvswitch/poll-loop.h"
 #include "unixctl.h"
@@ -60,6 +61,7 @@ struct waiting_request {
     bool is_audit;
     struct route_request route;
     struct audit_request audit;
+    struct order *order; /* NULL unless it is one. */
 };
 
 static struct waiting_request *
@@ -99,6 +101,55 @@ run_audit(struct unixctl_conn *conn, int argc OVS_UNUSED,
     add_waiting(admin, conn)->is_audit = true;
 }
 
+static void
+run_cluster(struct unixctl_conn *conn, int argc, const char *argv[],
+            void *admin_)
+{
+    struct admin *admin = admin_;
+    struct json *reply = json_object_create();
+    struct order *order = NULL;
+    char *error = NULL;
+
+    if (argc == 1) {
+        report_cluster(admin, reply);
+    } else if (admin->cluster) {
+        error = order_create(admin->cluster, argc - 1, argv + 1, &order);
+    } else {
+        error = xstrdup("this controller is not in a cluster");
+    }
+    if (order) {
+        add_waiting(admin, conn)->order = order;
+        json_destroy(reply);
+    } else {
+        send_reply(conn, reply, error);
+    }
+}
+
+/* Returns whether there is an answer. */
+static bool
+run_waiting(struct admin *admin, struct waiting_request *waiting,
+            struct json *reply, char **error)
+{
+    if (waiting->order) {
+        return order_run(admin->cluster, waiting->order, reply, error);
+    }
+    if (waiting->is_audit) {
+        return report_audit(admin, &waiting->audit, reply);
+    }
+    if (report_route(admin, &waiting->route, reply, error)) {
+        return true;
+    }
+    poll_timer_wait_until(waiting->route.deadline);
+    return false;
+}
+
+static void
+free_waiting(struct waiting_request *waiting)
+{
+    order_destroy(waiting->order);
+    free(waiting);
+}
+
 void
 admin_run(struct admin *admin)
 {
@@ -108,26 +159,23 @@ admin_run(struct admin *admin)
         struct json *reply = json_object_create();
         char *error = NULL;
 
-        if (waiting->is_audit
-                ? report_audit(admin, &waiting->audit, reply)
-                : report_route(admin, &waiting->route, reply, &error)) {
+        if (run_waiting(admin, waiting, reply, &error)) {
             send_reply(waiting->conn, reply, error);
             ovs_list_remove(&waiting->node);
-            free(waiting);
+            free_waiting(waiting);
         } else {
             json_destroy(reply);
-            poll_timer_wait_until(waiting->is_audit ? LLONG_MAX
-                                                    : waiting->route.deadline);
         }
     }
 }
 
 void
 admin_init(struct admin *admin, struct controller *controller,
-           const struct peering *peering)
+           const struct peering *peering, struct cluster *cluster)
 {
     admin->controller = controller;
     admin->peering = peering;
+    admin->cluster = cluster;
     ovs_list_init(&admin->requests);
     for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
         unixctl_command_register(commands[i].name, "", 0, 0, run_report,
@@ -135,6 +183,8 @@ admin_init(struct admin *admin, struct controller *controller,
     }
     unixctl_command_register("route", "SRC_IP DST_IP", 2, 2, run_route, admin);
     unixctl_command_register("audit", "", 0, 0, run_audit, admin);
+    unixctl_command_register("cluster", "[ORDER ARG...]", 0, 3, run_cluster,
+                             admin);
 }
 
 void
@@ -143,6 +193,6 @@ admin_destroy(struct admin *admin)
     struct waiting_request *waiting;
 
     LIST_FOR_EACH_POP (waiting, node, &admin->requests) {
-        free(waiting);
+        free_waiting(waiting);
     }
 }

@@ -9,12 +9,14 @@
 struct admin {
     struct controller *controller;
     const struct peering *peering;
+    struct cluster *cluster;  /* NULL for a controller alone. */
     struct ovs_list requests; /* Those that wait for switches or peers. */
 };
 
 /* Registers the commands with unixctl.  Run the unixctl server, and then
  * admin_run(), only straight after controller_run(). */
-void admin_init(struct admin *, struct controller *, const struct peering *);
+void admin_init(struct admin *, struct controller *, const struct peering *,
+                struct cluster *);
 void admin_destroy(struct admin *);
 
 void admin_run(struct admin *);

@@ -1,10 +1,12 @@
 /* Reports on the model and the peers. */
 
 #include "controller-lite/admin/reports.h"
+#include "controller-lite/cluster/cluster.h"
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/recovery.h"
 #include "controller-lite/peering/peering.h"
 #include "openvswitch/ofp-util.h"
+#include "svec.h"
 
 void
 report_switches(const struct admin *admin, struct json *rows)
@@ -168,12 +170,30 @@ count_network(const struct admin *admin, struct json *reply)
     json_put_integer(reply, "domains", n_domains);
 }
 
+static void
+list_problems(const struct admin *admin, struct json *problems)
+{
+    struct svec sentences = SVEC_EMPTY_INITIALIZER;
+    const char *sentence;
+    size_t i;
+
+    SSET_FOR_EACH (sentence, &admin->controller->problems) {
+        svec_add(&sentences, sentence);
+    }
+    if (admin->cluster) {
+        cluster_list_problems(admin->cluster, &sentences);
+    }
+    svec_sort(&sentences);
+    SVEC_FOR_EACH (i, sentence, &sentences) {
+        json_array_add(problems, json_string_create(sentence));
+    }
+    svec_destroy(&sentences);
+}
+
 void
 report_status(const struct admin *admin, struct json *reply)
 {
     const struct controller *c = admin->controller;
-    struct json *problems = json_put_array(reply, "problems");
-    const char **sorted = sset_sort(&c->problems);
 
     json_object_put_string(reply, "domain", c->config->domain);
     count_network(admin, reply);
@@ -181,15 +201,12 @@ report_status(const struct admin *admin, struct json *reply)
     json_put_integer(reply, "flows", hmap_count(&c->flows->all));
     json_object_put_format(reply, "digest", "%08" PRIx32,
                            flood_digest(c->flood));
-    json_put_boolean(reply, "settled",
-                     !recovery_is_holding(c)
-                         && reconciler_is_idle(c->reconciler)
-                         && ovs_list_is_empty(&c->flows->setups)
-                         && flood_is_idle(c->flood));
-    for (size_t i = 0; i < sset_count(&c->problems); i++) {
-        json_array_add(problems, json_string_create(sorted[i]));
-    }
-    free(sorted);
+    json_put_boolean(
+        reply, "settled",
+        !recovery_is_holding(c) && reconciler_is_idle(c->reconciler)
+            && ovs_list_is_empty(&c->flows->setups) && flood_is_idle(c->flood)
+            && (!admin->cluster || cluster_is_settled(admin->cluster)));
+    list_problems(admin, json_put_array(reply, "problems"));
 }
 
 void
@@ -209,6 +226,9 @@ report_stats(const struct admin *admin, struct json *reply)
     json_put_integer(reply, "group_mod", sent->group_mods);
     json_put_integer(reply, "handovers", stats->handovers);
     json_put_integer(reply, "broadcasts", stats->broadcasts);
+    json_put_integer(reply, "migrations",
+                     admin->cluster ? cluster_count_migrations(admin->cluster)
+                                    : 0);
     json_put_integer(reply, "repaired", sent->repaired);
     json_put_integer(reply, "refused", stats->refused);
     json_put_integer(reply, "held_dropped", stats->held_dropped);

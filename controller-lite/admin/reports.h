@@ -19,6 +19,7 @@ void report_flows(const struct admin *, struct json *rows);
 /* Each fills in the object 'reply'. */
 void report_status(const struct admin *, struct json *reply);
 void report_hosts(const struct admin *, struct json *reply);
+void report_cluster(const struct admin *, struct json *reply);
 void report_stats(const struct admin *, struct json *reply);
 
 struct route_request {

@@ -5,6 +5,15 @@
 #include "openvswitch/ofp-packet.h"
 #include "openvswitch/ofpbuf.h"
 
+ovs_be32
+channel_ask(struct channel *channel, struct ofpbuf *request)
+{
+    ovs_be32 xid = ((struct ofp_header *) request->data)->xid;
+
+    channel->send(channel, request);
+    return xid;
+}
+
 void
 channel_request_tables(struct channel *channel)
 {

@@ -28,6 +28,9 @@ channel_protocol(const struct channel *channel)
     return ofputil_protocol_from_ofp_version(channel->version);
 }
 
+/* Sends 'request', and returns its transaction id. */
+ovs_be32 channel_ask(struct channel *, struct ofpbuf *request);
+
 /* Asks for all the switch's meters, groups and flow entries, in that order. */
 void channel_request_tables(struct channel *);
 bool channel_is_tables_reply(enum ofptype);

@@ -1,4 +1,5 @@
 #include "controller-lite/openflow/handshake.h"
+#include "controller-lite/openflow/role.h"
 #include "controller-lite/packets/ipv4.h"
 #include "openvswitch/ofp-actions.h"
 #include "openvswitch/ofp-msgs.h"
@@ -9,9 +10,10 @@
 #define MAX_HANDSHAKE_MS (10 * 60 * 1000)
 
 struct handshake {
+    struct channel *channel;
     struct switch_info info;
-    bool has_features, has_ports;
-    ovs_be32 features_xid, probe_xid, ports_xid;
+    bool wants_role, has_features, has_ports;
+    ovs_be32 role_xid, features_xid, probe_xid, ports_xid;
     long long int started, deadline;
     size_t table_bytes, *all_table_bytes;
 
@@ -42,38 +44,76 @@ make_probe(const struct channel *channel)
     return probe;
 }
 
-/* Returns the transaction id. */
-static ovs_be32
-ask(struct channel *channel, struct ofpbuf *request)
+static struct handshake *
+handshake_create(struct channel *channel, size_t *table_bytes,
+                 long long int now)
 {
-    ovs_be32 xid = ((struct ofp_header *) request->data)->xid;
+    struct handshake *handshake = xzalloc(sizeof *handshake);
 
-    channel->send(channel, request);
-    return xid;
+    handshake->channel = channel;
+    handshake->started = now;
+    handshake->deadline = now + HANDSHAKE_PATIENCE_MS;
+    handshake->all_table_bytes = table_bytes;
+    ovs_list_init(&handshake->tables);
+    handshake->info.tables = &handshake->tables;
+    return handshake;
+}
+
+static void
+ask_for_features(struct handshake *handshake)
+{
+    struct channel *channel = handshake->channel;
+
+    handshake->features_xid =
+        channel_ask(channel, ofpraw_alloc(OFPRAW_OFPT_FEATURES_REQUEST,
+                                          channel->version, 0));
+}
+
+static void
+ask_for_ports(struct handshake *handshake)
+{
+    struct channel *channel = handshake->channel;
+
+    handshake->ports_xid = channel_ask(
+        channel,
+        ofputil_encode_port_desc_stats_request(channel->version, OFPP_ANY));
 }
 
 struct handshake *
 handshake_start(struct channel *channel, size_t *table_bytes,
                 long long int now)
 {
-    struct handshake *handshake = xzalloc(sizeof *handshake);
+    struct handshake *handshake = handshake_create(channel, table_bytes, now);
     enum ofp_version version = channel->version;
 
-    handshake->started = now;
-    handshake->deadline = now + HANDSHAKE_PATIENCE_MS;
-    handshake->all_table_bytes = table_bytes;
-    ovs_list_init(&handshake->tables);
-    handshake->info.tables = &handshake->tables;
-
     /* The ports come last, so that no word of a change to them is missed. */
-    handshake->features_xid =
-        ask(channel, ofpraw_alloc(OFPRAW_OFPT_FEATURES_REQUEST, version, 0));
-    ask(channel, ofpraw_alloc(OFPRAW_OFPST_DESC_REQUEST, version, 0));
-    handshake->probe_xid = ask(channel, make_probe(channel));
+    ask_for_features(handshake);
+    channel_ask(channel, ofpraw_alloc(OFPRAW_OFPST_DESC_REQUEST, version, 0));
+    handshake->probe_xid = channel_ask(channel, make_probe(channel));
     channel_request_tables(channel);
-    ask(channel, ofputil_encode_barrier_request(version));
-    handshake->ports_xid = ask(
-        channel, ofputil_encode_port_desc_stats_request(version, OFPP_ANY));
+    channel_ask(channel, ofputil_encode_barrier_request(version));
+    ask_for_ports(handshake);
+    return handshake;
+}
+
+/* A request to be a slave sets the switch's generation too.  A lower one is
+ * refused and a higher one would shut the master out, so we ask which it has,
+ * and repeat that. */
+static void
+ask_for_generation(struct handshake *handshake)
+{
+    handshake->role_xid =
+        role_request(handshake->channel, OFPCR12_ROLE_NOCHANGE, 0);
+}
+
+struct handshake *
+handshake_start_slave(struct channel *channel, size_t *table_bytes,
+                      long long int now)
+{
+    struct handshake *handshake = handshake_create(channel, table_bytes, now);
+
+    handshake->wants_role = true;
+    ask_for_generation(handshake);
     return handshake;
 }
 
@@ -207,6 +247,34 @@ receive_error(struct handshake *handshake, const struct ofp_header *header)
     return NULL;
 }
 
+static char *
+receive_role(struct handshake *handshake, const struct ofp_header *header,
+             enum ofptype type)
+{
+    struct ofputil_role_request reply;
+
+    if (header->xid != handshake->role_xid
+        || (type != OFPTYPE_ERROR && type != OFPTYPE_ROLE_REPLY)) {
+        return NULL;
+    }
+    if (type == OFPTYPE_ERROR) {
+        if (ofperr_decode_msg(header, NULL) != OFPERR_OFPRRFC_STALE) {
+            return xstrdup("it refuses roles, which a cluster needs");
+        }
+        ask_for_generation(handshake);
+    } else if (ofputil_decode_role_message(header, &reply)) {
+        return xstrdup("its role reply is malformed");
+    } else if (reply.role != OFPCR12_ROLE_SECONDARY) {
+        handshake->role_xid = role_request(
+            handshake->channel, OFPCR12_ROLE_SECONDARY, reply.generation_id);
+    } else {
+        handshake->wants_role = false;
+        ask_for_features(handshake);
+        ask_for_ports(handshake);
+    }
+    return NULL;
+}
+
 char *
 handshake_receive(struct handshake *handshake, const struct ofp_header *header,
                   long long int now)
@@ -217,6 +285,9 @@ handshake_receive(struct handshake *handshake, const struct ofp_header *header,
 
     if (ofptype_decode(&type, header)) {
         return NULL;
+    }
+    if (handshake->wants_role) {
+        return receive_role(handshake, header, type);
     }
     if (type == OFPTYPE_FEATURES_REPLY) {
         return receive_features(handshake, &message);

@@ -16,6 +16,11 @@
  * 0, to count what they hold. */
 struct handshake *handshake_start(struct channel *, size_t *table_bytes,
                                   long long int now);
+
+/* The same for a member of a cluster that is not the switch's master.  It
+ * becomes a slave first, and learns nothing of tables and actions. */
+struct handshake *handshake_start_slave(struct channel *, size_t *table_bytes,
+                                        long long int now);
 void handshake_destroy(struct handshake *);
 
 /* Takes in a message.  Returns NULL, or else why the switch will not do, which

@@ -31,7 +31,7 @@ static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(30, 30);
 
 struct openflow {
     const struct config *config;
-    struct controller *controller;
+    struct switch_user user;
     struct listener *listener;
 
     struct ovs_list strangers; /* Oldest first. */
@@ -65,14 +65,40 @@ struct connection {
     uint64_t dpid;
 };
 
+static bool
+sole_up(void *controller, const struct switch_info *info,
+        struct channel *channel)
+{
+    return controller_switch_up(controller, info, channel);
+}
+
+static void
+sole_receive(void *controller, uint64_t dpid, struct ofp_header *header)
+{
+    controller_receive(controller, dpid, header);
+}
+
+static void
+sole_down(void *controller, uint64_t dpid)
+{
+    controller_switch_down(controller, dpid);
+}
+
+struct switch_user
+openflow_sole_user(struct controller *controller)
+{
+    return (struct switch_user){ sole_up, sole_receive, sole_down, controller,
+                                 false };
+}
+
 struct openflow *
-openflow_create(const struct config *config, struct controller *controller,
+openflow_create(const struct config *config, struct switch_user user,
                 struct listener *listener)
 {
     struct openflow *openflow = xzalloc(sizeof *openflow);
 
     openflow->config = config;
-    openflow->controller = controller;
+    openflow->user = user;
     openflow->listener = listener;
     ovs_list_init(&openflow->strangers);
     openflow->max_strangers = MIN(MAX_STRANGERS, descriptor_eighth());
@@ -125,7 +151,7 @@ take_down(struct openflow *openflow, struct connection *conn)
     if (conn->is_up) {
         conn->is_up = false;
         openflow->n_handshakes++;
-        controller_switch_down(openflow->controller, conn->dpid);
+        openflow->user.down(openflow->user.aux, conn->dpid);
     }
 }
 
@@ -157,7 +183,7 @@ bring_up(struct openflow *openflow, struct connection *conn,
         }
     }
 
-    if (controller_switch_up(openflow->controller, info, &conn->channel)) {
+    if (openflow->user.up(openflow->user.aux, info, &conn->channel)) {
         conn->dpid = info->dpid;
         conn->is_up = true;
         openflow->n_handshakes--;
@@ -183,7 +209,7 @@ receive_message(struct openflow *openflow, struct connection *conn,
     if (is_echo_request(header)) {
         send_message(&conn->channel, ofputil_encode_echo_reply(header));
     } else if (conn->is_up) {
-        controller_receive(openflow->controller, conn->dpid, header);
+        openflow->user.receive(openflow->user.aux, conn->dpid, header);
     } else if (conn->handshake) {
         char *fault = handshake_receive(conn->handshake, header, now);
         const struct switch_info *info = handshake_result(conn->handshake);
@@ -280,7 +306,10 @@ open_connection(struct openflow *openflow, struct stranger *stranger,
     conn->ssl = stranger->ssl;
     conn->queue = rconn_packet_counter_create();
     conn->handshake =
-        handshake_start(&conn->channel, &openflow->table_bytes, now);
+        openflow->user.starts_as_slave
+            ? handshake_start_slave(&conn->channel, &openflow->table_bytes,
+                                    now)
+            : handshake_start(&conn->channel, &openflow->table_bytes, now);
     stranger->vconn = NULL;
     stranger->ssl = NULL;
 

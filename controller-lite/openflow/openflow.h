@@ -8,8 +8,21 @@
 
 struct listener;
 
+/* Who gets the switches.  The functions are as controller_switch_up(),
+ * controller_receive() and controller_switch_down(). */
+struct switch_user {
+    bool (*up)(void *aux, const struct switch_info *, struct channel *);
+    void (*receive)(void *aux, uint64_t dpid, struct ofp_header *);
+    void (*down)(void *aux, uint64_t dpid);
+    void *aux;
+    bool starts_as_slave; /* See handshake_start_slave(). */
+};
+
+/* For a controller that has its domain to itself. */
+struct switch_user openflow_sole_user(struct controller *);
+
 /* It keeps all three. */
-struct openflow *openflow_create(const struct config *, struct controller *,
+struct openflow *openflow_create(const struct config *, struct switch_user,
                                  struct listener *);
 
 /* Leaves the switches' tables as they are.  The controller must not be run

@@ -128,6 +128,19 @@ field_integer(const struct json *object, const char *key, int64_t min,
     return value->integer;
 }
 
+double
+field_amount(const struct json *object, const char *key, char **error)
+{
+    const struct json *value = field_get(object, key);
+
+    if (value && (value->type == JSON_INTEGER || value->type == JSON_REAL)
+        && json_real(value) >= 0 && json_real(value) <= 1e15) {
+        return json_real(value);
+    }
+    field_fail(error, key, "is not a number from 0 to 10^15");
+    return 0;
+}
+
 const struct json_array *
 field_array(const struct json *object, const char *key, size_t max,
             char **error)

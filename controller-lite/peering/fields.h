@@ -24,6 +24,8 @@ void field_bytes(const struct json *, const char *key, uint8_t *bytes,
                  size_t n, char **error); /* From 2 * 'n' hex digits. */
 int64_t field_integer(const struct json *, const char *key, int64_t min,
                       int64_t max, char **error);
+double field_amount(const struct json *, const char *key,
+                    char **error); /* A number from 0 to 10^15. */
 const struct json_array *field_array(const struct json *, const char *key,
                                      size_t max, char **error);
 

@@ -20,6 +20,9 @@ VLOG_DEFINE_THIS_MODULE(peering);
 #define MAX_BACKOFF_MS 2000
 #define PROBE_INTERVAL_MS 5000 /* Silence for twice this ends a session. */
 
+/* A new speaker has this long to meet the peers of the one before. */
+#define TAKEOVER_MS 3000
+
 #define MAX_STRANGERS 256 /* Accepted, and yet to say hello. */
 #define ACCEPTS_PER_RUN 16
 #define MAX_HELLO_BYTES 4096
@@ -33,6 +36,10 @@ struct peering {
     struct shash peers;       /* "struct peer", by domain. */
     struct ovs_list sessions; /* Oldest first. */
     size_t max_strangers;
+
+    bool is_silent; /* Another member of our cluster speaks. */
+    int64_t rank;
+    long long int takeover_ends; /* Or LLONG_MAX. */
 };
 
 struct peer {
@@ -41,6 +48,7 @@ struct peer {
     struct session *session; /* The one that is up, if any. */
     struct session *dialled; /* The one that we dialled, if any. */
     size_t address;          /* Index of the address to dial. */
+    size_t n_failures;       /* Since we last waited. */
     long long int next_dial;
     int backoff_ms;
     uint64_t adverts_sent, adverts_received;
@@ -52,6 +60,7 @@ struct session {
     struct peer *peer;             /* NULL for a stranger. */
     struct flood_peer *flood_peer; /* NULL until it is up. */
     bool is_greeted;               /* We have sent our hello. */
+    int64_t rank;                  /* The far end's, or 0 if it has none. */
     long long int last_heard;
     bool probed;
 };
@@ -69,12 +78,16 @@ open_session(struct peering *peering, struct stream *stream, long long int now)
     return session;
 }
 
+/* Only one member of a cluster answers, so we try all before we wait. */
 static void
 back_off(struct peer *peer, long long int now)
 {
     peer->address = (peer->address + 1) % peer->config->n_addresses;
-    peer->next_dial = now + peer->backoff_ms;
-    peer->backoff_ms = MIN(2 * peer->backoff_ms, MAX_BACKOFF_MS);
+    if (++peer->n_failures >= peer->config->n_addresses) {
+        peer->n_failures = 0;
+        peer->next_dial = now + peer->backoff_ms;
+        peer->backoff_ms = MIN(2 * peer->backoff_ms, MAX_BACKOFF_MS);
+    }
 }
 
 static void
@@ -87,7 +100,9 @@ close_session(struct peering *peering, struct session *session,
     if (peer && peer->session == session) {
         VLOG_INFO("peer %s is down", peer->domain);
         peer->session = NULL;
-        model_peer_down(peering->model, peer->domain);
+        if (!peering->is_silent) {
+            model_peer_down(peering->model, peer->domain);
+        }
     }
     if (peer && peer->dialled == session) {
         peer->dialled = NULL;
@@ -136,6 +151,9 @@ make_hello(const struct peering *peering)
     json_object_put_string(hello, "domain", peering->config->domain);
     json_put_integer(hello, "version", PROTOCOL_VERSION);
     json_object_put_string(hello, "link_key", ds_cstr(&hex));
+    if (peering->rank) {
+        json_put_integer(hello, "rank", peering->rank);
+    }
     ds_destroy(&hex);
     return hello;
 }
@@ -160,6 +178,15 @@ is_preferred(const struct peering *peering, const struct session *session)
            == (strcmp(peering->config->domain, peer->domain) < 0);
 }
 
+static bool
+beats(const struct peering *peering, const struct session *a,
+      const struct session *b)
+{
+    return a->rank && b->rank && a->rank != b->rank
+               ? a->rank > b->rank
+               : is_preferred(peering, a) && !is_preferred(peering, b);
+}
+
 static void
 bring_up(struct peering *peering, struct session *session,
          const struct link_key *key)
@@ -169,8 +196,7 @@ bring_up(struct peering *peering, struct session *session,
 
     if (!old) {
         VLOG_INFO("peer %s is up", peer->domain);
-    } else if (!rpc_has_ended(old->rpc) && is_preferred(peering, old)
-               && !is_preferred(peering, session)) {
+    } else if (!rpc_has_ended(old->rpc) && beats(peering, old, session)) {
         /* If the peer's machine has restarted, this brings a reset. */
         rpc_probe(old->rpc);
         rpc_end(session->rpc, NULL);
@@ -193,6 +219,9 @@ receive_hello(struct peering *peering, struct session *session,
     struct link_key key;
 
     field_integer(hello, "version", PROTOCOL_VERSION, INT_MAX, &error);
+    if (field_exists(hello, "rank")) {
+        session->rank = field_integer(hello, "rank", 1, INT64_MAX, &error);
+    }
     if (has_key) {
         field_bytes(hello, "link_key", key.bytes, sizeof key.bytes, &error);
     }
@@ -343,9 +372,9 @@ peering_adopt(struct peering *peering, struct stream *stream,
 }
 
 static bool
-wants_to_dial(const struct peer *peer)
+wants_to_dial(const struct peering *peering, const struct peer *peer)
 {
-    return !peer->session && !peer->dialled;
+    return !peering->is_silent && !peer->session && !peer->dialled;
 }
 
 static void
@@ -374,15 +403,58 @@ peering_connect(struct peering *peering, struct listener *listener,
     for (int i = 0;
          i < ACCEPTS_PER_RUN && (stream = listener_accept_peer(listener, now));
          i++) {
-        peering_adopt(peering, stream, now);
+        if (peering->is_silent) {
+            SSL_free(tls_adopt(peering->config, PARTY_PEER));
+            stream_close(stream);
+        } else {
+            peering_adopt(peering, stream, now);
+        }
     }
 
     const struct shash_node *node;
     SHASH_FOR_EACH (node, &peering->peers) {
         struct peer *peer = node->data;
 
-        if (wants_to_dial(peer) && now >= peer->next_dial) {
+        if (wants_to_dial(peering, peer) && now >= peer->next_dial) {
             dial(peering, peer, now);
+        }
+        if (now >= peering->takeover_ends && !peer->session) {
+            model_peer_down(peering->model, peer->domain);
+        }
+    }
+    if (now >= peering->takeover_ends) {
+        peering->takeover_ends = LLONG_MAX;
+    }
+}
+
+static void
+close_sessions(struct peering *peering, long long int now)
+{
+    struct session *session;
+
+    LIST_FOR_EACH_SAFE (session, node, &peering->sessions) {
+        close_session(peering, session, now);
+    }
+}
+
+void
+peering_set_rank(struct peering *peering, int64_t rank, long long int now)
+{
+    bool was_silent = peering->is_silent;
+    const struct shash_node *node;
+
+    peering->rank = rank;
+    peering->is_silent = !rank;
+    if (peering->is_silent) {
+        peering->takeover_ends = LLONG_MAX;
+        close_sessions(peering, now);
+    } else if (was_silent) {
+        peering->takeover_ends = now + TAKEOVER_MS;
+        SHASH_FOR_EACH (node, &peering->peers) {
+            struct peer *peer = node->data;
+
+            peer->next_dial = now;
+            peer->backoff_ms = MIN_BACKOFF_MS;
         }
     }
 }
@@ -418,6 +490,7 @@ peering_create(const struct config *config, struct model *model,
     shash_init(&peering->peers);
     ovs_list_init(&peering->sessions);
     peering->max_strangers = MIN(MAX_STRANGERS, descriptor_eighth());
+    peering->takeover_ends = LLONG_MAX;
     add_peers(peering);
     return peering;
 }
@@ -425,11 +498,7 @@ peering_create(const struct config *config, struct model *model,
 void
 peering_destroy(struct peering *peering)
 {
-    struct session *session;
-
-    LIST_FOR_EACH_SAFE (session, node, &peering->sessions) {
-        close_session(peering, session, 0);
-    }
+    close_sessions(peering, 0);
     shash_destroy_free_data(&peering->peers);
     free(peering);
 }
@@ -549,10 +618,11 @@ peering_wait(struct peering *peering)
     SHASH_FOR_EACH (node, &peering->peers) {
         const struct peer *peer = node->data;
 
-        if (wants_to_dial(peer)) {
+        if (wants_to_dial(peering, peer)) {
             poll_timer_wait_until(peer->next_dial);
         }
     }
+    poll_timer_wait_until(peering->takeover_ends);
 }
 
 struct peer_status
@@ -562,7 +632,8 @@ peering_status(const struct peering *peering, const char *domain)
 
     return (struct peer_status){
         .address = peer->config->addresses[peer->address],
-        .up = peer->session != NULL,
+        .up = peering->is_silent ? model_peer_is_up(peering->model, domain)
+                                 : peer->session != NULL,
         .adverts_sent = peer->adverts_sent,
         .adverts_received = peer->adverts_received,
     };

@@ -30,6 +30,11 @@ void peering_destroy(struct peering *);
 void peering_reconfigure(struct peering *, const struct config *,
                          long long int now);
 
+/* For a member of a cluster.  With a 'rank' of 0 it is not the speaker: it has
+ * no sessions, and leaves the model's peers to whoever is.  Should a partition
+ * leave two that speak, a neighbour listens to the higher rank. */
+void peering_set_rank(struct peering *, int64_t rank, long long int now);
+
 /* Accepts connections, and dials the peers that are due. */
 void peering_connect(struct peering *, struct listener *, long long int now);
 

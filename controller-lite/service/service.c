@@ -3,7 +3,7 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include "controller-lite/admin/admin.h"
-#include "controller-lite/openflow/openflow.h"
+#include "controller-lite/cluster/cluster.h"
 #include "controller-lite/peering/peering.h"
 #include "controller-lite/service/reload.h"
 #include "controller-lite/transport/listener.h"
@@ -22,6 +22,7 @@ struct service {
     struct config *config;
     struct controller *controller;
     struct listener listeners[N_PARTIES];
+    struct cluster *cluster; /* NULL for a controller alone. */
     struct openflow *openflow;
     struct peering *peering;
     struct unixctl_server *unixctl;
@@ -122,6 +123,28 @@ request_exit(struct unixctl_conn *conn, int argc OVS_UNUSED,
 }
 
 static void
+create_parts(struct service *s)
+{
+    struct controller *c = s->controller =
+        controller_create(s->config, time_wall_msec(), time_msec());
+
+    if (s->config->cluster) {
+        char *error = cluster_create(s->config, c, time_msec(), &s->cluster);
+
+        if (error) {
+            ovs_fatal(0, "%s", error);
+        }
+    }
+    s->openflow = openflow_create(s->config,
+                                  s->cluster ? cluster_switch_user(s->cluster)
+                                             : openflow_sole_user(c),
+                                  &s->listeners[PARTY_SWITCH]);
+    s->peering = peering_create(s->config, controller_model(c),
+                                controller_flood(c), controller_mailbox(c));
+    admin_init(&s->admin, c, s->peering, s->cluster);
+}
+
+static void
 start(struct service *s, const char *given_socket)
 {
     char *socket_name = prepare_control_socket(given_socket, s->config);
@@ -139,12 +162,7 @@ start(struct service *s, const char *given_socket)
     s->unixctl = open_control_socket(socket_name);
     free(socket_name);
 
-    struct controller *c = s->controller =
-        controller_create(s->config, time_wall_msec(), time_msec());
-    s->openflow = openflow_create(s->config, c, &s->listeners[PARTY_SWITCH]);
-    s->peering = peering_create(s->config, controller_model(c),
-                                controller_flood(c), controller_mailbox(c));
-    admin_init(&s->admin, c, s->peering);
+    create_parts(s);
     unixctl_command_register("exit", "", 0, 0, request_exit, &s->is_exiting);
     daemonize_complete();
 }
@@ -172,6 +190,9 @@ reload(struct service *s, long long int now)
     openflow_reconfigure(s->openflow, config);
     peering_reconfigure(s->peering, config, now);
     controller_reconfigure(s->controller, config);
+    if (s->cluster) {
+        cluster_reconfigure(s->cluster, config, now);
+    }
     config_destroy(s->config);
     s->config = config;
     return NULL;
@@ -187,12 +208,22 @@ run_once(struct service *s, long long int now)
         reload_finish(s->file_name, error);
         free(error);
     }
+    if (s->cluster) {
+        cluster_receive(s->cluster, now);
+        peering_set_rank(s->peering, cluster_rank(s->cluster), now);
+    }
     openflow_run(s->openflow, now);
+    if (s->cluster) {
+        cluster_run(s->cluster);
+    }
     peering_connect(s->peering, &s->listeners[PARTY_PEER], now);
     peering_receive(s->peering, now);
     poll_timer_wait_until(controller_run(s->controller));
     unixctl_server_run(s->unixctl);
     admin_run(&s->admin);
+    if (s->cluster) {
+        cluster_send(s->cluster);
+    }
     peering_send(s->peering, now);
 }
 
@@ -203,6 +234,9 @@ await_events(struct service *s, long long int now)
     openflow_wait(s->openflow, now);
     listener_wait(&s->listeners[PARTY_PEER], now);
     peering_wait(s->peering);
+    if (s->cluster) {
+        cluster_wait(s->cluster);
+    }
     unixctl_server_wait(s->unixctl);
     poll_block();
 }
@@ -215,6 +249,9 @@ stop(struct service *s)
     listeners_close(s->listeners);
     peering_destroy(s->peering);
     openflow_destroy(s->openflow);
+    if (s->cluster) {
+        cluster_destroy(s->cluster);
+    }
     controller_destroy(s->controller);
     config_destroy(s->config);
     free(s->file_name);

@@ -70,6 +70,8 @@ add_field(struct text_table *table, const struct json *object,
         add_value(table, value);
     } else if (f->unit == UNIT_BITS_PER_S) {
         text_table_add_cell(table, "%.3f", json_real(value) / 1e6);
+    } else if (f->unit == UNIT_MEASURE) {
+        text_table_add_cell(table, "%.1f", json_real(value));
     } else {
         text_table_add_cell(table, "%.1f%%", json_real(value) * 100);
     }

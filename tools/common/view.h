@@ -14,6 +14,7 @@ enum field_unit {
     UNIT_NONE,
     UNIT_BITS_PER_S, /* Shown in Mbit/s. */
     UNIT_SHARE,      /* Shown in percent. */
+    UNIT_MEASURE,    /* Shown to a tenth. */
 };
 
 /* One member of a JSON object.  An array of fields ends in a null 'key'. */
@@ -31,6 +32,7 @@ struct field {
 #define NUMBER(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT, UNIT_NONE }
 #define RATE(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT, UNIT_BITS_PER_S }
 #define SHARE(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT, UNIT_SHARE }
+#define MEASURE(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT, UNIT_MEASURE }
 /* clang-format on */
 
 /* Each prints on stdout. */

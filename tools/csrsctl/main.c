@@ -84,6 +84,39 @@ show_route(const struct command *command OVS_UNUSED, const struct json *reply)
     view_route(reply);
 }
 
+static void
+show_cluster(const struct command *command, const struct json *reply)
+{
+    view_record(reply, command->aux);
+    view_further_table(
+        reply, "members",
+        FIELDS(TEXT("name", "MEMBER"), TEXT("alive", "ALIVE"),
+               TEXT("draining", "DRAINING"), NUMBER("capacity", "CAPACITY"),
+               MEASURE("load", "LOAD /s"), MEASURE("share", "SHARE"),
+               MEASURE("limit", "LIMIT"), TEXT("switches", "SWITCHES")));
+    view_further_table(
+        reply, "switches",
+        FIELDS(TEXT("name", "SWITCH"), TEXT("dpid", "DATAPATH ID"),
+               TEXT("master", "MASTER"), NUMBER("generation", "GENERATION"),
+               MEASURE("weight", "WEIGHT /s"), TEXT("pinned", "PINNED"),
+               TEXT("reach", "REACH")));
+}
+
+static void
+show_move(const struct command *command OVS_UNUSED, const struct json *reply)
+{
+    view_record(reply,
+                FIELDS(TEXT("switch", "switch"), TEXT("master", "master"),
+                       TEXT("pinned", "pinned")));
+}
+
+static void
+show_drain(const struct command *command OVS_UNUSED, const struct json *reply)
+{
+    view_record(
+        reply, FIELDS(TEXT("member", "member"), TEXT("draining", "draining")));
+}
+
 /* For a reply that has a list under the command's own name. */
 static int
 run_table(const struct command *command, int argc, char *argv[])
@@ -116,6 +149,24 @@ run_route(const struct command *command, int argc, char *argv[])
         }
     }
     return ask(command, argc, argv, show_route);
+}
+
+static int
+run_cluster(const struct command *command, int argc, char *argv[])
+{
+    if (!argc) {
+        return ask(command, argc, argv, show_cluster);
+    }
+    if (argc == 3 && !strcmp(argv[0], "move")) {
+        return ask(command, argc, argv, show_move);
+    }
+    if (argc == 2
+        && (!strcmp(argv[0], "drain") || !strcmp(argv[0], "undrain"))) {
+        return ask(command, argc, argv, show_drain);
+    }
+    command_usage_error("after \"cluster\" comes nothing, \"move SWITCH "
+                        "MEMBER\", \"move SWITCH auto\", \"drain MEMBER\" or "
+                        "\"undrain MEMBER\"");
 }
 
 /* clang-format off */
@@ -181,6 +232,13 @@ static const struct command commands[] = {
     { "route", "SRC_IP DST_IP", 2, 2,
       .help = "the route that a flow has or would get now, and why",
       .run = run_route },
+    { "cluster", "[ORDER...]", 0, 3,
+      .help = "the members and their switches, or an order to them",
+      .run = run_cluster,
+      .aux = FIELDS(TEXT("member", "this member"), TEXT("speaker", "speaker"),
+                    TEXT("quorum", "quorum"), TEXT("algorithm", "algorithm"),
+                    MEASURE("sigma", "sigma"), TEXT("rounds", "rounds"),
+                    TEXT("migrations", "migrations to here")) },
     { "reload", .help = "read the configuration file again, and apply it",
       .run = run_record, .aux = FIELDS(TEXT("reloaded", "reloaded")) },
     { "audit", .help = "check every switch's entries, and repair them",
@@ -209,7 +267,9 @@ main(int argc, char *argv[])
         .summary = "Asks a running controller-lite about its domain.",
         .options = options,
         .commands = commands,
-        .epilogue = "With neither --domain nor --socket it uses $CSRS_SOCKET, "
+        .epilogue = "A cluster's orders are: move SWITCH MEMBER, move SWITCH "
+                    "auto, drain MEMBER\nand undrain MEMBER.\n\n"
+                    "With neither --domain nor --socket it uses $CSRS_SOCKET, "
                     "or else the only\nsocket in $CSRS_RUNDIR (default "
                     "/run/csrs).",
     };
