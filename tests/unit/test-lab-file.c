@@ -256,7 +256,7 @@ static const struct mistake {
     { "10.1.1.2]", "10.1.1.1]", 10, "already the address of h11" },
     { "10.1.2.0/24", "10.0.0.0/8", 12, "overlaps 10.1.1.0/24 of domain d1" },
     { "10.1.2.0/24", "10.1.2.0/24, 100.0.0.0/8", 5, "no room is left" },
-    { "controllers: 1", "controllers: 3", 13, "exactly 1 controller" },
+    { "controllers: 1", "controllers: 17", 13, "16" },
     { "ffffffffffffff01", "10", 15, "\"10\" is not a datapath id" },
     { "ffffffffffffff01", "0x1ffffffffffffff01", 15, "not a datapath id" },
     { "ffffffffffffff01", "0x0", 15, "cannot be zero" },

@@ -1,5 +1,6 @@
 #include "tools/csrs-lab/controllers.h"
 #include <stdlib.h>
+#include "controller-lite/config/cluster.h"
 #include "controller-lite/config/units.h"
 #include "openvswitch/json.h"
 #include "packets.h"
@@ -8,28 +9,56 @@
 #include "tools/common/control.h"
 #include "tools/common/files.h"
 #include "tools/common/interrupt.h"
+#include "tools/csrs-lab/daemons.h"
+#include "tools/csrs-lab/databases.h"
 #include "tools/csrs-lab/pki.h"
 #include "tools/csrs-lab/plan.h"
+#include "tools/csrs-lab/replies.h"
 
 #define CONFIG_FILE "config.yaml"
-#define LOG_FILE "controller-lite.log"
-#define CHILD_FILE "controller-lite.child"
 #define ANSWER_TIMEOUT_MS 2000
 #define PORT_TIMEOUT_MS 3000
 #define PORT_POLL_MS 5
 
-static char *
-describe(const struct site *site)
+static struct json *
+endpoint_to_json(const struct site *site, int tcp_port)
 {
-    return xasprintf("the controller of %s", site->domain->name);
+    return json_string_create_nocopy(
+        xasprintf(IP_FMT ":%d", IP_ARGS(site->address), tcp_port));
 }
 
-static void
-put_endpoint(struct json *object, const char *key, const struct site *site,
-             int tcp_port)
+/* That port at each of the domain's controllers. */
+static struct json *
+endpoints_to_json(const struct plan *plan, const struct lab_domain *domain,
+                  int tcp_port)
 {
-    json_object_put_format(object, key, IP_FMT ":%d", IP_ARGS(site->address),
-                           tcp_port);
+    const struct site *site = plan_domain_site(plan, domain, SITE_CONTROLLER);
+    if (!domain->cluster) {
+        return endpoint_to_json(site, tcp_port);
+    }
+
+    struct json *endpoints = json_array_create_empty();
+    FOR_EACH_CONTROLLER (site, plan, domain) {
+        json_array_add(endpoints, endpoint_to_json(site, tcp_port));
+    }
+    return endpoints;
+}
+
+static struct json *
+cluster_to_json(const struct plan *plan, const struct site *self)
+{
+    struct json *cluster = json_deep_clone(self->domain->cluster);
+    struct json *members = reply_get(cluster, "members", JSON_OBJECT);
+    const struct site *site;
+
+    json_object_put_string(cluster, "member", self->member);
+    json_object_put(cluster, "database",
+                    endpoints_to_json(plan, self->domain, DATABASE_PORT));
+    FOR_EACH_CONTROLLER (site, plan, self->domain) {
+        json_object_put(reply_get(members, site->member, JSON_OBJECT),
+                        "address", endpoint_to_json(site, MESH_PORT));
+    }
+    return cluster;
 }
 
 static void
@@ -97,10 +126,9 @@ put_ports_and_peers(struct json *config, const struct plan *plan,
             }
             put_port(ports, port);
             if (far && far->domain != domain) {
-                put_endpoint(
-                    peers, far->domain->name,
-                    plan_domain_site(plan, far->domain, SITE_CONTROLLER),
-                    CONTROLLER_PEER_PORT);
+                json_object_put(peers, far->domain->name,
+                                endpoints_to_json(plan, far->domain,
+                                                  CONTROLLER_PEER_PORT));
             }
         }
     }
@@ -140,8 +168,10 @@ write_config(const struct plan *plan, const struct site *site)
     struct json *config = json_deep_clone(site->domain->settings);
     struct json *listen = json_object_create();
 
-    put_endpoint(listen, "openflow", site, CONTROLLER_OPENFLOW_PORT);
-    put_endpoint(listen, "peers", site, CONTROLLER_PEER_PORT);
+    json_object_put(listen, "openflow",
+                    endpoint_to_json(site, CONTROLLER_OPENFLOW_PORT));
+    json_object_put(listen, "peers",
+                    endpoint_to_json(site, CONTROLLER_PEER_PORT));
     json_object_put(config, "listen", listen);
     json_object_put_string(config, "domain", site->domain->name);
     json_object_put(config, "tls",
@@ -149,6 +179,9 @@ write_config(const struct plan *plan, const struct site *site)
                                    : json_string_create("off"));
     put_addresses(config, site->domain);
     put_ports_and_peers(config, plan, site->domain);
+    if (site->domain->cluster) {
+        json_object_put(config, "cluster", cluster_to_json(plan, site));
+    }
 
     char *error = save_config(site, config);
     json_destroy(config);
@@ -158,43 +191,25 @@ write_config(const struct plan *plan, const struct site *site)
 static char *
 start_process(const struct site *site)
 {
-    struct svec argv = SVEC_EMPTY_INITIALIZER;
-    char *socket_name = controller_socket(site);
-    char *log = site_file(site, LOG_FILE);
-    char *record = site_file(site, CHILD_FILE);
-    struct child_spec spec = {
-        .argv = &argv,
-        .netns = site->netns,
-        .dir = site->dir,
-        .log = log,
-        .outlives_us = true,
-    };
-    struct child child;
+    struct svec args = SVEC_EMPTY_INITIALIZER;
 
-    svec_add_nocopy(&argv, child_sibling("controller-lite"));
-    argv_add_format(&argv, "--unixctl=%s", socket_name);
-    argv_add(&argv, "-vsyslog:off", CONFIG_FILE, NULL);
+    svec_add(&args, CONFIG_FILE);
 
-    char *error = child_start(&spec, &child);
-    if (!error) {
-        error = child_save(&child, record);
-    }
-    svec_destroy(&argv);
-    free(record);
-    free(log);
-    free(socket_name);
+    char *error = daemons_start(site, LAB_CONTROLLER, &args);
+    svec_destroy(&args);
     return error;
 }
 
 char *
 controllers_start(const struct plan *plan)
 {
+    const struct site *site;
     char *error = NULL;
 
-    for (size_t i = 0; !error && i < plan->lab->n_domains; i++) {
-        const struct site *site =
-            plan_domain_site(plan, &plan->lab->domains[i], SITE_CONTROLLER);
-
+    LIST_FOR_EACH (site, node, &plan->sites) {
+        if (error || site->kind != SITE_CONTROLLER) {
+            continue;
+        }
         error = folder_create(site->dir);
         if (!error) {
             error = write_config(plan, site);
@@ -206,42 +221,31 @@ controllers_start(const struct plan *plan)
     return error;
 }
 
-static char *
-await_listening(const struct site *site)
-{
-    struct child child = controller_child(site);
-    char *name = describe(site);
-    char *socket_name = controller_socket(site);
-    char *log = site_file(site, LOG_FILE);
-    char *error = child_await_socket(&child, name, socket_name, log);
-
-    free(log);
-    free(socket_name);
-    free(name);
-    return error;
-}
-
 char *
 controllers_await(const struct plan *plan)
 {
+    const struct site *site;
     char *error = NULL;
 
-    for (size_t i = 0; !error && i < plan->lab->n_domains; i++) {
-        error = await_listening(
-            plan_domain_site(plan, &plan->lab->domains[i], SITE_CONTROLLER));
+    LIST_FOR_EACH (site, node, &plan->sites) {
+        if (!error && site->kind == SITE_CONTROLLER) {
+            error = daemons_await(site, LAB_CONTROLLER);
+        }
     }
     return error;
 }
 
 char *
-controller_restart(const struct site *site)
+controller_restart(const struct plan *plan, const struct site *site)
 {
-    struct child child = controller_child(site);
-    char *error = child_is_running(&child) ? NULL : start_process(site);
+    char *error = site->domain->cluster ? database_start(plan, site) : NULL;
     struct json *status = NULL;
 
     if (!error) {
-        error = await_listening(site);
+        error = start_process(site);
+    }
+    if (!error) {
+        error = daemons_await(site, LAB_CONTROLLER);
     }
     if (!error) {
         error = controller_ask(site, "status", &status);
@@ -250,21 +254,10 @@ controller_restart(const struct site *site)
     return error;
 }
 
-/* The member 'name' of 'object' if both are what they should be, or NULL. */
-static struct json *
-member(const struct json *object, const char *name, enum json_type type)
-{
-    struct json *value = object && object->type == JSON_OBJECT
-                             ? shash_find_data(json_object(object), name)
-                             : NULL;
-
-    return value && value->type == type ? value : NULL;
-}
-
 static char *
 reload_if_running(const struct site *site)
 {
-    struct child child = controller_child(site);
+    struct child child = daemons_child(site, LAB_CONTROLLER);
     struct json *reply = NULL;
     char *error = child_is_running(&child)
                       ? controller_ask(site, "reload", &reply)
@@ -279,13 +272,13 @@ controller_add_port(const struct site *site, const struct port *port)
 {
     char *file_name = controller_config(site);
     struct json *config = json_from_file(file_name);
-    struct json *ports = member(config, "ports", JSON_OBJECT);
+    struct json *ports = reply_get(config, "ports", JSON_OBJECT);
     char *key = port_key(port);
     char *error = NULL;
 
     if (!ports) {
         error = xasprintf("%s is no longer JSON with \"ports\"", file_name);
-    } else if (!member(ports, key, JSON_OBJECT)) {
+    } else if (!reply_get(ports, key, JSON_OBJECT)) {
         put_port(ports, port);
         error = save_config(site, config);
         if (!error) {
@@ -298,22 +291,6 @@ controller_add_port(const struct site *site, const struct port *port)
     return error;
 }
 
-static bool
-lists_port(const struct json *reply, const struct port *port)
-{
-    const struct json *rows = member(reply, "load", JSON_ARRAY);
-
-    for (size_t i = 0; rows && i < json_array(rows)->n; i++) {
-        const struct json *name =
-            member(json_array(rows)->elems[i], "port", JSON_STRING);
-
-        if (name && !strcmp(json_string(name), port->name)) {
-            return true;
-        }
-    }
-    return false;
-}
-
 char *
 controller_await_port(const struct site *site, const struct port *port)
 {
@@ -322,7 +299,7 @@ controller_await_port(const struct site *site, const struct port *port)
     for (;;) {
         struct json *reply;
         char *error = controller_ask(site, "load", &reply);
-        bool known = lists_port(reply, port);
+        bool known = reply_find(reply, "load", "port", port->name);
 
         json_destroy(reply);
         if (!error && !known) {
@@ -330,40 +307,12 @@ controller_await_port(const struct site *site, const struct port *port)
                         ? interrupt_sleep(PORT_POLL_MS)
                         : xasprintf("the controller of %s has not heard of "
                                     "port %s of %s",
-                                    site->domain->name, port->name,
-                                    port->sw->name);
+                                    site->title, port->name, port->sw->name);
         }
         if (error || known) {
             return error;
         }
     }
-}
-
-struct child
-controller_child(const struct site *site)
-{
-    char *record = site_file(site, CHILD_FILE);
-    struct child child = child_load(record);
-
-    free(record);
-    return child;
-}
-
-char *
-controller_check(const struct site *site)
-{
-    struct child child = controller_child(site);
-
-    if (child_is_running(&child)) {
-        return NULL;
-    }
-
-    char *name = describe(site);
-    char *log = site_file(site, LOG_FILE);
-    char *error = child_describe_end(name, log);
-    free(log);
-    free(name);
-    return error;
 }
 
 char *
@@ -373,16 +322,10 @@ controller_config(const struct site *site)
 }
 
 char *
-controller_socket(const struct site *site)
-{
-    return site_file(site, "controller-lite" CONTROL_SOCKET_SUFFIX);
-}
-
-char *
 controller_ask(const struct site *site, const char *command,
                struct json **replyp)
 {
-    char *socket_name = controller_socket(site);
+    char *socket_name = daemons_socket(site, LAB_CONTROLLER);
     char *error =
         control_call(socket_name, command, 0, NULL, ANSWER_TIMEOUT_MS, replyp);
 

@@ -6,7 +6,7 @@
 #ifndef CSRS_LAB_CONTROLLERS_H
 #define CSRS_LAB_CONTROLLERS_H 1
 
-#include "tools/common/child.h"
+#include "openvswitch/compiler.h"
 
 #define CONTROLLER_OPENFLOW_PORT 6653
 #define CONTROLLER_PEER_PORT 6654
@@ -21,9 +21,10 @@ char *controllers_start(const struct plan *) OVS_WARN_UNUSED_RESULT;
 /* Waits until all of them listen. */
 char *controllers_await(const struct plan *) OVS_WARN_UNUSED_RESULT;
 
-/* Starts it with its file as that now is, unless it runs, and waits until it
- * answers. */
-char *controller_restart(const struct site *) OVS_WARN_UNUSED_RESULT;
+/* Starts it with its file as that now is, and a member's database server,
+ * unless they run.  Waits until it answers. */
+char *controller_restart(const struct plan *, const struct site *)
+    OVS_WARN_UNUSED_RESULT;
 
 /* Adds a port to its file, unless it is there, and has it reload that.  The
  * user's edits stay, but must have left the file JSON. */
@@ -34,14 +35,8 @@ char *controller_add_port(const struct site *, const struct port *)
 char *controller_await_port(const struct site *, const struct port *)
     OVS_WARN_UNUSED_RESULT;
 
-struct child controller_child(const struct site *);
-
-/* Fails, with the end of its log, if it has stopped. */
-char *controller_check(const struct site *) OVS_WARN_UNUSED_RESULT;
-
-/* The paths of its file and its control socket, which the caller frees. */
+/* The path of its file, which the caller frees. */
 char *controller_config(const struct site *);
-char *controller_socket(const struct site *);
 
 /* Stores its answer to 'command', a JSON object, or else NULL. */
 char *controller_ask(const struct site *, const char *command, struct json **)

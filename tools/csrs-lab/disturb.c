@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/controllers.h"
+#include "tools/csrs-lab/daemons.h"
 #include "tools/csrs-lab/liveness.h"
 #include "tools/csrs-lab/lookup.h"
 #include "tools/csrs-lab/store.h"
@@ -130,23 +131,39 @@ lab_switch(struct plan *plan, const char *name, enum daemon_action action)
                                     : stop_switch(plan, sw);
 }
 
-static char *
-start_controller(const struct plan *plan, const struct site *site)
-{
-    char *error = controller_restart(site);
+/* These take the controllers from 'site' up to, but not including, 'end'. */
 
-    return error ? error : outages_set_controller(plan, site, false);
+static char *
+start_controllers(const struct plan *plan, const struct site *site,
+                  const struct site *end)
+{
+    char *error = NULL;
+
+    for (; !error && site != end; site = site->next) {
+        error = controller_restart(plan, site);
+        if (!error) {
+            error = outages_set_controller(plan, site, false);
+        }
+    }
+    return error;
 }
 
+/* All at once, so that no member takes over from another. */
 static char *
-stop_controller(const struct plan *plan, const struct site *site,
-                enum daemon_action action)
+stop_controllers(const struct plan *plan, const struct site *site,
+                 const struct site *end, enum daemon_action action)
 {
-    struct child child = controller_child(site);
-    char *error = outages_set_controller(plan, site, true);
+    struct child children[2 * MAX_MEMBERS];
+    char *error = NULL;
+    size_t n = 0;
 
+    for (; !error && site != end; site = site->next) {
+        children[n++] = daemons_child(site, LAB_CONTROLLER);
+        children[n++] = daemons_child(site, LAB_DATABASE);
+        error = outages_set_controller(plan, site, true);
+    }
     if (!error) {
-        (action == DAEMON_KILL ? child_kill : child_stop)(&child, 1);
+        (action == DAEMON_KILL ? child_kill : child_stop)(children, n);
     }
     return error;
 }
@@ -160,7 +177,11 @@ lab_controller(struct plan *plan, const char *name, enum daemon_action action)
     if (!error) {
         error = store_lock(plan);
     }
-    return error                    ? error
-           : action == DAEMON_START ? start_controller(plan, site)
-                                    : stop_controller(plan, site, action);
+    if (error) {
+        return error;
+    }
+
+    const struct site *end = lookup_is_domain(name) ? NULL : site->next;
+    return action == DAEMON_START ? start_controllers(plan, site, end)
+                                  : stop_controllers(plan, site, end, action);
 }

@@ -73,14 +73,14 @@ survey_domain(struct survey *survey, size_t i)
     const struct plan *plan = survey->plan;
     const struct lab_domain *domain = &plan->lab->domains[i];
 
-    survey->domains[i].stopped = outages_has_controller(
-        plan, plan_domain_site(plan, domain, SITE_CONTROLLER));
+    survey->domains[i].stopped = !outages_running_controller(plan, domain);
     survey->first_switch[i] = survey->n_switches;
     survey->n_switches += domain->n_switches;
     for (size_t j = 0; j < domain->n_switches; j++) {
-        bool runs = !outages_has_switch(plan, &domain->switches[j]);
+        const struct lab_switch *sw = &domain->switches[j];
 
-        count(&survey->domains[i], COUNT_SWITCHES, runs, runs);
+        count(&survey->domains[i], COUNT_SWITCHES,
+              outages_count_reach(plan, sw), !outages_has_switch(plan, sw));
     }
 }
 
@@ -104,7 +104,8 @@ survey_link(struct survey *survey, const struct cable *cable)
     size_t a = domain_index(survey, x), b = domain_index(survey, y);
     int n_stopped = survey->domains[a].stopped + survey->domains[b].stopped;
     bool works = outages_cable_works(survey->plan, cable);
-    bool sure = works && !n_stopped;
+    bool sure = works && outages_count_reach(survey->plan, x)
+                && outages_count_reach(survey->plan, y);
     bool possible =
         works || n_stopped == 2
         || (!cable->bfd && outages_cable_has_carrier(survey->plan, cable));

@@ -21,7 +21,7 @@ enum health_count {
 /* For one domain.  A count has a range, since what a stopped controller last
  * said is believed for a hold time, and so is a silent link without BFD. */
 struct expected {
-    bool stopped; /* Its controller is, and the rest means nothing. */
+    bool stopped; /* All its controllers are, and the rest means nothing. */
     long long int least[N_HEALTH_COUNTS];
     long long int most[N_HEALTH_COUNTS];
     size_t group; /* The first domain that should hold the same adverts. */

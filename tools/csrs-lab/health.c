@@ -2,11 +2,13 @@
 #include <stdlib.h>
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/json.h"
-#include "sset.h"
 #include "tools/common/interrupt.h"
 #include "tools/csrs-lab/controllers.h"
+#include "tools/csrs-lab/daemons.h"
 #include "tools/csrs-lab/liveness.h"
+#include "tools/csrs-lab/members.h"
 #include "tools/csrs-lab/outages.h"
+#include "tools/csrs-lab/replies.h"
 #include "tools/csrs-lab/switches.h"
 #include "util.h"
 
@@ -42,122 +44,148 @@ health_destroy(struct health *health)
 
 /* What is found. */
 
-/* The value of 'key' if 'object' is one and has it with 'type', else NULL. */
-static const struct json *
-member(const struct json *object, const char *key, enum json_type type)
-{
-    const struct json *value = object && object->type == JSON_OBJECT
-                                   ? shash_find_data(json_object(object), key)
-                                   : NULL;
-
-    return value && value->type == type ? value : NULL;
-}
-
-static const char *
-member_string(const struct json *object, const char *key)
-{
-    const struct json *value = member(object, key, JSON_STRING);
-
-    return value ? json_string(value) : "";
-}
-
-static struct json_array
-member_array(const struct json *object, const char *key)
-{
-    const struct json *value = member(object, key, JSON_ARRAY);
-
-    return value ? *json_array(value) : (struct json_array){ 0 };
-}
+/* What one controller has said. */
+struct findings {
+    struct svec faults, missing;
+};
 
 static void
-read_status(struct domain_health *domain, const struct expected *expected,
-            const struct json *status)
+read_counts(struct domain_health *domain, const struct expected *expected,
+            const struct json *status, bool speaks, struct svec *missing)
 {
-    struct json_array problems = member_array(status, "problems");
+    for (int i = 0; i < N_HEALTH_COUNTS; i++) {
+        const struct count_name *name = &health_count_names[i];
+        const struct json *count = reply_get(status, name->key, JSON_INTEGER);
+        long long int found = count ? json_integer(count) : 0;
+        long long int wanted =
+            MIN(MAX(found, expected->least[i]), expected->most[i]);
+
+        if (speaks) {
+            domain->found[i] = found;
+            domain->wanted[i] = wanted;
+        }
+        if (found != wanted && (speaks || i != COUNT_PEERS)) {
+            argv_add_format(missing, "has %lld of %lld %s", found, wanted,
+                            name->words);
+        }
+    }
+}
+
+/* Of a cluster's members, only the one that 'speaks' has peers. */
+static void
+read_status(struct health *health, const struct site *site,
+            const struct json *status, bool speaks, struct findings *findings)
+{
+    const struct lab *lab = health->plan->lab;
+    size_t index = site->domain - lab->domains;
+    struct domain_health *domain = &health->domains[index];
+    const struct expected *expected = &health->expected[index];
+    struct json_array problems = reply_array(status, "problems");
+    const char *digest = reply_string(status, "digest");
 
     for (size_t i = 0; i < problems.n; i++) {
         if (problems.elems[i]->type == JSON_STRING) {
-            svec_add(&domain->faults, json_string(problems.elems[i]));
+            svec_add(&findings->faults, json_string(problems.elems[i]));
         }
     }
-
-    for (int i = 0; i < N_HEALTH_COUNTS; i++) {
-        const struct count_name *name = &health_count_names[i];
-        const struct json *count = member(status, name->key, JSON_INTEGER);
-
-        domain->found[i] = count ? json_integer(count) : 0;
-        domain->wanted[i] =
-            MIN(MAX(domain->found[i], expected->least[i]), expected->most[i]);
-        if (domain->found[i] != domain->wanted[i]) {
-            argv_add_format(&domain->missing, "has %lld of %lld %s",
-                            domain->found[i], domain->wanted[i], name->words);
-        }
+    read_counts(domain, expected, status, speaks, &findings->missing);
+    if (!reply_get(status, "settled", JSON_TRUE)) {
+        svec_add(&findings->missing, "is still at work");
     }
-    if (!member(status, "settled", JSON_TRUE)) {
-        svec_add(&domain->missing, "is still at work");
+
+    if (!domain->digest) {
+        domain->digest = xstrdup(digest);
     }
-    domain->digest = xstrdup(member_string(status, "digest"));
+
+    const char *group_digest = health->domains[expected->group].digest;
+    if (group_digest && strcmp(digest, group_digest)) {
+        argv_add_format(&findings->missing, "holds other adverts than %s",
+                        lab->domains[expected->group].name);
+    }
+}
+
+/* Takes over 'error', which may be null. */
+static void
+add_error(struct svec *sentences, char *error)
+{
+    if (error) {
+        svec_add_nocopy(sentences, error);
+    }
 }
 
 static void
 check_daemons(const struct plan *plan, const struct lab_domain *domain,
               struct svec *faults)
 {
-    static const enum site_kind kinds[] = { SITE_CONTROLLER, SITE_SWITCH,
-                                            SITE_STOCK };
+    static const enum site_kind kinds[] = { SITE_SWITCH, SITE_STOCK };
+    const struct site *site;
 
+    FOR_EACH_CONTROLLER (site, plan, domain) {
+        if (!outages_has_controller(plan, site)) {
+            add_error(faults, daemons_check(site, LAB_CONTROLLER));
+            if (domain->cluster) {
+                add_error(faults, daemons_check(site, LAB_DATABASE));
+            }
+        }
+    }
     for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
-        const struct site *site = plan_domain_site(plan, domain, kinds[i]);
-        char *error = NULL;
-
-        if (site && site_has_switches(site)) {
+        site = plan_domain_site(plan, domain, kinds[i]);
+        if (site) {
             struct vswitch vswitch = switches_vswitch(site);
 
-            error = vswitch_check(&vswitch);
-        } else if (site && !outages_has_controller(plan, site)) {
-            error = controller_check(site);
-        }
-        if (error) {
-            svec_add_nocopy(faults, error);
+            add_error(faults, vswitch_check(&vswitch));
         }
     }
 }
 
 /* Stores the controller's answer, or returns why there is none. */
 static char *
-ask(const struct health *health, size_t i, const char *command,
-    struct json **replyp)
+ask(const struct site *site, const char *command, struct json **replyp)
 {
-    const struct plan *plan = health->plan;
-
     *replyp = NULL;
-    if (interrupt_is_pending()) {
-        return xstrdup("was not asked");
+    return interrupt_is_pending() ? xstrdup("was not asked")
+                                  : controller_ask(site, command, replyp);
+}
+
+/* Adds 'from' to 'to', saying whose they are, and destroys it. */
+static void
+attribute(const struct site *site, struct svec *from, struct svec *to)
+{
+    for (size_t i = 0; i < from->n; i++) {
+        if (site->domain->cluster) {
+            argv_add_format(to, "member %s: %s", site->member, from->names[i]);
+        } else {
+            svec_add(to, from->names[i]);
+        }
     }
-    return controller_ask(
-        plan_domain_site(plan, &plan->lab->domains[i], SITE_CONTROLLER),
-        command, replyp);
+    svec_destroy(from);
 }
 
 static void
-look_at_controller(struct health *health, size_t i)
+look_at_controller(struct health *health, const struct site *site,
+                   struct domain_health *domain)
 {
-    struct domain_health *domain = &health->domains[i];
-    size_t group = health->expected[i].group;
-    const char *group_digest = health->domains[group].digest;
-    struct json *status;
-    char *error = ask(health, i, "status", &status);
+    struct findings findings = { SVEC_EMPTY_INITIALIZER,
+                                 SVEC_EMPTY_INITIALIZER };
+    struct json *status, *view = NULL;
+    char *error = ask(site, "status", &status);
+    bool speaks = true;
 
-    if (error) {
-        svec_add_nocopy(&domain->missing, error);
-        return;
+    if (!error && site->domain->cluster) {
+        error = ask(site, "cluster", &view);
     }
-    read_status(domain, &health->expected[i], status);
+    if (view) {
+        members_compare(health->plan, site->domain, view, &findings.missing);
+        speaks = members_speaker(health->plan, site->domain, view) == site;
+    }
+    if (!error) {
+        read_status(health, site, status, speaks, &findings);
+    }
+    add_error(&findings.missing, error);
+    attribute(site, &findings.faults, &domain->faults);
+    attribute(site, &findings.missing, &domain->missing);
     json_destroy(status);
-    if (group_digest && strcmp(domain->digest, group_digest)) {
-        argv_add_format(&domain->missing, "holds other adverts than %s",
-                        health->plan->lab->domains[group].name);
-    }
+    json_destroy(view);
 }
 
 /* Returns whether the domain's adverts are as they were at the last look. */
@@ -165,18 +193,21 @@ static bool
 look_at_domain(struct health *health, size_t i)
 {
     struct domain_health *domain = &health->domains[i];
+    const struct plan *plan = health->plan;
     char *old_digest = domain->digest;
+    const struct site *site;
 
     domain->digest = NULL;
     memset(domain->found, 0, sizeof domain->found);
     memcpy(domain->wanted, health->expected[i].least, sizeof domain->wanted);
     svec_clear(&domain->faults);
     svec_clear(&domain->missing);
-    if (!health->expected[i].stopped) {
-        look_at_controller(health, i);
+    FOR_EACH_CONTROLLER (site, plan, &plan->lab->domains[i]) {
+        if (!outages_has_controller(plan, site)) {
+            look_at_controller(health, site, domain);
+        }
     }
-    check_daemons(health->plan, &health->plan->lab->domains[i],
-                  &domain->faults);
+    check_daemons(plan, &plan->lab->domains[i], &domain->faults);
 
     bool same = nullable_string_is_equal(old_digest, domain->digest);
     free(old_digest);
@@ -225,20 +256,13 @@ static void
 name_missing_switches(const struct plan *plan, const struct lab_domain *domain,
                       const struct json *reply, struct svec *missing)
 {
-    struct json_array switches = member_array(reply, "switches");
-    struct sset known = SSET_INITIALIZER(&known);
-
-    for (size_t i = 0; i < switches.n; i++) {
-        sset_add(&known, member_string(switches.elems[i], "name"));
-    }
     for (size_t i = 0; i < domain->n_switches; i++) {
-        if (!sset_contains(&known, domain->switches[i].name)
+        if (!reply_find(reply, "switches", "name", domain->switches[i].name)
             && !outages_has_switch(plan, &domain->switches[i])) {
             argv_add_format(missing, "switch %s is not connected",
                             domain->switches[i].name);
         }
     }
-    sset_destroy(&known);
 }
 
 static bool
@@ -247,9 +271,9 @@ knows_port(const struct json_array *links, const struct port *port)
     for (size_t i = 0; i < links->n; i++) {
         const struct json *link = links->elems[i];
 
-        if (member(link, "up", JSON_TRUE)
-            && !strcmp(member_string(link, "switch"), port->sw->name)
-            && !strcmp(member_string(link, "port"), port->name)) {
+        if (reply_get(link, "up", JSON_TRUE)
+            && !strcmp(reply_string(link, "switch"), port->sw->name)
+            && !strcmp(reply_string(link, "port"), port->name)) {
             return true;
         }
     }
@@ -260,7 +284,7 @@ static void
 name_missing_links(const struct plan *plan, const struct lab_domain *domain,
                    const struct json *reply, struct svec *missing)
 {
-    struct json_array links = member_array(reply, "links");
+    struct json_array links = reply_array(reply, "links");
     const struct cable *cable;
 
     LIST_FOR_EACH (cable, node, &plan->cables) {
@@ -281,13 +305,15 @@ health_name_missing(struct health *health)
     for (size_t i = 0; i < health->plan->lab->n_domains; i++) {
         const struct lab_domain *domain = &health->plan->lab->domains[i];
         struct svec *missing = &health->domains[i].missing;
+        const struct site *site =
+            outages_running_controller(health->plan, domain);
         struct json *switches, *links;
 
-        if (!missing->n || !health->domains[i].digest) {
+        if (!site || !missing->n || !health->domains[i].digest) {
             continue;
         }
-        free(ask(health, i, "switches", &switches));
-        free(ask(health, i, "links", &links));
+        free(ask(site, "switches", &switches));
+        free(ask(site, "links", &links));
         if (switches && links) {
             name_missing_switches(health->plan, domain, switches, missing);
             name_missing_links(health->plan, domain, links, missing);

@@ -21,9 +21,15 @@ find_controller(const struct plan *plan, const char *name)
     const struct shash_node *node =
         shash_find_len(&plan->lab->domains_by_name, name, length);
 
-    return node && (!name[length] || !strcmp(&name[length], ".1"))
-               ? plan_domain_site(plan, node->data, SITE_CONTROLLER)
-               : NULL;
+    return node ? plan_member_site(plan, node->data,
+                                   name[length] ? &name[length + 1] : "1")
+                : NULL;
+}
+
+bool
+lookup_is_domain(const char *name)
+{
+    return !strchr(name, '.');
 }
 
 char *
@@ -31,9 +37,24 @@ lookup_controller(const struct plan *plan, const char *name,
                   const struct site **sitep)
 {
     *sitep = find_controller(plan, name);
-    return *sitep ? NULL
-                  : no_such(plan, "controller", name,
-                            &plan->lab->domains_by_name);
+    if (*sitep) {
+        return NULL;
+    }
+
+    struct shash titles = SHASH_INITIALIZER(&titles);
+    const struct site *site;
+    LIST_FOR_EACH (site, node, &plan->sites) {
+        if (site->kind == SITE_CONTROLLER) {
+            shash_add_once(&titles,
+                           lookup_is_domain(name) ? site->domain->name
+                                                  : site->title,
+                           NULL);
+        }
+    }
+
+    char *error = no_such(plan, "controller", name, &titles);
+    shash_destroy(&titles);
+    return error;
 }
 
 char *

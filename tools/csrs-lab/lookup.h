@@ -7,9 +7,13 @@
 
 #include "tools/csrs-lab/plan.h"
 
-/* "DOMAIN" or "DOMAIN.N". */
+/* "DOMAIN.N", or "DOMAIN" for its first. */
 char *lookup_controller(const struct plan *, const char *name,
                         const struct site **) OVS_WARN_UNUSED_RESULT;
+
+/* Whether such a name is a domain's, and so picks no one controller. */
+bool lookup_is_domain(const char *name);
+
 char *lookup_switch(const struct plan *, const char *name,
                     const struct lab_switch **) OVS_WARN_UNUSED_RESULT;
 char *lookup_host(const struct plan *, const char *name,

@@ -9,6 +9,7 @@
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/controllers.h"
 #include "tools/csrs-lab/lookup.h"
+#include "tools/csrs-lab/members.h"
 #include "tools/csrs-lab/patch.h"
 #include "tools/csrs-lab/places.h"
 #include "tools/csrs-lab/store.h"
@@ -45,16 +46,35 @@ configure_port(const struct plan *plan, const struct site *controller,
     return error;
 }
 
+/* Waits for the controller that runs the port's switch, if any does. */
+static char *
+await_port(const struct plan *plan, const struct port *port)
+{
+    const struct site *site =
+        outages_running_controller(plan, port->sw->domain);
+    char *error = NULL;
+
+    if (site && site->domain->cluster) {
+        struct json *view;
+
+        error = controller_ask(site, "cluster", &view);
+        site = members_master(plan, port->sw, view);
+        json_destroy(view);
+    }
+    return site ? controller_await_port(site, port) : error;
+}
+
 /* Makes the new port, with no carrier. */
 static char *
 prepare(const struct plan *plan, const struct cable *to)
 {
     const struct port *port = &to->ends[1];
-    const struct site *controller =
-        plan_domain_site(plan, port->sw->domain, SITE_CONTROLLER);
+    const struct site *controller;
 
-    warn(configure_port(plan, controller, port),
-         "the new port has the default role and bandwidth");
+    FOR_EACH_CONTROLLER (controller, plan, port->sw->domain) {
+        warn(configure_port(plan, controller, port),
+             "the new port has the default role and bandwidth");
+    }
 
     char *error = patch_add_jack(plan, to);
     if (!error) {
@@ -63,8 +83,8 @@ prepare(const struct plan *plan, const struct cable *to)
     if (error) {
         free(switches_remove_port(port));
         free(patch_remove_jack(plan, to));
-    } else if (!outages_has_controller(plan, controller)) {
-        warn(controller_await_port(controller, port), "moving all the same");
+    } else {
+        warn(await_port(plan, port), "moving all the same");
     }
     return error;
 }

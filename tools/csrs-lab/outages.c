@@ -71,6 +71,33 @@ outages_has_controller(const struct plan *plan, const struct site *site)
     return is_marked(controller_mark(plan, site));
 }
 
+const struct site *
+outages_running_controller(const struct plan *plan,
+                           const struct lab_domain *domain)
+{
+    const struct site *site;
+
+    FOR_EACH_CONTROLLER (site, plan, domain) {
+        if (!outages_has_controller(plan, site)) {
+            return site;
+        }
+    }
+    return NULL;
+}
+
+size_t
+outages_count_reach(const struct plan *plan, const struct lab_switch *sw)
+{
+    const struct site *site;
+    size_t n = 0;
+
+    FOR_EACH_CONTROLLER (site, plan, sw->domain) {
+        n +=
+            sw->reach & site->reach_bit && !outages_has_controller(plan, site);
+    }
+    return outages_has_switch(plan, sw) ? 0 : n;
+}
+
 char *
 outages_set_cable(const struct plan *plan, const struct cable *cable,
                   enum cable_state state)

@@ -25,6 +25,13 @@ enum cable_state outages_cable_state(const struct plan *,
 bool outages_has_switch(const struct plan *, const struct lab_switch *);
 bool outages_has_controller(const struct plan *, const struct site *);
 
+/* The first of the domain's controllers that is not stopped, or NULL. */
+const struct site *outages_running_controller(const struct plan *,
+                                              const struct lab_domain *);
+
+/* To how many controllers the switch should be connected. */
+size_t outages_count_reach(const struct plan *, const struct lab_switch *);
+
 char *outages_set_cable(const struct plan *, const struct cable *,
                         enum cable_state) OVS_WARN_UNUSED_RESULT;
 char *outages_set_switch(const struct plan *, const struct lab_switch *,

@@ -43,6 +43,12 @@ pki_authorities(const struct site *site)
     return site_file(site, "ca.pem");
 }
 
+char *
+pki_authority(const struct plan *plan, const char *type)
+{
+    return xasprintf("%s/" PKI_FOLDER "/%sca/cacert.pem", plan->dir, type);
+}
+
 static char *
 create_authorities(const struct plan *plan)
 {
@@ -91,8 +97,7 @@ create_requests(const struct plan *plan)
 static char *
 read_authority(const struct plan *plan, const char *type, struct ds *text)
 {
-    char *path =
-        xasprintf("%s/" PKI_FOLDER "/%sca/cacert.pem", plan->dir, type);
+    char *path = pki_authority(plan, type);
     char *error = file_read(path, text);
 
     free(path);

@@ -21,4 +21,7 @@ char *pki_key(const struct site *);
 char *pki_certificate(const struct site *);
 char *pki_authorities(const struct site *);
 
+/* Likewise, the certificate of the "controller" or "switch" authority. */
+char *pki_authority(const struct plan *, const char *type);
+
 #endif /* tools/csrs-lab/pki.h */

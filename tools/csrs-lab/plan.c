@@ -25,7 +25,7 @@ site_name(enum site_kind kind, const char *owner)
     case SITE_MANAGEMENT:
         return xstrdup("management");
     case SITE_CONTROLLER:
-        return xasprintf("controller.%s.1", owner);
+        return xasprintf("controller.%s", owner);
     case SITE_SWITCH:
         return xasprintf("switch.%s", owner);
     case SITE_STOCK:
@@ -121,18 +121,40 @@ attach_to_switch(struct planner *planner, struct port *port,
     free(stem);
 }
 
-static void
+static struct site *
 add_managed_site(struct planner *planner, enum site_kind kind,
-                 const struct lab_domain *domain)
+                 const char *owner, const struct lab_domain *domain)
 {
     struct plan *plan = planner->plan;
-    struct site *site = add_site(plan, kind, domain->name, domain);
+    struct site *site = add_site(plan, kind, owner, domain);
     struct cable *cable =
         add_cable(planner, site, find_site(plan, SITE_MANAGEMENT, NULL),
                   (struct port_config){ .mtu = LAB_HOST_MTU });
 
     site->address = htonl(MANAGEMENT_NETWORK + ++planner->n_addresses);
     ovs_strlcpy(cable->ends[0].name, "management.0", IFNAMSIZ);
+    return site;
+}
+
+static void
+add_controllers(struct planner *planner, const struct lab_domain *domain)
+{
+    struct site *previous = NULL;
+
+    for (int i = 0; i < domain->n_controllers; i++) {
+        char *owner = xasprintf("%s.%d", domain->name, i + 1);
+        struct site *site =
+            add_managed_site(planner, SITE_CONTROLLER, owner, domain);
+
+        site->member = xasprintf("%d", i + 1);
+        site->title = xstrdup(domain->cluster ? owner : domain->name);
+        site->reach_bit = 1u << i;
+        if (previous) {
+            previous->next = site;
+        }
+        previous = site;
+        free(owner);
+    }
 }
 
 static struct site *
@@ -162,12 +184,12 @@ add_host(struct planner *planner, const struct lab_host *host)
 static void
 add_domain(struct planner *planner, const struct lab_domain *domain)
 {
-    add_managed_site(planner, SITE_CONTROLLER, domain);
+    add_controllers(planner, domain);
     for (size_t i = 0; i < domain->n_switches; i++) {
         const struct lab_switch *sw = &domain->switches[i];
 
         if (!site_of_switch(planner->plan, sw)) {
-            add_managed_site(planner, switch_kind(sw), domain);
+            add_managed_site(planner, switch_kind(sw), domain->name, domain);
         }
     }
     for (size_t i = 0; i < domain->n_hosts; i++) {
@@ -231,6 +253,8 @@ plan_destroy(struct plan *plan)
         free(site->name);
         free(site->netns);
         free(site->dir);
+        free(site->member);
+        free(site->title);
         free(site);
     }
     shash_destroy(&plan->sites_by_name);
@@ -245,7 +269,25 @@ const struct site *
 plan_domain_site(const struct plan *plan, const struct lab_domain *domain,
                  enum site_kind kind)
 {
-    return find_site(plan, kind, domain->name);
+    return kind == SITE_CONTROLLER ? plan_member_site(plan, domain, "1")
+                                   : find_site(plan, kind, domain->name);
+}
+
+const struct site *
+plan_member_site(const struct plan *plan, const struct lab_domain *domain,
+                 const char *member)
+{
+    char *owner = xasprintf("%s.%s", domain->name, member);
+    const struct site *site = find_site(plan, SITE_CONTROLLER, owner);
+
+    free(owner);
+    return site;
+}
+
+const char *
+plan_transport(const struct plan *plan)
+{
+    return plan->lab->tls ? "ssl" : "tcp";
 }
 
 const struct site *

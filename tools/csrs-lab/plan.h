@@ -48,6 +48,12 @@ struct site {
     const struct lab_host *host;     /* For SITE_HOST. */
     ovs_be32 address;                /* On the management network, or 0. */
     struct ovs_list ports;
+
+    /* For SITE_CONTROLLER. */
+    char *member;            /* Its name in a cluster: "1", "2" and so on. */
+    char *title;             /* "d1", or in a cluster "d1.2". */
+    uint32_t reach_bit;      /* In the 'reach' of its switches. */
+    const struct site *next; /* The domain's next controller, or NULL. */
 };
 
 /* One end of a cable. */
@@ -108,13 +114,26 @@ struct plan {
 struct plan *plan_create(struct lab *lab, const char *name, const char *dir);
 void plan_destroy(struct plan *);
 
-/* A domain has no SITE_SWITCH or SITE_STOCK unless it has such switches. */
+/* A domain has no SITE_SWITCH or SITE_STOCK unless it has such switches.  Of
+ * its controllers, this is the first. */
 const struct site *plan_domain_site(const struct plan *,
                                     const struct lab_domain *, enum site_kind);
 const struct site *plan_switch_site(const struct plan *,
                                     const struct lab_switch *);
 const struct site *plan_host_site(const struct plan *,
                                   const struct lab_host *);
+
+/* The domain's controller called 'member', or NULL. */
+const struct site *plan_member_site(const struct plan *,
+                                    const struct lab_domain *,
+                                    const char *member);
+
+#define FOR_EACH_CONTROLLER(SITE, PLAN, DOMAIN)                               \
+    for ((SITE) = plan_domain_site(PLAN, DOMAIN, SITE_CONTROLLER); SITE;      \
+         (SITE) = (SITE)->next)
+
+/* "tcp" or "ssl", as Open vSwitch names them. */
+const char *plan_transport(const struct plan *);
 
 const struct cable *plan_host_cable(const struct plan *,
                                     const struct lab_host *);

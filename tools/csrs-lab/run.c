@@ -10,7 +10,7 @@
 #include "tools/common/files.h"
 #include "tools/common/netns.h"
 #include "tools/csrs-lab/commands.h"
-#include "tools/csrs-lab/controllers.h"
+#include "tools/csrs-lab/daemons.h"
 #include "tools/csrs-lab/lookup.h"
 #include "tools/csrs-lab/outages.h"
 #include "tools/csrs-lab/store.h"
@@ -84,12 +84,15 @@ lab_ctl(const struct plan *plan, const char *domain, char *args[])
     if (error) {
         return error;
     }
-    if (outages_has_controller(plan, site)) {
+    if (lookup_is_domain(domain)) {
+        site = outages_running_controller(plan, site->domain);
+    }
+    if (!site || outages_has_controller(plan, site)) {
         return xasprintf("controller %s is stopped", domain);
     }
     svec_add_nocopy(&argv, child_sibling("csrsctl"));
     svec_add(&argv, "--socket");
-    svec_add_nocopy(&argv, controller_socket(site));
+    svec_add_nocopy(&argv, daemons_socket(site, LAB_CONTROLLER));
     return run_tool(&argv, args);
 }
 

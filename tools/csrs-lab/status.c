@@ -7,6 +7,7 @@
 #include "tools/common/table.h"
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/controllers.h"
+#include "tools/csrs-lab/daemons.h"
 #include "tools/csrs-lab/health.h"
 #include "tools/csrs-lab/plan.h"
 #include "tools/csrs-lab/switches.h"
@@ -25,9 +26,9 @@ domain_state(const struct health *health, size_t i)
 /* For scripts. */
 
 static void
-put_pid(struct json *object, struct child child)
+put_pid(struct json *object, const char *key, struct child child)
 {
-    json_object_put(object, "pid",
+    json_object_put(object, key,
                     child_is_running(&child) ? json_integer_create(child.pid)
                                              : json_null_create());
 }
@@ -47,23 +48,43 @@ put_cable_state(struct json *object, const char *key, const struct plan *plan,
 }
 
 static struct json *
+controller_to_json(const struct plan *plan, const struct site *site)
+{
+    struct json *object = json_object_create();
+
+    json_object_put_string(object, "name", site->title);
+    json_object_put_format(object, "address", IP_FMT, IP_ARGS(site->address));
+    put_pid(object, "pid", daemons_child(site, LAB_CONTROLLER));
+    json_object_put(
+        object, "socket",
+        json_string_create_nocopy(daemons_socket(site, LAB_CONTROLLER)));
+    json_object_put(object, "config",
+                    json_string_create_nocopy(controller_config(site)));
+    put_stopped(object, outages_has_controller(plan, site));
+    if (site->domain->cluster) {
+        put_pid(object, "database_pid", daemons_child(site, LAB_DATABASE));
+        json_object_put(
+            object, "database_socket",
+            json_string_create_nocopy(daemons_socket(site, LAB_DATABASE)));
+    }
+    return object;
+}
+
+static struct json *
 domain_to_json(const struct health *lab_health, size_t index)
 {
     const struct plan *plan = lab_health->plan;
     const struct lab_domain *domain = &plan->lab->domains[index];
     const struct domain_health *health = &lab_health->domains[index];
-    const struct site *site = plan_domain_site(plan, domain, SITE_CONTROLLER);
     struct json *object = json_object_create();
-    struct json *controller = json_object_create();
+    struct json *controllers = json_array_create_empty();
     struct json *problems = json_array_create_empty();
     char locators[PREFIX_STRLEN];
+    const struct site *site;
 
-    put_pid(controller, controller_child(site));
-    json_object_put(controller, "socket",
-                    json_string_create_nocopy(controller_socket(site)));
-    json_object_put(controller, "config",
-                    json_string_create_nocopy(controller_config(site)));
-    put_stopped(controller, outages_has_controller(plan, site));
+    FOR_EACH_CONTROLLER (site, plan, domain) {
+        json_array_add(controllers, controller_to_json(plan, site));
+    }
     for (size_t i = 0; i < health->faults.n; i++) {
         json_array_add(problems, json_string_create(health->faults.names[i]));
     }
@@ -75,7 +96,7 @@ domain_to_json(const struct health *lab_health, size_t index)
     json_object_put_string(object, "state", domain_state(lab_health, index));
     json_object_put_string(object, "locators",
                            prefix_format(domain->locators, locators));
-    json_object_put(object, "controllers", json_array_create_1(controller));
+    json_object_put(object, "controllers", controllers);
     json_object_put(object, "problems", problems);
     return object;
 }
@@ -90,7 +111,7 @@ switch_to_json(const struct plan *plan, const struct lab_switch *sw)
     json_object_put_string(object, "domain", sw->domain->name);
     json_object_put_format(object, "dpid", "%016" PRIx64, sw->dpid);
     json_object_put(object, "stock", json_boolean_create(sw->stock));
-    put_pid(object, vswitch_child(&vswitch));
+    put_pid(object, "pid", vswitch_child(&vswitch));
     put_stopped(object, outages_has_switch(plan, sw));
     return object;
 }
@@ -243,9 +264,12 @@ static void
 format_domain_outages(const struct plan *plan, const struct lab_domain *domain,
                       struct ds *text)
 {
-    if (outages_has_controller(
-            plan, plan_domain_site(plan, domain, SITE_CONTROLLER))) {
-        ds_put_format(text, "  controller %s: stopped\n", domain->name);
+    const struct site *site;
+
+    FOR_EACH_CONTROLLER (site, plan, domain) {
+        if (outages_has_controller(plan, site)) {
+            ds_put_format(text, "  controller %s: stopped\n", site->title);
+        }
     }
     for (size_t i = 0; i < domain->n_switches; i++) {
         if (outages_has_switch(plan, &domain->switches[i])) {

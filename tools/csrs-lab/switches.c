@@ -54,22 +54,29 @@ switches_start(const struct plan *plan)
 }
 
 static void
-add_controller(struct svec *args, const struct plan *plan,
-               const struct lab_switch *sw)
+add_controllers(struct svec *args, const struct plan *plan,
+                const struct lab_switch *sw)
 {
-    const struct site *controller =
-        plan_domain_site(plan, sw->domain, SITE_CONTROLLER);
-    size_t id = sw - sw->domain->switches;
+    const struct site *site;
 
-    svec_add(args, "--");
-    argv_add_format(args, "--id=@c%" PRIuSIZE, id);
-    argv_add(args, "create", "Controller", "connection_mode=out-of-band",
-             "max_backoff=1000", NULL);
-    argv_add_format(args, "target=\"%s:" IP_FMT ":%d\"",
-                    plan->lab->tls ? "ssl" : "tcp",
-                    IP_ARGS(controller->address), CONTROLLER_OPENFLOW_PORT);
-    argv_add(args, "--", "set", "Bridge", sw->name, NULL);
-    argv_add_format(args, "controller=@c%" PRIuSIZE, id);
+    argv_add(args, "--", "clear", "Bridge", sw->name, "controller", NULL);
+    FOR_EACH_CONTROLLER (site, plan, sw->domain) {
+        if (!(sw->reach & site->reach_bit)) {
+            continue;
+        }
+
+        char *id = xasprintf("@c%" PRIx64 "_%s", sw->dpid, site->member);
+        svec_add(args, "--");
+        argv_add_format(args, "--id=%s", id);
+        argv_add(args, "create", "Controller", "connection_mode=out-of-band",
+                 "max_backoff=1000", NULL);
+        argv_add_format(args, "target=\"%s:" IP_FMT ":%d\"",
+                        plan_transport(plan), IP_ARGS(site->address),
+                        CONTROLLER_OPENFLOW_PORT);
+        argv_add(args, "--", "add", "Bridge", sw->name, "controller", id,
+                 NULL);
+        free(id);
+    }
 }
 
 static void
@@ -118,7 +125,7 @@ start_adding_bridges(const struct plan *plan, const struct site *site,
     for (size_t i = 0; i < domain->n_switches; i++) {
         if (plan_switch_site(plan, &domain->switches[i]) == site) {
             add_bridge(&args, &domain->switches[i]);
-            add_controller(&args, plan, &domain->switches[i]);
+            add_controllers(&args, plan, &domain->switches[i]);
         }
     }
     LIST_FOR_EACH (port, node, &site->ports) {
@@ -216,7 +223,7 @@ switches_set_connected(const struct plan *plan, const struct lab_switch *sw,
     char *error = vswitch_check(&vswitch);
 
     if (connected) {
-        add_controller(&args, plan, sw);
+        add_controllers(&args, plan, sw);
     } else {
         argv_add(&args, "del-controller", sw->name, NULL);
     }

@@ -8,6 +8,7 @@
 #include "tools/common/interrupt.h"
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/controllers.h"
+#include "tools/csrs-lab/databases.h"
 #include "tools/csrs-lab/health.h"
 #include "tools/csrs-lab/liveness.h"
 #include "tools/csrs-lab/pki.h"
@@ -95,6 +96,7 @@ build(const struct plan *plan, const struct ds *text, int timeout_s)
     } steps[] = {
         { "making namespaces and links", wiring_create },
         { "making certificates", pki_create },
+        { "starting databases", databases_create },
         { "starting controllers", controllers_start },
         { "starting switches", switches_start },
         { "waiting for controllers", controllers_await },

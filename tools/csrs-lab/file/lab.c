@@ -7,6 +7,7 @@
 #include "packets.h"
 #include "sset.h"
 #include "svec.h"
+#include "tools/csrs-lab/file/cluster.h"
 #include "tools/csrs-lab/file/locators.h"
 #include "util.h"
 
@@ -143,12 +144,13 @@ static void
 read_switch(struct lab *lab, struct lab_domain *domain,
             const struct ynode *item, struct sset *dpids)
 {
-    const struct ynode *name_node = item, *dpid_node = NULL;
+    const struct ynode *name_node = item, *dpid_node = NULL, *reach = NULL;
 
     if (item->type == YNODE_MAP) {
-        ynode_check_keys(item, YKEYS("name", "dpid"));
+        ynode_check_keys(item, YKEYS("name", "dpid", "reach"));
         name_node = ynode_require(item, "name");
         dpid_node = ynode_get(item, "dpid");
+        reach = ynode_get(item, "reach");
     }
 
     const char *name = ynode_string(name_node);
@@ -161,6 +163,7 @@ read_switch(struct lab *lab, struct lab_domain *domain,
     sw->name = xstrdup(name);
     sw->domain = domain;
     sw->dpid = read_dpid(dpid_node);
+    lab_read_reach(sw, reach);
     shash_add(&lab->switches_by_name, name, sw);
     if (sw->dpid && !take_dpid(dpids, sw->dpid)) {
         ynode_fail(dpid_node, "another switch of domain %s has this id",
@@ -280,14 +283,14 @@ read_domain(struct lab *lab, const struct ynode *map,
             const struct json *settings)
 {
     struct lab_domain *domain = &lab->domains[lab->n_domains++];
-    int n_controllers = 1;
 
     domain->name = xstrdup(map->key);
     config_check_name(map, domain->name);
     shash_add_once(&lab->domains_by_name, domain->name, domain);
 
-    ynode_check_keys(map, YKEYS("prefixes", "gateway", "controller",
-                                "controllers", "switches", "stock", "hosts"));
+    ynode_check_keys(map,
+                     YKEYS("prefixes", "gateway", "controller", "controllers",
+                           "cluster", "switches", "stock", "hosts"));
     domain->n_subnets = config_read_subnets(map, &domain->subnets);
     domain->settings = json_deep_clone(settings);
     config_read_settings(ynode_get(map, "controller"), domain->settings);
@@ -297,11 +300,10 @@ read_domain(struct lab *lab, const struct ynode *map,
     ynode_check(map, config_apply_settings(domain->settings, &config));
     domain->load_window_s = config.load_window_ms / 1000;
 
-    const struct ynode *controllers = ynode_get(map, "controllers");
-    ynode_int(controllers, 1, INT_MAX, &n_controllers);
-    if (n_controllers != 1) {
-        ynode_fail(controllers, "clusters are not supported; a domain has "
-                                "exactly 1 controller");
+    lab_read_cluster(domain, map);
+    if (domain->cluster && config.forwarding != FORWARDING_SOURCE_ROUTE) {
+        ynode_fail(ynode_get(map, "controllers"),
+                   "a cluster needs \"forwarding: source-route\"");
     }
     read_switches(lab, domain, ynode_require(map, "switches"));
 }
@@ -481,6 +483,7 @@ domain_destroy(struct lab_domain *domain)
     free(domain->switches);
     free(domain->hosts);
     json_destroy(domain->settings);
+    json_destroy(domain->cluster);
     free(domain->subnets);
     free(domain->name);
 }

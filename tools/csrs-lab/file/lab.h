@@ -22,6 +22,7 @@ struct lab_switch {
     struct lab_domain *domain;
     uint64_t dpid; /* Unique in its domain. */
     bool stock;
+    uint32_t reach; /* Bit N - 1 is for its domain's controller N. */
 };
 
 struct lab_address {
@@ -44,6 +45,12 @@ struct lab_domain {
     struct prefix locators;
     struct json *settings; /* An object: its "controller" over the lab's. */
     int load_window_s;     /* From those; its switches get the same. */
+    int n_controllers;     /* At least one. */
+
+    /* NULL for a controller alone.  Otherwise the "cluster" section of its
+     * members' files, but for "member", "database" and the addresses. */
+    struct json *cluster;
+
     struct lab_switch *switches; /* At least one. */
     size_t n_switches;
     struct lab_host *hosts;
