@@ -35,7 +35,7 @@ pytest = env CSRS_BUILD='$(abspath $(BUILD))' /usr/bin/python3 -B -m pytest \
 .PHONY: test test-unit test-system
 
 test: all $(UNIT_TESTS) $(KERNEL_SWITCH) | packages-test ## run all tests (as root, or by sudo)
-	@$(as_root) $(pytest) tests/unit tests/system
+	@$(as_root) $(pytest) tests/unit tests/system tests/chaos
 
 test-unit: $(UNIT_TESTS) | packages-test ## run the unit tests
 	@$(pytest) tests/unit
@@ -43,4 +43,5 @@ test-unit: $(UNIT_TESTS) | packages-test ## run the unit tests
 test-system: all $(KERNEL_SWITCH) | packages-test ## run the system tests
 	@$(as_root) $(pytest) tests/system
 
-include tests/sanitize.mk tests/fuzz/rules.mk tests/ovs-suite/rules.mk
+include tests/sanitize.mk tests/chaos/rules.mk tests/fuzz/rules.mk \
+    tests/ovs-suite/rules.mk
