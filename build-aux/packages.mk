@@ -11,7 +11,7 @@ endif
 PACKAGES_lab := iproute2 iputils-ping iperf3 openvswitch-switch
 PACKAGES_bench := gnuplot-nox iproute2
 PACKAGES_test := $(PACKAGES_lab) $(PACKAGES_bench) \
-    libcmocka-dev python3-pytest python3-scapy \
+    libcmocka-dev python3-pytest python3-pytest-xdist python3-scapy \
     tshark traceroute ethtool openssl procps lldpd dnsmasq-base busybox
 PACKAGES_sanitize := clang libclang-rt-dev llvm
 PACKAGES_check := iproute2 openssl procps

@@ -5,9 +5,12 @@ Each of its cases becomes a pytest test.  A program that crashes, hangs, runs
 no case, or fails without naming a case adds a failed test of its own.
 """
 
+import fcntl
+import json
 import os
 import re
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -55,10 +58,35 @@ def cmocka_cases(program):
     return cases
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_configure_node(node):
+    """Gives the workers of a parallel run a folder to share."""
+    config = node.config
+    if not hasattr(config, "shared_folder"):
+        config.shared_folder = tempfile.TemporaryDirectory()
+        config.add_cleanup(config.shared_folder.cleanup)
+    node.workerinput["shared_folder"] = config.shared_folder.name
+
+
+def shared_cases(config, program):
+    """Every worker collects every program, but only the first runs it."""
+    if not hasattr(config, "workerinput"):
+        return cmocka_cases(program)
+    with open(Path(config.workerinput["shared_folder"]) / program.name,
+              "a+") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        file.seek(0)
+        if text := file.read():
+            return json.loads(text)
+        cases = cmocka_cases(program)
+        json.dump(cases, file)
+        return cases
+
+
 class CmockaProgram(pytest.File):
     def collect(self):
-        for name, verdict, output in cmocka_cases(
-                BUILD / "tests" / self.path.stem):
+        for name, verdict, output in shared_cases(
+                self.config, BUILD / "tests" / self.path.stem):
             yield CmockaCase.from_parent(self, name=name, verdict=verdict,
                                          output=output)
 

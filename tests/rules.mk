@@ -32,16 +32,20 @@ as_root = $(if $(filter 0,$(shell id -u)),,sudo)
 pytest = env CSRS_BUILD='$(abspath $(BUILD))' /usr/bin/python3 -B -m pytest \
     $(PYTEST_ARGS)
 
+# Labs spend most of their time waiting.  A module's tests share theirs.
+TEST_JOBS ?= 3
+in_parallel = $(if $(filter 1,$(TEST_JOBS)),,-n $(TEST_JOBS) --dist loadfile)
+
 .PHONY: test test-unit test-system
 
 test: all $(UNIT_TESTS) $(KERNEL_SWITCH) | packages-test ## run all tests (as root, or by sudo)
-	@$(as_root) $(pytest) tests/unit tests/system tests/chaos
+	@$(as_root) $(pytest) $(in_parallel) tests/unit tests/system tests/chaos
 
 test-unit: $(UNIT_TESTS) | packages-test ## run the unit tests
 	@$(pytest) tests/unit
 
 test-system: all $(KERNEL_SWITCH) | packages-test ## run the system tests
-	@$(as_root) $(pytest) tests/system
+	@$(as_root) $(pytest) $(in_parallel) tests/system
 
 include tests/sanitize.mk tests/chaos/rules.mk tests/fuzz/rules.mk \
     tests/ovs-suite/rules.mk

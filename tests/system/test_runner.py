@@ -22,7 +22,9 @@ GOOD = "echo '[ RUN      ] good'; echo '[       OK ] good'\n"
     (GOOD + "exit 23", "2 passed, 1 failed"),
     ("", "1 passed, 1 failed"),
 ], ids=["passes", "skips", "fails", "crashes", "fails at exit", "is silent"])
-def test_one_line_sums_up_both_kinds_of_test(tmp_path, script, last_line):
+@pytest.mark.parametrize("options", [[], ["-n2"]], ids=["alone", "parallel"])
+def test_one_line_sums_up_both_kinds_of_test(tmp_path, script, last_line,
+                                             options):
     for folder in "unit", "tests":
         (tmp_path / folder).mkdir()
     for name in "conftest.py", "pytest.ini":
@@ -32,7 +34,8 @@ def test_one_line_sums_up_both_kinds_of_test(tmp_path, script, last_line):
     (tmp_path / "tests/test-x").write_text(f"#!/bin/sh\n{script}\n")
     (tmp_path / "tests/test-x").chmod(0o755)
 
-    done = subprocess.run([sys.executable, "-B", "-m", "pytest"], cwd=tmp_path,
+    done = subprocess.run([sys.executable, "-B", "-m", "pytest", *options],
+                          cwd=tmp_path,
                           env=dict(os.environ, CSRS_BUILD=str(tmp_path)),
                           capture_output=True, text=True)
     assert done.stdout.splitlines()[-1] == last_line
