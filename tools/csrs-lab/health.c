@@ -44,11 +44,6 @@ health_destroy(struct health *health)
 
 /* What is found. */
 
-/* What one controller has said. */
-struct findings {
-    struct svec faults, missing;
-};
-
 static void
 read_counts(struct domain_health *domain, const struct expected *expected,
             const struct json *status, bool speaks, struct svec *missing)
@@ -74,7 +69,7 @@ read_counts(struct domain_health *domain, const struct expected *expected,
 /* Of a cluster's members, only the one that 'speaks' has peers. */
 static void
 read_status(struct health *health, const struct site *site,
-            const struct json *status, bool speaks, struct findings *findings)
+            const struct json *status, bool speaks, struct svec *missing)
 {
     const struct lab *lab = health->plan->lab;
     size_t index = site->domain - lab->domains;
@@ -83,14 +78,16 @@ read_status(struct health *health, const struct site *site,
     struct json_array problems = reply_array(status, "problems");
     const char *digest = reply_string(status, "digest");
 
+    /* A member's problem may end with an election, or another's start. */
     for (size_t i = 0; i < problems.n; i++) {
         if (problems.elems[i]->type == JSON_STRING) {
-            svec_add(&findings->faults, json_string(problems.elems[i]));
+            svec_add(site->domain->cluster ? missing : &domain->faults,
+                     json_string(problems.elems[i]));
         }
     }
-    read_counts(domain, expected, status, speaks, &findings->missing);
+    read_counts(domain, expected, status, speaks, missing);
     if (!reply_get(status, "settled", JSON_TRUE)) {
-        svec_add(&findings->missing, "is still at work");
+        svec_add(missing, "is still at work");
     }
 
     if (!domain->digest) {
@@ -99,7 +96,7 @@ read_status(struct health *health, const struct site *site,
 
     const char *group_digest = health->domains[expected->group].digest;
     if (group_digest && strcmp(digest, group_digest)) {
-        argv_add_format(&findings->missing, "holds other adverts than %s",
+        argv_add_format(missing, "holds other adverts than %s",
                         lab->domains[expected->group].name);
     }
 }
@@ -147,26 +144,11 @@ ask(const struct site *site, const char *command, struct json **replyp)
                                   : controller_ask(site, command, replyp);
 }
 
-/* Adds 'from' to 'to', saying whose they are, and destroys it. */
-static void
-attribute(const struct site *site, struct svec *from, struct svec *to)
-{
-    for (size_t i = 0; i < from->n; i++) {
-        if (site->domain->cluster) {
-            argv_add_format(to, "member %s: %s", site->member, from->names[i]);
-        } else {
-            svec_add(to, from->names[i]);
-        }
-    }
-    svec_destroy(from);
-}
-
 static void
 look_at_controller(struct health *health, const struct site *site,
                    struct domain_health *domain)
 {
-    struct findings findings = { SVEC_EMPTY_INITIALIZER,
-                                 SVEC_EMPTY_INITIALIZER };
+    struct svec missing = SVEC_EMPTY_INITIALIZER;
     struct json *status, *view = NULL;
     char *error = ask(site, "status", &status);
     bool speaks = true;
@@ -175,15 +157,20 @@ look_at_controller(struct health *health, const struct site *site,
         error = ask(site, "cluster", &view);
     }
     if (view) {
-        members_compare(health->plan, site->domain, view, &findings.missing);
+        members_compare(health->plan, site->domain, view, &missing);
         speaks = members_speaker(health->plan, site->domain, view) == site;
     }
     if (!error) {
-        read_status(health, site, status, speaks, &findings);
+        read_status(health, site, status, speaks, &missing);
     }
-    add_error(&findings.missing, error);
-    attribute(site, &findings.faults, &domain->faults);
-    attribute(site, &findings.missing, &domain->missing);
+    add_error(&missing, error);
+    for (size_t i = 0; i < missing.n; i++) {
+        svec_add_nocopy(&domain->missing,
+                        site->domain->cluster ? xasprintf(
+                            "member %s: %s", site->member, missing.names[i])
+                                              : xstrdup(missing.names[i]));
+    }
+    svec_destroy(&missing);
     json_destroy(status);
     json_destroy(view);
 }
