@@ -6,7 +6,8 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-pytest.register_assert_rewrite("emulated", "labs", "roaming", "switch")
+pytest.register_assert_rewrite("clusters", "emulated", "labs", "roaming",
+                               "switch")
 
 from labs import SQUARE, Lab  # noqa: E402
 

@@ -157,7 +157,8 @@ class Lab:
 
     def config_path(self, domain):
         """The controller's file, which is JSON as well as YAML."""
-        return self.folder / f"controller.{domain}.1" / "config.yaml"
+        name = domain if "." in domain else f"{domain}.1"
+        return self.folder / f"controller.{name}" / "config.yaml"
 
     @contextmanager
     def configured(self, domain, settings):
