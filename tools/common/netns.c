@@ -111,12 +111,12 @@ netns_sysctl(const char *path, const char *key, const char *value)
 }
 
 char *
-netns_udp_socket(const char *path, int *fdp)
+netns_socket(const char *path, int type, int protocol, int *fdp)
 {
     int home = remember(OWN_NET);
     char *error = netns_enter(path);
 
-    *fdp = error ? -1 : socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    *fdp = error ? -1 : socket(AF_INET, type | SOCK_CLOEXEC, protocol);
     if (!error && *fdp < 0) {
         error = file_error("open a socket in", path);
     }
@@ -129,7 +129,7 @@ interface_ioctl(const char *path, const char *interface,
                 unsigned long int command, struct ifreq *request)
 {
     int fd;
-    char *error = netns_udp_socket(path, &fd);
+    char *error = netns_socket(path, SOCK_DGRAM, 0, &fd);
 
     if (!error) {
         ovs_strzcpy(request->ifr_name, interface, sizeof request->ifr_name);

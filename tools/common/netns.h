@@ -28,8 +28,9 @@ char *netns_remove(const char *path) OVS_WARN_UNUSED_RESULT;
 char *netns_sysctl(const char *path, const char *key, const char *value)
     OVS_WARN_UNUSED_RESULT;
 
-/* Stores a UDP socket of the namespace's, or else -1. */
-char *netns_udp_socket(const char *path, int *fdp) OVS_WARN_UNUSED_RESULT;
+/* Stores an IPv4 socket of the namespace's, or else -1. */
+char *netns_socket(const char *path, int type, int protocol, int *fdp)
+    OVS_WARN_UNUSED_RESULT;
 
 /* Has the kernel finish checksums and segments before they leave 'interface'.
  * The userspace datapath would forward them unfinished. */

@@ -4,17 +4,12 @@
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/json.h"
 #include "tools/common/table.h"
+#include "tools/csrs-bench/bars.h"
 #include "tools/csrs-bench/failover.h"
 #include "tools/csrs-bench/gap.h"
 #include "tools/csrs-bench/report.h"
 #include "tools/csrs-bench/summary.h"
 #include "util.h"
-
-enum {
-    PLOT_WIDTH = 840,
-    ROW_HEIGHT = 32,
-    MARGIN_HEIGHT = 90,
-};
 
 static bool
 meets_target(const struct failover_case *c, int trials)
@@ -105,44 +100,24 @@ failover_to_json(const struct failover *failover)
     return json;
 }
 
-/* A bar for each median, a whisker for its quartiles, a mark at its target. */
 static char *
 draw(const struct failover *failover, const struct report *report)
 {
+    struct bars bars = { .axis = "gap in the traffic, ms" };
     struct ds script = DS_EMPTY_INITIALIZER;
-    int n = failover->n_cases;
-    double top = 0;
 
-    ds_put_cstr(&script, "$data << END\n");
-    for (int i = 0; i < n; i++) {
+    for (size_t i = 0; i < failover->n_cases; i++) {
         const struct failover_case *c = &failover->cases[i];
-        struct summary gap = summarize(c->gap_ms, failover->trials);
 
-        ds_put_format(&script, "%d \"%s, %s, %d flow%s\" %f %f %f %d\n", i,
-                      c->fault->name, repair_names[c->repair], c->flows,
-                      c->flows == 1 ? "" : "s", gap.median, gap.q1, gap.q3,
-                      c->fault->target_ms);
-        top = MAX(top, MAX(gap.q3, c->fault->target_ms));
+        bars_add_median(&bars, summarize(c->gap_ms, failover->trials),
+                        c->fault->target_ms, "%s, %s, %d flow%s",
+                        c->fault->name, repair_names[c->repair], c->flows,
+                        c->flows == 1 ? "" : "s");
     }
-    ds_put_format(&script, "END\nset xrange [0:%f]; set yrange [%f:-0.6]\n",
-                  top * 1.08, n - 0.4);
-    ds_put_cstr(
-        &script,
-        "set border 3; set tics nomirror; set ytics scale 0\n"
-        "set key above right; set style fill solid noborder\n"
-        "set xlabel 'gap in the traffic, ms' offset 0,0.6\n"
-        "plot $data using 3:1:(0):3:($1-0.36):($1+0.36):ytic(2) "
-        "with boxxyerror lc rgb '#3b7dbf' title 'median', "
-        "$data using 3:1:4:5 with xerrorbars lc 'black' ps 0 "
-        "title 'quartiles', "
-        "$data using 6:($1-0.45):(0):(0.9) with vectors nohead lw 2 "
-        "lc rgb '#c0392b' title 'target', "
-        "$data using 5:1:(sprintf('%.0f', $3)) with labels left offset 0.6,0 "
-        "notitle\n");
 
+    int height = bars_finish(&bars, &script);
     char *error =
-        report_plot(report, "", PLOT_WIDTH, MARGIN_HEIGHT + n * ROW_HEIGHT,
-                    ds_cstr(&script));
+        report_plot(report, "", BARS_WIDTH, height, ds_cstr(&script));
     ds_destroy(&script);
     return error;
 }

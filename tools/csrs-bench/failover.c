@@ -215,8 +215,7 @@ run_case(struct probes *probes, struct failover_case *c, int trials)
         cause = run_trial(probes, c, i);
     }
 
-    char *error = cause ? xasprintf("%s: %s", title, cause) : NULL;
-    free(cause);
+    char *error = report_error_in(cause, "%s", title);
     free(title);
     return error;
 }

@@ -3,10 +3,12 @@
 #include <unistd.h>
 #include "controller-lite/config/config.h"
 #include "openvswitch/dynamic-string.h"
+#include "openvswitch/json.h"
 #include "svec.h"
 #include "timeval.h"
 #include "tools/common/child.h"
 #include "tools/common/command.h"
+#include "tools/common/files.h"
 #include "tools/common/interrupt.h"
 #include "tools/common/netns.h"
 #include "util.h"
@@ -113,13 +115,53 @@ bench_lab_settle(void)
     }
 }
 
-char *
-bench_lab_socket(const char *host, int *fdp)
+static char *
+lab_path(const char *before, const char *name, const char *after)
 {
-    char *path = xasprintf("%s/labs/" NAME_FORMAT "/netns/host.%s",
-                           config_run_dir(), (long int) getpid(), host);
-    char *error = netns_udp_socket(path, fdp);
+    return xasprintf("%s/labs/" NAME_FORMAT "/%s%s%s", config_run_dir(),
+                     (long int) getpid(), before, name, after);
+}
+
+char *
+bench_lab_socket(const char *host, int type, int protocol, int *fdp)
+{
+    char *path = lab_path("netns/host.", host, "");
+    char *error = netns_socket(path, type, protocol, fdp);
 
     free(path);
     return error;
+}
+
+/* A lab writes its controllers' YAML as JSON. */
+static char *
+edit_config(const char *path, const struct json *settings)
+{
+    struct json *config = json_from_file(path);
+    char *error;
+
+    if (config->type == JSON_OBJECT) {
+        const struct shash_node *node;
+
+        SHASH_FOR_EACH (node, json_object(settings)) {
+            json_object_put(config, node->name, json_clone(node->data));
+        }
+
+        char *text = json_to_string(config, JSSF_PRETTY | JSSF_SORT);
+        error = file_write(path, text, strlen(text));
+        free(text);
+    } else {
+        error = xasprintf("cannot read %s as a JSON object", path);
+    }
+    json_destroy(config);
+    return error;
+}
+
+char *
+bench_lab_configure(const char *domain, const struct json *settings)
+{
+    char *path = lab_path("controller.", domain, ".1/config.yaml");
+    char *error = edit_config(path, settings);
+
+    free(path);
+    return error ? error : bench_lab_run(WORDS("ctl", domain, "reload"), NULL);
 }

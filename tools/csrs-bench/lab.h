@@ -11,6 +11,7 @@
 
 struct ds;
 struct jobs;
+struct json;
 
 /* The words of a csrs-lab command, as in WORDS("link", "s1", "s2", "down"). */
 #define WORDS(...) ((const char *const[]){ __VA_ARGS__, NULL })
@@ -35,7 +36,13 @@ char *bench_lab_number(const char *const words[], const char *label,
 /* Waits until the controllers have caught up with the network. */
 char *bench_lab_settle(void) OVS_WARN_UNUSED_RESULT;
 
-/* Stores a UDP socket of the host's, or else -1. */
-char *bench_lab_socket(const char *host, int *fdp) OVS_WARN_UNUSED_RESULT;
+/* Stores an IPv4 socket of the host's, or else -1. */
+char *bench_lab_socket(const char *host, int type, int protocol, int *fdp)
+    OVS_WARN_UNUSED_RESULT;
+
+/* Puts the members of the object 'settings' into the configuration of the
+ * domain's controller, and has it reloaded. */
+char *bench_lab_configure(const char *domain, const struct json *settings)
+    OVS_WARN_UNUSED_RESULT;
 
 #endif /* tools/csrs-bench/lab.h */

@@ -6,6 +6,7 @@
 #include "tools/common/interrupt.h"
 #include "tools/csrs-bench/datapath-command.h"
 #include "tools/csrs-bench/failover-command.h"
+#include "tools/csrs-bench/mobility-command.h"
 #include "tools/csrs-bench/report.h"
 
 static const char *opt_output = "bench-results";
@@ -38,6 +39,13 @@ static const struct command suites[] = {
         .run = run_suite,
         .options = failover_command_options,
         .aux = &(const struct suite){ failover_command },
+    },
+    {
+        .name = "mobility",
+        .help = "how soon, and by what route, a host that moves is reached",
+        .run = run_suite,
+        .options = mobility_command_options,
+        .aux = &(const struct suite){ mobility_command },
     },
     { 0 },
 };

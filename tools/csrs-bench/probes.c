@@ -44,9 +44,10 @@ probes_open(struct probes *probes)
 
     probes->receiver = -1;
 
-    char *error = bench_lab_socket(probes->from.host, &probes->sender);
+    char *error =
+        bench_lab_socket(probes->from.host, SOCK_DGRAM, 0, &probes->sender);
     if (!error) {
-        error = bench_lab_socket(probes->to.host, &probes->receiver);
+        error = bench_lab_socket(probes->to.host, SOCK_DGRAM, 0, &probes->receiver);
     }
     if (!error
         && (bind(probes->receiver, (struct sockaddr *) &any, sizeof any)

@@ -112,6 +112,23 @@ report_plot(const struct report *report, const char *suffix, int width,
     return error;
 }
 
+char *
+report_error_in(char *error, const char *place, ...)
+{
+    struct ds text = DS_EMPTY_INITIALIZER;
+    va_list args;
+
+    if (!error) {
+        return NULL;
+    }
+    va_start(args, place);
+    ds_put_format_valist(&text, place, args);
+    va_end(args);
+    ds_put_format(&text, ": %s", error);
+    free(error);
+    return ds_steal_cstr(&text);
+}
+
 void
 report_progress_end(void)
 {

@@ -30,6 +30,10 @@ char *report_write(const struct report *, struct json *json,
 char *report_plot(const struct report *, const char *suffix, int width,
                   int height, const char *plot) OVS_WARN_UNUSED_RESULT;
 
+/* Unless 'error' is null, frees it and returns "PLACE: error". */
+char *report_error_in(char *error, const char *place, ...)
+    OVS_PRINTF_FORMAT(2, 3) OVS_WARN_UNUSED_RESULT;
+
 /* Shows a line on stderr, if that is a terminal, in place of the one before.
  * report_progress_end() wipes it. */
 void report_progress(const char *format, ...) OVS_PRINTF_FORMAT(1, 2);

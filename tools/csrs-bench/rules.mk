@@ -1,7 +1,8 @@
 BENCH_SOURCES := $(wildcard tools/csrs-bench/*.c)
-$(eval $(call program,csrs-bench,$(BENCH_SOURCES),tools config,-lpcap))
+$(eval $(call program,csrs-bench,$(BENCH_SOURCES),\
+    sim labfile tools controller config,-lpcap))
 
-.PHONY: bench bench-failover
+.PHONY: bench bench-failover bench-mobility
 bench: all ovs-unpatched | packages-bench ## measure the datapath; results go to build/bench
 	@mkdir -p $(BUILD)/bench
 	$(as_root) $(BUILD)/bin/csrs-bench \
@@ -11,3 +12,8 @@ bench-failover: all | packages-bench packages-lab ## time repairs; results go to
 	@mkdir -p $(BUILD)/bench
 	$(as_root) $(BUILD)/bin/csrs-bench \
 	    --output $(BUILD)/bench failover
+
+bench-mobility: all | packages-bench packages-lab ## move hosts; results go to build/bench
+	@mkdir -p $(BUILD)/bench
+	$(as_root) $(BUILD)/bin/csrs-bench \
+	    --output $(BUILD)/bench mobility

@@ -36,6 +36,9 @@ summarize(const double samples[], size_t n)
         .q3 = quantile(sorted, n, 0.75),
         .max = sorted[n - 1],
     };
+    for (size_t i = 0; i < n; i++) {
+        summary.mean += sorted[i] / (double) n;
+    }
     free(sorted);
     return summary;
 }
@@ -63,6 +66,7 @@ summary_to_json(struct summary summary)
     json_object_put(json, "median", json_real_create(summary.median));
     json_object_put(json, "q3", json_real_create(summary.q3));
     json_object_put(json, "max", json_real_create(summary.max));
+    json_object_put(json, "mean", json_real_create(summary.mean));
     return json;
 }
 

@@ -12,6 +12,7 @@ struct json;
 
 struct summary {
     double min, q1, median, q3, max;
+    double mean; /* For samples that differ by design, not by chance. */
 };
 
 /* Both need 'n' > 0. */

@@ -1,3 +1,6 @@
-SIM_SOURCES := $(wildcard tools/csrs-sim/*.c)
+# libsim.a runs the controller's routing on a lab file, with no switch.
+SIM_SOURCES := $(filter-out %/main.c,$(wildcard tools/csrs-sim/*.c))
 
-$(eval $(call program,csrs-sim,$(SIM_SOURCES),labfile tools controller config))
+$(eval $(call library,sim,$(SIM_SOURCES)))
+$(eval $(call program,csrs-sim,tools/csrs-sim/main.c,\
+    sim labfile tools controller config))

@@ -1,0 +1,224 @@
+#include "tools/csrs-bench/pings.h"
+#include <linux/sockios.h>
+#include <netinet/in.h>
+#include <netinet/ip_icmp.h>
+#include <sys/ioctl.h>
+#include <sys/uio.h>
+#include <time.h>
+#include <unistd.h>
+#include "csum.h"
+#include "openvswitch/dynamic-string.h"
+#include "openvswitch/json.h"
+#include "openvswitch/shash.h"
+#include "packets.h"
+#include "tools/common/child.h"
+#include "tools/common/interrupt.h"
+#include "tools/csrs-bench/lab.h"
+#include "tools/csrs-bench/report.h"
+#include "util.h"
+
+#define NS_PER_MS 1000000LL
+#define NS_PER_S (1000 * NS_PER_MS)
+#define PATIENCE_NS (5 * NS_PER_S)
+
+/* What Linux sends with.  Each domain takes one off. */
+#define FIRST_TTL 64
+
+struct echo {
+    struct icmp_header icmp;
+    long long int sent_ns;
+};
+
+static long long int
+timespec_to_ns(struct timespec time)
+{
+    return time.tv_sec * NS_PER_S + time.tv_nsec;
+}
+
+static long long int
+read_clock(clockid_t clock)
+{
+    struct timespec time;
+
+    clock_gettime(clock, &time);
+    return timespec_to_ns(time);
+}
+
+long long int
+pings_now_ns(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+/* When the socket's last packet arrived.  The first call only has the kernel
+ * start noting that. */
+static long long int
+read_arrival(int fd)
+{
+    struct timespec stamp;
+
+    if (ioctl(fd, SIOCGSTAMPNS, &stamp)) {
+        return pings_now_ns();
+    }
+
+    long long int age_ns = read_clock(CLOCK_REALTIME) - timespec_to_ns(stamp);
+    return pings_now_ns() - age_ns;
+}
+
+char *
+pings_open(struct pings *pings, const char *host, ovs_be32 to, int interval_ms)
+{
+    *pings =
+        (struct pings){ .to = to, .interval_ns = interval_ms * NS_PER_MS };
+
+    char *error = bench_lab_socket(host, SOCK_RAW | SOCK_NONBLOCK,
+                                   IPPROTO_ICMP, &pings->fd);
+    if (!error) {
+        read_arrival(pings->fd);
+    }
+    return error;
+}
+
+void
+pings_close(struct pings *pings)
+{
+    if (pings->fd >= 0) {
+        close(pings->fd);
+    }
+    free(pings->replies);
+}
+
+/* A ping that the host cannot send is lost, like any other. */
+static void
+send_ping(const struct pings *pings)
+{
+    struct sockaddr_in to = { .sin_family = AF_INET,
+                              .sin_addr.s_addr = pings->to };
+    struct echo echo = { .icmp.icmp_type = ICMP_ECHO,
+                         .sent_ns = pings_now_ns() };
+
+    echo.icmp.icmp_csum = csum(&echo, sizeof echo);
+    sendto(pings->fd, &echo, sizeof echo, 0, (struct sockaddr *) &to,
+           sizeof to);
+}
+
+static void
+receive_replies(struct pings *pings)
+{
+    struct ip_header ip;
+    struct echo echo;
+    struct iovec parts[] = { { &ip, sizeof ip }, { &echo, sizeof echo } };
+    ssize_t size;
+
+    while ((size = readv(pings->fd, parts, ARRAY_SIZE(parts))) >= 0) {
+        if (size != sizeof ip + sizeof echo
+            || get_16aligned_be32(&ip.ip_src) != pings->to
+            || echo.icmp.icmp_type != ICMP_ECHOREPLY) {
+            continue;
+        }
+        if (pings->n_replies == pings->allocated_replies) {
+            pings->replies =
+                x2nrealloc(pings->replies, &pings->allocated_replies,
+                           sizeof *pings->replies);
+        }
+        pings->replies[pings->n_replies++] = (struct ping_reply){
+            .sent_ns = echo.sent_ns,
+            .arrival_ns = read_arrival(pings->fd),
+            .n_domains = FIRST_TTL - ip.ip_ttl,
+        };
+    }
+}
+
+/* Sends the next ping, and takes in the replies until another is due.  One
+ * that is late moves the rest. */
+static void
+step(struct pings *pings)
+{
+    pings->next_ns = MAX(pings->next_ns + pings->interval_ns, pings_now_ns());
+    send_ping(pings);
+    clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME,
+                    &(struct timespec){ pings->next_ns / NS_PER_S,
+                                        pings->next_ns % NS_PER_S },
+                    NULL);
+    receive_replies(pings);
+}
+
+static void
+forget_before(struct pings *pings, long long int since_ns)
+{
+    size_t n = 0;
+
+    for (size_t i = 0; i < pings->n_replies; i++) {
+        if (pings->replies[i].sent_ns >= since_ns) {
+            pings->replies[n++] = pings->replies[i];
+        }
+    }
+    pings->n_replies = n;
+}
+
+char *
+pings_await(struct pings *pings, long long int since_ns, size_t n)
+{
+    long long int start_ns = pings_now_ns();
+    char *error = NULL;
+
+    forget_before(pings, since_ns);
+    while (!error && pings->n_replies < n) {
+        long long int heard_ns =
+            pings->n_replies ? pings->replies[pings->n_replies - 1].arrival_ns
+                             : start_ns;
+
+        if (pings_now_ns() > MAX(heard_ns, start_ns) + PATIENCE_NS) {
+            return xasprintf(IP_FMT " does not answer", IP_ARGS(pings->to));
+        }
+        step(pings);
+        forget_before(pings, since_ns);
+        error = interrupt_sleep(0);
+    }
+    return error;
+}
+
+static char *
+parse_move(const char *output, long long int *replugged_ns)
+{
+    struct json *json = json_from_string(output);
+    const struct json *time =
+        json->type == JSON_OBJECT
+            ? shash_find_data(json_object(json), "replugged_ns")
+            : NULL;
+    bool is_there = time && time->type == JSON_INTEGER;
+
+    *replugged_ns = is_there ? json_integer(time) : 0;
+    json_destroy(json);
+    return is_there ? NULL
+                    : xasprintf("expected \"replugged_ns\" in: %s", output);
+}
+
+char *
+pings_move(struct pings *pings, const char *host, const char *sw,
+           double *handover_ms)
+{
+    struct ds output = DS_EMPTY_INITIALIZER;
+    struct jobs jobs = JOBS_INITIALIZER;
+    long long int replugged_ns = 0;
+
+    bench_lab_start(WORDS("move", host, sw, "--json"), &jobs);
+    while (!jobs_have_ended(&jobs) && !interrupt_is_pending()) {
+        step(pings);
+    }
+
+    char *error = jobs_finish(&jobs, &output);
+    error = error ? error : parse_move(ds_cstr(&output), &replugged_ns);
+    ds_destroy(&output);
+    if (error) {
+        return error;
+    }
+
+    error = report_error_in(pings_await(pings, replugged_ns, 1),
+                         "after the move to %s", sw);
+    if (!error && handover_ms) {
+        *handover_ms =
+            (double) (pings->replies[0].arrival_ns - replugged_ns) / NS_PER_MS;
+    }
+    return error;
+}
