@@ -130,6 +130,12 @@ measure(struct handovers *h, struct tour *tour, enum role sender)
 static char *
 use_lab(struct handovers *h, struct tour *tour, char *error)
 {
+    /* The lab rewires a host on its first move, which takes it a while. */
+    if (!error) {
+        error = bench_lab_run(WORDS("move", grid_host_name(MOVER).s,
+                                    tour->stops[tour->n_stops - 1].s),
+                              NULL);
+    }
     for (int sender = 0; !error && sender < N_ROLES; sender++) {
         error = measure(h, tour, sender);
     }

@@ -109,10 +109,10 @@ patch_replug(const struct plan *plan, const struct cable *from,
     bool first = !from->plug.site;
     const struct port *old = first ? &from->ends[1] : &from->jack;
     int old_fd = -1, new_fd = -1;
-    char *error = netns_udp_socket(old->site->netns, &old_fd);
+    char *error = netns_socket(old->site->netns, SOCK_DGRAM, 0, &old_fd);
 
     if (!error) {
-        error = netns_udp_socket(plan->management->netns, &new_fd);
+        error = netns_socket(plan->management->netns, SOCK_DGRAM, 0, &new_fd);
     }
     if (!error && first) {
         set_forgetful(to, false);
