@@ -2,39 +2,18 @@
 soon traffic resumes is not a test's affair."""
 
 import json
-import shutil
 import signal
-import subprocess
 
 import pytest
-from labs import BIN, wait_until
+from benches import suite_starter, with_other_lab
+from labs import wait_until
 
 BFD_INTERVAL_MS = 120
 
 
 @pytest.fixture
 def bench(lab):
-    """Starts the suite, whose own lab must be gone when the test ends."""
-    def start(*args, folder=BIN):
-        return subprocess.Popen(
-            [folder / "csrs-bench", "failover", *args], env=lab.env,
-            cwd=lab.scratch, text=True, stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE)
-
-    yield start
-    assert not list(lab.folder.parent.glob("*"))
-
-
-def with_other_lab(lab, script):
-    """A folder of programs, in which a script comes before csrs-lab."""
-    folder = lab.scratch / "bin"
-    folder.mkdir()
-    shutil.copy(BIN / "csrs-bench", folder)
-    (folder / "ovs-appctl").symlink_to(BIN / "ovs-appctl")
-    (folder / "csrs-lab").write_text(
-        f'#!/bin/sh\nlab() {{ "{BIN}/csrs-lab" "$@"; }}\n{script}\nlab "$@"\n')
-    (folder / "csrs-lab").chmod(0o755)
-    return folder
+    yield from suite_starter(lab, "failover")
 
 
 def test_every_case_is_measured_and_reported(lab, bench):

@@ -21,7 +21,7 @@ static void OVS_PRINTF_FORMAT(3, 0)
     }
     ds_put_format(&bars->data, "\" %f %f %f %f %d\n", bar.value, bar.low,
                   bar.high, bar.target, bar.colour);
-    bars->top = MAX(bars->top, MAX(bar.high * 1.1, bar.target));
+    bars->top = MAX(bars->top, MAX(bar.high * 1.15, bar.target));
 }
 
 void
@@ -61,18 +61,18 @@ bars_finish(struct bars *bars, struct ds *script)
                   "set xlabel '%s' offset 0,0.6\n",
                   ds_cstr(&bars->data), bars->top * 1.08, bars->n - 0.4,
                   bars->has_medians ? "above right" : "off", bars->axis);
-    ds_put_format(
-        script,
-        "plot $data using 3:1:(0):3:($1-0.36):($1+0.36):7:ytic(2) "
-        "with boxxyerror lc rgb variable title 'median', "
-        "$data using 3:1:4:5 with xerrorbars lc 'black' ps 0 "
-        "title 'quartiles', "
-        "$data using 5:1:(sprintf('%%.%df', $3)) with labels left "
-        "offset 0.6,0 notitle%s\n",
-        bars->decimals,
-        bars->has_medians ? ", $data using 6:($1-0.45):(0):(0.9) with vectors "
-                            "nohead lw 2 lc rgb '#c0392b' title 'target'"
-                          : "");
+    ds_put_format(script,
+                  "plot $data using 3:1:(0):3:($1-0.36):($1+0.36):7:ytic(2) "
+                  "with boxxyerror lc rgb variable title 'median', "
+                  "$data using 3:1:4:5 with xerrorbars lc 'black' ps 0 "
+                  "title 'quartiles', "
+                  "$data using 5:1:(sprintf('%%.%df', $3)) with labels left "
+                  "offset 0.6,0 notitle%s\n",
+                  bars->decimals,
+                  bars->has_medians
+                      ? ", $data using 6:($1-0.45):(0):(0.9) with vectors "
+                        "nohead lw 2 lc rgb '#c0392b' title 'target'"
+                      : "");
     ds_destroy(&bars->data);
     return MARGIN_HEIGHT + bars->n * ROW_HEIGHT;
 }

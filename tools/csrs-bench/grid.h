@@ -11,8 +11,6 @@
 #include "openvswitch/compiler.h"
 #include "openvswitch/types.h"
 
-
-
 /* The speeds of links before they are scaled are this, and 2, 3 and 4 times
  * this, in shares of 10, 20, 30 and 40%. */
 #define GRID_SLOWEST_BITS_PER_S 100000000

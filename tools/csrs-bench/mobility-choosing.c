@@ -3,6 +3,7 @@
 #include <time.h>
 #include "controller-lite/model/json.h"
 #include "controller-lite/routing/choice.h"
+#include "openvswitch/vlog.h"
 #include "tools/common/interrupt.h"
 #include "tools/common/table.h"
 #include "tools/csrs-bench/bars.h"
@@ -57,8 +58,7 @@ time_choice(struct sim_domain *domain, const struct sw *from, int to,
 
     bool is_found = choice.routes.n;
     choice_destroy(&choice);
-    return is_found ? interrupt_sleep(0)
-                    : xasprintf("no route to %s", name.s);
+    return is_found ? interrupt_sleep(0) : xasprintf("no route to %s", name.s);
 }
 
 /* From a corner, where the routes are longest, to domains drawn at random. */
@@ -183,10 +183,14 @@ char *
 mobility_choosing(const struct mobility_options *options,
                   struct findings *findings)
 {
-    static const char *const figures[] = { "SWITCHES A DOMAIN", "DOMAINS",
-                                           "MEDIAN",            "QUARTILES",
-                                           "LONGEST",           "TARGET" };
+    static const char *const figures[] = {
+        "SWITCHES A DOMAIN", "DOMAINS", "MEDIAN",
+        "QUARTILES",         "LONGEST", "TARGET"
+    };
     struct choosing c = { findings, text_table_create() };
+
+    /* It would warn of each route that is too long for the option. */
+    vlog_set_levels_from_string_assert("choice:off");
 
     for (size_t i = 0; i < ARRAY_SIZE(figures); i++) {
         text_table_add_column(c.table, figures[i], ALIGN_RIGHT);

@@ -73,8 +73,8 @@ parse_options(void)
         .transfer_bytes =
             1000
             * command_int_option("kilobytes", opt_kilobytes, 1, 1000000, 1000),
-        .max_domains = command_int_option("max-domains", opt_max_domains, 30,
-                                          1000, 1000),
+        .max_domains =
+            command_int_option("max-domains", opt_max_domains, 30, 1000, 1000),
     };
 
     for (int i = 0; i < N_GRIDS; i++) {

@@ -13,7 +13,7 @@
 #define HEAVY 5
 
 /* The share of a plot's width that its labels take. */
-#define LABEL_SHARE 0.22
+#define LABEL_SHARE 0.17
 
 static const struct {
     const char *key, *heading, *axis;
@@ -22,6 +22,8 @@ static const struct {
     [TRIP_TRANSFER_S] = { "transfer_s", "TRANSFER S", "transfer, s", 2 },
     [TRIP_ROUND_TRIP_MS] = { "round_trip_ms", "ROUND TRIP MS",
                              "round trip, ms", 2 },
+    [TRIP_FASTEST_MS] = { "fastest_round_trip_ms", "FASTEST MS",
+                          "fastest round trip, ms", 2 },
     [TRIP_DOMAINS] = { "domains", "DOMAINS", "path length, domains", 2 },
 };
 
@@ -91,7 +93,7 @@ compare(struct comparison *c, struct json *settings, const char *title,
         bool is_baseline)
 {
     struct grid_name shape = grid_shape(c->trips.grid);
-    char *error = trips_run(&c->trips, settings, title);
+    char *error = trips_run(&c->trips, settings, title, !is_baseline);
 
     json_array_add(c->findings->rows, settings);
     if (error) {
@@ -119,11 +121,12 @@ draw(struct comparison *c, const char *title)
     struct findings *findings = c->findings;
     double share = (1 - LABEL_SHARE) / N_TRIP_FIGURES;
 
-    ds_put_format(&findings->plot,
-                  "set multiplot title '%s: means, and the range of the "
-                  "trials'\n"
-                  "set tmargin 2; set bmargin 3\n",
-                  title);
+    ds_put_format(
+        &findings->plot,
+        "set multiplot title '%s: means, and the range of the "
+        "trials'\n"
+        "set tmargin 2; set bmargin 3; set xtics scale 0.5 font ',8'\n",
+        title);
     for (int i = 0; i < N_TRIP_FIGURES; i++) {
         double left = LABEL_SHARE + i * share;
 
@@ -133,7 +136,7 @@ draw(struct comparison *c, const char *title)
         findings->height = bars_finish(&c->bars[i], &findings->plot);
     }
     ds_put_cstr(&findings->plot, "unset multiplot\n");
-    findings->width = BARS_WIDTH * 5 / 4;
+    findings->width = BARS_WIDTH * 3 / 2;
 }
 
 static void
@@ -192,9 +195,9 @@ mobility_weights(const struct mobility_options *options,
 {
     struct comparison *c =
         comparison_create(options, "hop-by-hop", "ALPHA:BETA:GAMMA", findings);
-    char *error = trips_start(&c->trips, options,
-                              options->grids[options->n_grids - 1],
-                              c->forwarding);
+    char *error =
+        trips_start(&c->trips, options, options->grids[options->n_grids - 1],
+                    c->forwarding);
 
     for (int mix = 0; !error && mix < 8; mix++) {
         struct json *settings = json_object_create();

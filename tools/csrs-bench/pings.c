@@ -215,7 +215,7 @@ pings_move(struct pings *pings, const char *host, const char *sw,
     }
 
     error = report_error_in(pings_await(pings, replugged_ns, 1),
-                         "after the move to %s", sw);
+                            "after the move to %s", sw);
     if (!error && handover_ms) {
         *handover_ms =
             (double) (pings->replies[0].arrival_ns - replugged_ns) / NS_PER_MS;

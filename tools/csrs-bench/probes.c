@@ -47,7 +47,8 @@ probes_open(struct probes *probes)
     char *error =
         bench_lab_socket(probes->from.host, SOCK_DGRAM, 0, &probes->sender);
     if (!error) {
-        error = bench_lab_socket(probes->to.host, SOCK_DGRAM, 0, &probes->receiver);
+        error = bench_lab_socket(probes->to.host, SOCK_DGRAM, 0,
+                                 &probes->receiver);
     }
     if (!error
         && (bind(probes->receiver, (struct sockaddr *) &any, sizeof any)

@@ -88,10 +88,9 @@ pump(const struct transfer *transfer, const char *data, char *copy,
 
         bool can_read = fds[0].revents;
         ssize_t n =
-            can_read
-                ? read(transfer->receiver, &copy[n_received],
-                       size - n_received)
-                : write(transfer->sender, &data[n_sent], size - n_sent);
+            can_read ? read(transfer->receiver, &copy[n_received],
+                            size - n_received)
+                     : write(transfer->sender, &data[n_sent], size - n_sent);
         if (n <= 0) {
             break;
         }

@@ -13,7 +13,7 @@
 #define WINDOW_S 1
 #define FORGET_MS (2 * WINDOW_S * 1000 + 200)
 
-/* Seldom enough to be no load that could sway a choice. */
+/* Far longer than a round trip, and next to no load. */
 #define PING_INTERVAL_MS 10
 
 /* The first replies after a move may still have come by way of home. */
@@ -103,8 +103,10 @@ measure_pings(struct trips *trips, int trial, struct pings *pings)
             (double) (reply->arrival_ns - reply->sent_ns) / 1e6;
         n_domains[i] = reply->n_domains;
     }
-    trips->samples[TRIP_ROUND_TRIP_MS][trial] =
-        summarize(round_trips_ms, TRIP_PINGS).median;
+
+    struct summary ms = summarize(round_trips_ms, TRIP_PINGS);
+    trips->samples[TRIP_ROUND_TRIP_MS][trial] = ms.median;
+    trips->samples[TRIP_FASTEST_MS][trial] = ms.min;
     trips->samples[TRIP_DOMAINS][trial] =
         summarize(n_domains, TRIP_PINGS).median;
     return NULL;
@@ -117,13 +119,10 @@ make_trip(struct trips *trips, int trial, struct pings *pings)
     const struct trip *trip = &trips->trips[trial];
     struct grid_name mover = grid_host_name(mover_of(trial));
     struct transfer transfer;
-    char *error = transfer_open(
-        &transfer, grid_host_name(correspondent_of(trial)).s, mover.s,
-        grid_host_address(trip->home, mover_of(trial)));
+    char *error =
+        transfer_open(&transfer, grid_host_name(correspondent_of(trial)).s,
+                      mover.s, grid_host_address(trip->home, mover_of(trial)));
 
-    if (!error) {
-        error = interrupt_sleep((int) MAX(trips->idle_at_ms - time_msec(), 0));
-    }
     if (!error) {
         error = pings_move(pings, mover.s, grid_switch_name(trip->visited).s,
                            NULL);
@@ -156,7 +155,8 @@ run_trial(struct trips *trips, int trial)
 }
 
 char *
-trips_run(struct trips *trips, const struct json *settings, const char *title)
+trips_run(struct trips *trips, const struct json *settings, const char *title,
+          bool heeds_load)
 {
     struct grid_name shape = grid_shape(trips->grid);
     char *error = NULL;
@@ -167,8 +167,14 @@ trips_run(struct trips *trips, const struct json *settings, const char *title)
     for (int i = 0; !error && i < trips->options->trials; i++) {
         report_progress("%s, %s: trial %d of %d", shape.s, title, i + 1,
                         trips->options->trials);
-        error = report_error_in(run_trial(trips, i), "%s, %s, trial %d",
-                                shape.s, title, i + 1);
+        if (heeds_load) {
+            error =
+                interrupt_sleep((int) MAX(trips->idle_at_ms - time_msec(), 0));
+        }
+        if (!error) {
+            error = report_error_in(run_trial(trips, i), "%s, %s, trial %d",
+                                    shape.s, title, i + 1);
+        }
     }
     return error;
 }

@@ -19,6 +19,7 @@ struct trip {
 enum trip_figure {
     TRIP_TRANSFER_S,
     TRIP_ROUND_TRIP_MS, /* The median of its pings. */
+    TRIP_FASTEST_MS,    /* The one that waited least for a CPU. */
     TRIP_DOMAINS,       /* From the correspondent's to the visited one. */
     N_TRIP_FIGURES
 };
@@ -40,8 +41,9 @@ char *trips_start(struct trips *, const struct mobility_options *, struct grid,
                   const char *forwarding) OVS_WARN_UNUSED_RESULT;
 
 /* Gives every controller the object 'settings', and makes each trip.  'title'
- * names them to the user. */
-char *trips_run(struct trips *, const struct json *settings, const char *title)
-    OVS_WARN_UNUSED_RESULT;
+ * names them to the user.  If their policy 'heeds_load', each move waits until
+ * the controllers have forgotten the transfer before. */
+char *trips_run(struct trips *, const struct json *settings, const char *title,
+                bool heeds_load) OVS_WARN_UNUSED_RESULT;
 
 #endif /* tools/csrs-bench/trips.h */
