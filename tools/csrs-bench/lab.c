@@ -80,11 +80,11 @@ bench_lab_run(const char *const words[], struct ds *output)
 }
 
 char *
-bench_lab_number(const char *const words[], const char *label,
-                 long long int *number)
+bench_lab_finish_number(struct jobs *jobs, const char *label,
+                        long long int *number)
 {
     struct ds output = DS_EMPTY_INITIALIZER;
-    char *error = bench_lab_run(words, &output);
+    char *error = jobs_finish(jobs, &output);
     const char *place = strstr(ds_cstr(&output), label);
 
     if (!error
@@ -94,6 +94,16 @@ bench_lab_number(const char *const words[], const char *label,
     }
     ds_destroy(&output);
     return error;
+}
+
+char *
+bench_lab_number(const char *const words[], const char *label,
+                 long long int *number)
+{
+    struct jobs jobs = JOBS_INITIALIZER;
+
+    bench_lab_start(words, &jobs);
+    return bench_lab_finish_number(&jobs, label, number);
 }
 
 char *

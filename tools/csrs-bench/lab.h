@@ -33,6 +33,10 @@ char *bench_lab_run(const char *const words[], struct ds *output)
 char *bench_lab_number(const char *const words[], const char *label,
                        long long int *) OVS_WARN_UNUSED_RESULT;
 
+/* The same for a command that has been started. */
+char *bench_lab_finish_number(struct jobs *, const char *label,
+                              long long int *) OVS_WARN_UNUSED_RESULT;
+
 /* Waits until the controllers have caught up with the network. */
 char *bench_lab_settle(void) OVS_WARN_UNUSED_RESULT;
 

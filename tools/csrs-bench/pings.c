@@ -7,9 +7,6 @@
 #include <time.h>
 #include <unistd.h>
 #include "csum.h"
-#include "openvswitch/dynamic-string.h"
-#include "openvswitch/json.h"
-#include "openvswitch/shash.h"
 #include "packets.h"
 #include "tools/common/child.h"
 #include "tools/common/interrupt.h"
@@ -178,27 +175,10 @@ pings_await(struct pings *pings, long long int since_ns, size_t n)
     return error;
 }
 
-static char *
-parse_move(const char *output, long long int *replugged_ns)
-{
-    struct json *json = json_from_string(output);
-    const struct json *time =
-        json->type == JSON_OBJECT
-            ? shash_find_data(json_object(json), "replugged_ns")
-            : NULL;
-    bool is_there = time && time->type == JSON_INTEGER;
-
-    *replugged_ns = is_there ? json_integer(time) : 0;
-    json_destroy(json);
-    return is_there ? NULL
-                    : xasprintf("expected \"replugged_ns\" in: %s", output);
-}
-
 char *
 pings_move(struct pings *pings, const char *host, const char *sw,
            double *handover_ms)
 {
-    struct ds output = DS_EMPTY_INITIALIZER;
     struct jobs jobs = JOBS_INITIALIZER;
     long long int replugged_ns = 0;
 
@@ -207,9 +187,8 @@ pings_move(struct pings *pings, const char *host, const char *sw,
         step(pings);
     }
 
-    char *error = jobs_finish(&jobs, &output);
-    error = error ? error : parse_move(ds_cstr(&output), &replugged_ns);
-    ds_destroy(&output);
+    char *error =
+        bench_lab_finish_number(&jobs, "\"replugged_ns\":", &replugged_ns);
     if (error) {
         return error;
     }
