@@ -68,8 +68,7 @@ def test_every_part_is_measured_and_reported(lab, bench):
 def test_a_move_that_breaks_traffic_gives_no_result(lab, bench, protocol,
                                                     message):
     script = ('[ "$2" = move ] && '
-              f'lab "$1" ofctl "$4" add-flow priority=65535,{protocol},'
-              'actions=drop')
+              f'lab "$1" exec h2 ip rule add ipproto {protocol} blackhole')
     process = bench(*TINY, "--parts", "routes",
                     folder=with_other_lab(lab, script))
     _, err = process.communicate(timeout=200)
@@ -79,7 +78,7 @@ def test_a_move_that_breaks_traffic_gives_no_result(lab, bench, protocol,
 
 
 @pytest.mark.parametrize("args", ["--parts all", "--grids 6x7", "--moves 0",
-                                  "--trials 101", "--scale 0"])
+                                  "--trials 16", "--scale 0"])
 def test_a_bad_option_is_wrong_usage(bench, args):
     process = bench(*args.split())
     _, err = process.communicate(timeout=60)

@@ -15,7 +15,7 @@
  * this, in shares of 10, 20, 30 and 40%. */
 #define GRID_SLOWEST_BITS_PER_S 100000000
 
-#define GRID_MAX_HOSTS 200
+#define GRID_MAX_HOSTS 250
 
 struct grid {
     int rows, columns;

@@ -161,7 +161,8 @@ comparison_finish(struct comparison *c, const char *title)
 static char *
 compare_schemes(struct comparison *c, struct grid grid)
 {
-    char *error = trips_start(&c->trips, c->options, grid, c->forwarding);
+    char *error = trips_start(&c->trips, c->options, grid, c->forwarding,
+                              ARRAY_SIZE(schemes));
 
     for (size_t i = 0; !error && i < ARRAY_SIZE(schemes); i++) {
         struct json *settings = json_object_create();
@@ -197,9 +198,9 @@ mobility_weights(const struct mobility_options *options,
         comparison_create(options, "hop-by-hop", "ALPHA:BETA:GAMMA", findings);
     char *error =
         trips_start(&c->trips, options, options->grids[options->n_grids - 1],
-                    c->forwarding);
+                    c->forwarding, MOBILITY_N_MIXES);
 
-    for (int mix = 0; !error && mix < 8; mix++) {
+    for (int mix = 0; !error && mix < MOBILITY_N_MIXES; mix++) {
         struct json *settings = json_object_create();
         int alpha = mix & 4 ? HEAVY : LIGHT;
         int beta = mix & 2 ? HEAVY : LIGHT;

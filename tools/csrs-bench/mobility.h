@@ -10,7 +10,8 @@
 #include "tools/csrs-bench/grid.h"
 
 #define MOBILITY_MAX_MOVES 500
-#define MOBILITY_MAX_TRIALS (GRID_MAX_HOSTS / 2)
+#define MOBILITY_N_MIXES 8 /* Of three weights, each light or heavy. */
+#define MOBILITY_MAX_TRIALS (GRID_MAX_HOSTS / 2 / MOBILITY_N_MIXES)
 
 struct mobility_options {
     struct grid grids[MAX_CHOICES]; /* At least one, the largest last. */

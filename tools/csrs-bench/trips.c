@@ -9,9 +9,10 @@
 #include "util.h"
 
 /* A switch reports once a window, on the window before.  So a transfer is
- * forgotten after two, and the time that adverts take. */
+ * forgotten after two.  The rest is for a window that runs long, and for
+ * adverts to cross a busy lab. */
 #define WINDOW_S 1
-#define FORGET_MS (2 * WINDOW_S * 1000 + 200)
+#define FORGET_MS (2 * WINDOW_S * 1000 + 1200)
 
 /* Far longer than a round trip, and next to no load. */
 #define PING_INTERVAL_MS 10
@@ -19,17 +20,18 @@
 /* The first replies after a move may still have come by way of home. */
 #define SETTLING_PINGS 10
 
-/* Trial N has hosts 2N and 2N + 1. */
+/* Each trip that is made has two hosts of its own.  A host that came back home
+ * would do so by a handover, whose route would sway the next. */
 static int
-mover_of(int trial)
+mover_of(int n_made)
 {
-    return 2 * trial;
+    return 2 * n_made;
 }
 
 static int
-correspondent_of(int trial)
+correspondent_of(int n_made)
 {
-    return 2 * trial + 1;
+    return 2 * n_made + 1;
 }
 
 /* The hosts stay at least half the grid apart, so that there are routes to
@@ -59,7 +61,7 @@ draw_trip(struct grid grid, struct dice *dice, bool goes_nearer)
 
 char *
 trips_start(struct trips *trips, const struct mobility_options *options,
-            struct grid grid, const char *forwarding)
+            struct grid grid, const char *forwarding, int n_runs)
 {
     struct dice dice = dice_init(options->seed);
     int homes[GRID_MAX_HOSTS];
@@ -67,8 +69,12 @@ trips_start(struct trips *trips, const struct mobility_options *options,
     *trips = (struct trips){ .options = options, .grid = grid };
     for (int i = 0; i < options->trials; i++) {
         trips->trips[i] = draw_trip(grid, &dice, i % 2 == 0);
-        homes[mover_of(i)] = trips->trips[i].home;
-        homes[correspondent_of(i)] = trips->trips[i].correspondent;
+    }
+    for (int i = 0; i < n_runs * options->trials; i++) {
+        const struct trip *trip = &trips->trips[i % options->trials];
+
+        homes[mover_of(i)] = trip->home;
+        homes[correspondent_of(i)] = trip->correspondent;
     }
 
     char *settings =
@@ -80,7 +86,7 @@ trips_start(struct trips *trips, const struct mobility_options *options,
         .scale = options->scale,
         .settings = settings,
         .homes = homes,
-        .n_hosts = 2 * options->trials,
+        .n_hosts = 2 * n_runs * options->trials,
     });
     free(settings);
     return error;
@@ -117,11 +123,11 @@ static char *
 make_trip(struct trips *trips, int trial, struct pings *pings)
 {
     const struct trip *trip = &trips->trips[trial];
-    struct grid_name mover = grid_host_name(mover_of(trial));
+    struct grid_name mover = grid_host_name(mover_of(trips->n_made));
     struct transfer transfer;
-    char *error =
-        transfer_open(&transfer, grid_host_name(correspondent_of(trial)).s,
-                      mover.s, grid_host_address(trip->home, mover_of(trial)));
+    char *error = transfer_open(
+        &transfer, grid_host_name(correspondent_of(trips->n_made)).s, mover.s,
+        grid_host_address(trip->home, mover_of(trips->n_made)));
 
     if (!error) {
         error = pings_move(pings, mover.s, grid_switch_name(trip->visited).s,
@@ -134,23 +140,22 @@ make_trip(struct trips *trips, int trial, struct pings *pings)
         trips->idle_at_ms = time_msec() + FORGET_MS;
     }
     transfer_close(&transfer);
-    return error ? error
-                 : pings_move(pings, mover.s, grid_switch_name(trip->home).s,
-                              NULL);
+    return error;
 }
 
 static char *
 run_trial(struct trips *trips, int trial)
 {
     ovs_be32 to = grid_host_address(trips->trips[trial].correspondent,
-                                    correspondent_of(trial));
+                                    correspondent_of(trips->n_made));
     struct pings pings;
-    char *error = pings_open(&pings, grid_host_name(mover_of(trial)).s, to,
-                             PING_INTERVAL_MS);
+    char *error = pings_open(&pings, grid_host_name(mover_of(trips->n_made)).s,
+                             to, PING_INTERVAL_MS);
 
     error = error ? error : pings_await(&pings, pings_now_ns(), 1);
     error = error ? error : make_trip(trips, trial, &pings);
     pings_close(&pings);
+    trips->n_made++;
     return error;
 }
 

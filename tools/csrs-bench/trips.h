@@ -29,6 +29,8 @@ struct trips {
     struct grid grid;
     struct trip trips[MOBILITY_MAX_TRIALS];
 
+    int n_made; /* Trips so far, over all runs. */
+
     /* What the last trips_run() measured. */
     double samples[N_TRIP_FIGURES][MOBILITY_MAX_TRIALS];
 
@@ -36,9 +38,10 @@ struct trips {
 };
 
 /* Draws the trips, which are the same for the same grid and seed, and brings
- * up their lab.  Call bench_lab_down() even if that fails. */
+ * up a lab for 'n_runs' of them, at most MOBILITY_N_MIXES.  Call
+ * bench_lab_down() even if that fails. */
 char *trips_start(struct trips *, const struct mobility_options *, struct grid,
-                  const char *forwarding) OVS_WARN_UNUSED_RESULT;
+                  const char *forwarding, int n_runs) OVS_WARN_UNUSED_RESULT;
 
 /* Gives every controller the object 'settings', and makes each trip.  'title'
  * names them to the user.  If their policy 'heeds_load', each move waits until
