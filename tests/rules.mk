@@ -16,6 +16,13 @@ $(UNIT_TESTS): $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o \
 $(call objects,$(UNIT_SOURCES) $(SUPPORT_SOURCES)): | packages-test
 -include $(patsubst %.o,%.d,$(call objects,$(UNIT_SOURCES)))
 
+# These stand in for parts of the controller, so no other test may have them.
+MASTERS_OBJECTS := $(call objects,$(wildcard tests/unit/masters/*.c))
+$(BUILD)/tests/test-masters: $(MASTERS_OBJECTS)
+$(BUILD)/tests/test-masters: private LDLIBS += -Xlinker --wrap=time_wall_msec
+$(MASTERS_OBJECTS): | packages-test
+-include $(MASTERS_OBJECTS:.o=.d)
+
 # A switch that takes its datapath for the kernel's, which few machines that
 # run the tests have.  The name is what ovs-appctl looks for.
 KERNEL_SWITCH := $(BUILD)/tests/kernel/ovs-vswitchd

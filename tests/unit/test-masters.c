@@ -1,0 +1,305 @@
+/* Roles, migration and live balancing, in the world of masters/world.h. */
+
+#include "tests/unit/masters/world.h"
+#include "tests/unit/support/testing.h"
+
+/* The one member that serves the switch, and has the role. */
+static int
+master_of(int sw)
+{
+    int master = role_switch_master(&world.switches[sw]);
+
+    REQUIRE(master >= 0);
+    for (int i = 0; i < N_MEMBERS; i++) {
+        assert_int_equal(world.is_up[i][sw], i == master);
+    }
+    return master;
+}
+
+static void
+pin(int sw, int member)
+{
+    struct cluster *cl = world.nodes[master_of(sw)].cluster;
+
+    seat_swap_pin(cl, seat_find(cl, sw), member);
+}
+
+/* Returns how many were lost.  None may have come twice. */
+static int
+count_lost(const int counts[], uint32_t n)
+{
+    int lost = 0;
+
+    for (uint32_t i = 0; i < n; i++) {
+        assert_in_range(counts[i], 0, 1);
+        lost += !counts[i];
+    }
+    return lost;
+}
+
+static uint64_t
+count_migrations(void)
+{
+    uint64_t n = 0;
+
+    for (int i = 0; i < N_MEMBERS; i++) {
+        n += cluster_count_migrations(world.nodes[i].cluster);
+    }
+    return n;
+}
+
+TEST(idle_switches_are_spread_and_one_member_speaks)
+{
+    int counts[N_MEMBERS] = { 0 }, n_speakers = 0;
+
+    world_start(6, "gain", 1);
+    for (int j = 0; j < 6; j++) {
+        counts[master_of(j)]++;
+    }
+    for (int i = 0; i < N_MEMBERS; i++) {
+        assert_int_equal(counts[i], 2);
+        assert_true(cluster_is_settled(world.nodes[i].cluster));
+        n_speakers += cluster_rank(world.nodes[i].cluster) > 0;
+    }
+    assert_int_equal(n_speakers, 1);
+    world_stop();
+}
+
+TEST(migrations_lose_and_repeat_no_packet_and_no_post)
+{
+    world_start(1, "none", 1);
+    world.rates[0] = 900;
+    world.is_posting = true;
+    for (int i = 0; i < 100; i++) {
+        int to = (master_of(0) + 1 + (int) draw(&world_seed, 2)) % N_MEMBERS;
+
+        pin(0, to);
+        world_run(200);
+        assert_int_equal(master_of(0), to);
+    }
+    world.rates[0] = world.is_posting = 0;
+    world_run(200);
+    assert_int_equal(count_migrations(), 100);
+    assert_int_equal(count_lost(world.handled, world.n_packets), 0);
+    assert_int_equal(count_lost(world.delivered, world.n_posts), 0);
+    world_stop();
+}
+
+enum mishap {
+    DIES,
+    IS_CUT_OFF,
+    DISCONNECTS,
+    N_MISHAPS
+};
+
+/* Returns whether the migration was still going on after 'ms'. */
+static bool
+interrupt_migration(int ms, enum mishap mishap, bool hits_old)
+{
+    world_start(1, "none", 1);
+
+    int old = master_of(0), new = (old + 1) % N_MEMBERS;
+    int victim = hits_old ? old : new;
+    world.rates[0] = 500;
+    pin(0, new);
+    world_run(ms);
+
+    bool was_going_on = !world.is_up[new][0];
+    bool was_passing =
+        seat_find(world.nodes[old].cluster, 0)->migration.step == STEP_PASSING
+        || seat_find(world.nodes[old].cluster, 0)->master != old;
+    world.dead_at = world.now + 400;
+    if (mishap == DIES) {
+        world_kill(victim);
+    } else if (mishap == IS_CUT_OFF) {
+        world.nodes[victim].is_cut_off = true;
+    } else {
+        role_switch_disconnect(&world.switches[0], victim);
+    }
+    world_run(1500);
+    assert_int_not_equal(master_of(0), victim);
+
+    uint32_t first = world.n_packets;
+    world_run(100);
+    world.rates[0] = 0;
+    world_run(100);
+    assert_int_equal(
+        count_lost(world.handled + first, world.n_packets - first), 0);
+
+    /* Until it gives the row away, the old master can make up for anything. */
+    int lost = count_lost(world.handled, world.n_packets);
+    if (!hits_old && !was_passing) {
+        assert_int_equal(lost, 0);
+    }
+    world_stop();
+    return was_going_on;
+}
+
+TEST(a_migration_may_fail_at_any_moment)
+{
+    for (int mishap = 0; mishap < N_MISHAPS; mishap++) {
+        for (int hits_old = 0; hits_old < 2; hits_old++) {
+            int ms = 0;
+
+            while (interrupt_migration(ms, mishap, hits_old)) {
+                REQUIRE(++ms < 500);
+            }
+        }
+    }
+}
+
+TEST(without_quorum_masters_carry_on_and_none_is_made)
+{
+    world_start(2, "gain", 1);
+
+    int master = master_of(0), other = master_of(1);
+    for (int i = 0; i < N_MEMBERS; i++) {
+        world.nodes[i].is_cut_off = true;
+    }
+    world_kill(other);
+    world.rates[0] = 100;
+    world_run(3000);
+    world.rates[0] = 0;
+    world_run(100);
+    assert_int_equal(master_of(0), master);
+    assert_int_equal(count_lost(world.handled, world.n_packets), 0);
+    assert_int_equal(role_switch_master(&world.switches[1]), -1);
+    assert_true(cluster_rank(world.nodes[master].cluster) > 0);
+    world_stop();
+}
+
+TEST(a_speaker_with_quorum_outranks_one_without)
+{
+    world_start(1, "gain", 1);
+
+    int old = world.nodes[0].cluster->speaker, other = (old + 1) % N_MEMBERS;
+    world.nodes[old].is_cut_off = true;
+    world_run(3000);
+
+    int new = world.nodes[other].cluster->speaker;
+    REQUIRE(new != old &&new != NOBODY);
+    assert_true(cluster_rank(world.nodes[new].cluster)
+                > cluster_rank(world.nodes[old].cluster));
+    world.nodes[old].is_cut_off = false;
+    world_run(100);
+    assert_int_equal(cluster_rank(world.nodes[old].cluster), 0);
+    assert_int_equal(world.nodes[old].cluster->speaker, new);
+    world_stop();
+}
+
+TEST(a_switch_that_is_ahead_of_the_database_gets_a_master)
+{
+    world_start(1, "none", 1);
+    for (int i = 0; i < N_MEMBERS; i++) {
+        role_switch_disconnect(&world.switches[0], i);
+    }
+    world.switches[0].generation = 1000;
+    for (int i = 0; i < N_MEMBERS; i++) {
+        role_switch_connect(&world.switches[0], i,
+                            cluster_switch_user(world.nodes[i].cluster),
+                            world.now);
+    }
+    world_run(1500);
+    master_of(0);
+    assert_int_equal(world.switches[0].generation, 1001);
+    world_stop();
+}
+
+/* Six switches, each with 'rate', start on the first member. */
+static void
+start_skewed(const char *algorithm, int capacity, int rate)
+{
+    world_start(6, algorithm, capacity);
+    for (int step = 0; step < 2; step++) {
+        for (int j = 0; j < 6; j++) {
+            pin(j, step ? NOBODY : 0);
+        }
+        world_run(300);
+    }
+    for (int j = 0; j < 6; j++) {
+        world.rates[j] = rate;
+    }
+}
+
+static int
+count_switches(int member)
+{
+    int n = 0;
+
+    for (int j = 0; j < world.n_switches; j++) {
+        n += master_of(j) == member;
+    }
+    return n;
+}
+
+TEST(a_skewed_load_is_spread_in_three_rounds_and_then_stays)
+{
+    static const char *const algorithms[] = { "ci",   "ncm", "lcm",
+                                              "spcm", "dm",  "gain" };
+
+    for (size_t i = 0; i < ARRAY_SIZE(algorithms); i++) {
+        start_skewed(algorithms[i], 1, 200);
+        world_run(3000);
+        for (int member = 0; member < N_MEMBERS; member++) {
+            assert_int_equal(count_switches(member), 2);
+        }
+        assert_int_equal(world.n_offers > 0, !strcmp(algorithms[i], "dm"));
+
+        uint64_t before = count_migrations();
+        world_run(10000);
+        assert_int_equal(count_migrations(), before);
+        world_stop();
+    }
+}
+
+TEST(a_larger_member_gets_more)
+{
+    start_skewed("gain", 4, 200);
+    world_run(3000);
+    assert_int_equal(count_switches(2), 4);
+    world_stop();
+}
+
+TEST(a_trivial_load_moves_nothing)
+{
+    start_skewed("gain", 1, 0);
+    world.rates[0] = world.rates[1] = 1;
+    world_run(20000);
+    assert_int_equal(count_switches(0), 6);
+    world_stop();
+}
+
+TEST(a_drained_member_gives_up_even_pinned_switches_until_it_is_back)
+{
+    world_start(3, "gain", 1);
+    pin(0, 1);
+    world_run(300);
+    roster_set_draining(world.nodes[2].cluster, 1, true);
+    world_run(300);
+    assert_int_equal(count_switches(1), 0);
+    roster_set_draining(world.nodes[0].cluster, 1, false);
+    world_run(300);
+    assert_int_equal(master_of(0), 1);
+    world_stop();
+}
+
+int
+main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(idle_switches_are_spread_and_one_member_speaks),
+        cmocka_unit_test(migrations_lose_and_repeat_no_packet_and_no_post),
+        cmocka_unit_test(a_migration_may_fail_at_any_moment),
+        cmocka_unit_test(without_quorum_masters_carry_on_and_none_is_made),
+        cmocka_unit_test(a_speaker_with_quorum_outranks_one_without),
+        cmocka_unit_test(a_switch_that_is_ahead_of_the_database_gets_a_master),
+        cmocka_unit_test(
+            a_skewed_load_is_spread_in_three_rounds_and_then_stays),
+        cmocka_unit_test(a_larger_member_gets_more),
+        cmocka_unit_test(a_trivial_load_moves_nothing),
+        cmocka_unit_test(
+            a_drained_member_gives_up_even_pinned_switches_until_it_is_back),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
