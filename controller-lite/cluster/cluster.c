@@ -7,6 +7,9 @@ VLOG_DEFINE_THIS_MODULE(cluster);
 
 static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(30, 30);
 
+/* Time for the database's servers and the other members to start too. */
+#define START_MS 10000
+
 /* The mesh. */
 
 static const struct method {
@@ -125,6 +128,7 @@ cluster_create(const struct config *config, struct controller *controller,
     use_config(cl, config);
     cl->controller = controller;
     cl->now = cl->quorum_at = now;
+    cl->starting_until = now + START_MS;
     cl->slot = -1;
     cl->speaker = NOBODY;
     for (int i = 0; i < cl->n_members; i++) {
@@ -299,6 +303,10 @@ cluster_run(struct cluster *cl)
     rounds_run(cl);
     placement_run(cl);
     post_run(cl);
+    if (cl->now < cl->starting_until && !hmap_is_empty(&cl->seats)
+        && cluster_is_settled(cl)) {
+        cl->starting_until = cl->now;
+    }
 }
 
 void

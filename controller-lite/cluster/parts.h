@@ -124,9 +124,11 @@ struct cluster {
     int slot;    /* Or -1. */
     int speaker; /* Or NOBODY. */
     int64_t rank;
-    long long int quorum_at;   /* When we last had it. */
-    long long int register_at; /* No sooner than this. */
-    char *refusal;             /* Why we cannot be a member, or NULL. */
+    long long int quorum_at;      /* When we last had it. */
+    long long int register_at;    /* No sooner than this. */
+    long long int changed_at;     /* When who could take a switch last did. */
+    long long int starting_until; /* Troubles are expected before this. */
+    char *refusal;                /* Why we cannot be a member, or NULL. */
 
     struct hmap seats;
     size_t table_bytes, kept_bytes;

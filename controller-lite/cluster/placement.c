@@ -16,6 +16,9 @@
 /* After this, whoever reaches a switch claims it, whatever the plan. */
 #define FALLBACK_MS 400
 
+/* Plans agree only once the news of who reaches what has got round. */
+#define QUIET_MS 30
+
 #define MAX_LEAVING 16
 
 /* So that idle switches are spread too. */
@@ -137,7 +140,8 @@ should_adopt(struct cluster *cl, const struct seat *seat,
     }
     return cluster_is_due(cl, due)
            && (is_first_come || cluster_is_due(cl, due + FALLBACK_MS)
-               || consult_plan(cl, seat, plan) == cl->self);
+               || (cluster_is_due(cl, cl->changed_at + QUIET_MS)
+                   && consult_plan(cl, seat, plan) == cl->self));
 }
 
 static void

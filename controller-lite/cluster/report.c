@@ -49,13 +49,17 @@ list_unserved(const struct cluster *cl, struct svec *sentences)
 void
 cluster_list_problems(const struct cluster *cl, struct svec *sentences)
 {
+    if (cl->refusal) {
+        svec_add(sentences, cl->refusal);
+    }
+    if (cl->now < cl->starting_until) {
+        return;
+    }
     if (!store_has_quorum(cl->store)) {
         svec_add_nocopy(sentences,
                         xasprintf("the cluster has no quorum, so no switch "
                                   "can get a new master: %s",
                                   store_problem(cl->store)));
-    } else if (cl->refusal) {
-        svec_add(sentences, cl->refusal);
     } else {
         for (int i = 0; i < cl->n_members; i++) {
             if (cl->members[i].heard_at <= cl->now - PROBLEM_MS) {

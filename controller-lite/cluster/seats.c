@@ -191,10 +191,14 @@ seat_message(const struct seat *seat)
 }
 
 static void
-set_reach(struct seat *seat, int member, bool reaches, bool serves)
+set_reach(struct cluster *cl, struct seat *seat, int member, bool reaches,
+          bool serves)
 {
     member_set bit = member_bit(member);
 
+    if (reaches && !(seat->reach & bit)) {
+        cl->changed_at = cl->now;
+    }
     seat->reach = (seat->reach & ~bit) | (reaches ? bit : 0);
     seat->servers = (seat->servers & ~bit) | (serves ? bit : 0);
 }
@@ -215,7 +219,7 @@ tell_reach(struct cluster *cl, const struct seat *seat, int member)
 void
 seat_announce(struct cluster *cl, struct seat *seat)
 {
-    set_reach(seat, cl->self, seat->channel != NULL,
+    set_reach(cl, seat, cl->self, seat->channel != NULL,
               seat->role == ROLE_SERVING);
     tell_reach(cl, seat, NOBODY);
 }
@@ -238,7 +242,7 @@ seats_forget(struct cluster *cl, int member)
     struct seat *seat;
 
     HMAP_FOR_EACH (seat, node, &cl->seats) {
-        set_reach(seat, member, false, false);
+        set_reach(cl, seat, member, false, false);
     }
 }
 
@@ -251,7 +255,7 @@ seats_receive(struct cluster *cl, int from, const struct json *message)
     struct seat *seat = error ? NULL : seat_get(cl, dpid);
 
     if (seat) {
-        set_reach(seat, from, field_is_true(message, "connected"),
+        set_reach(cl, seat, from, field_is_true(message, "connected"),
                   field_is_true(message, "serving"));
         free(seat->name);
         seat->name = name_sanitize(name, strlen(name));

@@ -125,6 +125,18 @@ role_switch_read_packet(const struct ofp_header *header, uint32_t *number)
     return true;
 }
 
+static void
+depose(struct role_link *link, uint64_t generation)
+{
+    const struct ofputil_role_status status = { OFPCR12_ROLE_SECONDARY,
+                                                OFPCRR_PRIMARY_REQUEST,
+                                                generation };
+
+    link->role = status.role;
+    enqueue(&link->to_member,
+            ofputil_encode_role_status(&status, OFPUTIL_P_OF13_OXM));
+}
+
 static struct ofpbuf *
 change_role(struct role_switch *sw, struct role_link *link,
             const struct ofp_header *header)
@@ -141,7 +153,7 @@ change_role(struct role_switch *sw, struct role_link *link,
             assert_int_equal(request.generation_id, sw->generation);
         } else if (master >= 0 && &sw->links[master] != link) {
             assert_true(request.generation_id > sw->generation);
-            sw->links[master].role = OFPCR12_ROLE_SECONDARY;
+            depose(&sw->links[master], request.generation_id);
         }
         sw->generation = request.generation_id;
         link->role = request.role;
