@@ -278,7 +278,10 @@ decide(struct cluster *cl)
     struct seat *seat;
 
     HMAP_FOR_EACH (seat, node, &cl->seats) {
-        seat->wish = NOBODY;
+        if (seat->wish != NOBODY && !migration_is_leaving(seat)) {
+            seat->wish = NOBODY;
+            rounds_migrated(cl, seat, false);
+        }
     }
     cl->n_rounds++;
     placement_state(cl, b, 0, false);
