@@ -33,6 +33,16 @@ $(KERNEL_SWITCH): $(call objects,tests/system/kernel-datapath.c) $(OVS_LIB) \
 	@$(call link,-Xlinker --wrap=dpif_is_netdev $(OVS_OBJ)/vswitchd/*.o \
 	    $(OVS_OBJ)/ofproto/.libs/libofproto.a $(OVS_OBJ)/lib/.libs/libsflow.a)
 
+BARE_MEMBER := $(BUILD)/tests/bare-member
+$(BARE_MEMBER): $(call objects,tests/system/bare-member.c) \
+    $(call archives,controller config) $(OVS_LIB)
+	@mkdir -p $(@D)
+	@echo "  LD  $@"
+	@$(call link)
+-include $(BUILD)/obj/tests/system/bare-member.d
+
+SYSTEM_PROGRAMS := $(KERNEL_SWITCH) $(BARE_MEMBER)
+
 as_root = $(if $(filter 0,$(shell id -u)),,sudo)
 
 # Nothing is written into the checkout, where root would own it.
@@ -45,13 +55,13 @@ in_parallel = $(if $(filter 1,$(TEST_JOBS)),,-n $(TEST_JOBS) --dist loadfile)
 
 .PHONY: test test-unit test-system
 
-test: all $(UNIT_TESTS) $(KERNEL_SWITCH) | packages-test ## run all tests (as root, or by sudo)
+test: all $(UNIT_TESTS) $(SYSTEM_PROGRAMS) | packages-test ## run all tests (as root, or by sudo)
 	@$(as_root) $(pytest) $(in_parallel) tests/unit tests/system tests/chaos
 
 test-unit: $(UNIT_TESTS) | packages-test ## run the unit tests
 	@$(pytest) tests/unit
 
-test-system: all $(KERNEL_SWITCH) | packages-test ## run the system tests
+test-system: all $(SYSTEM_PROGRAMS) | packages-test ## run the system tests
 	@$(as_root) $(pytest) $(in_parallel) tests/system
 
 include tests/sanitize.mk tests/chaos/rules.mk tests/fuzz/rules.mk \

@@ -227,22 +227,22 @@ is_behind(const struct store *store, const struct server_status *status)
 }
 
 /* A server that was set up with "create-cluster" where "join-cluster" was
- * meant leads a database of its own. */
+ * meant leads a database of its own.  So we take to a new one only if most of
+ * the servers have it. */
 static bool
 is_outvoted(const struct store *store, const struct server_status *status)
 {
     const struct shash_node *node;
-    int votes = 0;
+    size_t votes = 0;
 
     SHASH_FOR_EACH (node, &store->servers) {
         const struct store_server *server = node->data;
-        const struct json *id = server->status.cluster_id;
 
-        if (id) {
-            votes += is_same_cluster(id, status->cluster_id) ? 1 : -1;
-        }
+        votes +=
+            is_same_cluster(server->status.cluster_id, status->cluster_id);
     }
-    return votes <= 0;
+    return 2 * votes <= shash_count(&store->servers)
+           && !is_same_cluster(status->cluster_id, store->cluster_id);
 }
 
 /* A deposed leader takes a while to find out.  Its successor's first act is to
@@ -380,7 +380,8 @@ objection_to(const struct store *store, const struct store_server *server)
     } else if (!status->is_clustered) {
         return "its database is not clustered";
     } else if (status->leads && is_outvoted(store, status)) {
-        return "its database is not the other servers'";
+        return "most of the listed servers are not known to share its "
+               "database";
     }
     return NULL;
 }
@@ -391,6 +392,10 @@ describe_problem(const struct store *store)
     const struct svec *addresses = &store->config->cluster->database;
     size_t n_answering = 0;
 
+    if (store->leader) {
+        return xasprintf("the database is being read from %s",
+                         store->leader->address);
+    }
     for (size_t i = 0; i < addresses->n; i++) {
         const struct store_server *server =
             shash_find_data(&store->servers, addresses->names[i]);
@@ -401,10 +406,6 @@ describe_problem(const struct store *store)
                              server->address, objection);
         }
         n_answering += server->has_answered;
-    }
-    if (store->leader) {
-        return xasprintf("the database is being read from %s",
-                         store->leader->address);
     }
     if (!n_answering) {
         return xstrdup("no database server answers");

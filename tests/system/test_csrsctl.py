@@ -145,6 +145,14 @@ def test_a_flag_beats_the_environment(controller, monkeypatch, args, domain):
     assert json.loads(csrsctl("--json", *args, "status")) == {"domain": domain}
 
 
+@pytest.mark.parametrize("args", [[], ["--domain=d1"], ["--domain=d1.b"]])
+def test_a_domain_is_any_of_its_members_that_runs(controller, args):
+    with socket.socket(socket.AF_UNIX) as killed:
+        killed.bind("d1.a.ctl")
+    controller("d1.b", result={"member": "b"})
+    assert json.loads(csrsctl("--json", *args, "status")) == {"member": "b"}
+
+
 def test_with_no_clear_choice_it_names_the_candidates(controller):
     assert "no controller has a socket" in csrsctl("status", status=1)
     controller("west")

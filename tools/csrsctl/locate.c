@@ -53,9 +53,9 @@ answers(const char *name)
     return fd >= 0;
 }
 
-/* Returns the first of 'names' that is 'wanted' or a member of that domain's
- * cluster, or NULL.  A killed member leaves its socket, so one that answers is
- * preferred. */
+/* Returns one of 'names' that is 'wanted' or a member of that domain's
+ * cluster, or NULL.  A killed member leaves its socket, so it is the first
+ * that answers, or else the last. */
 static const char *
 find_controller(const struct svec *names, const char *wanted)
 {
@@ -66,10 +66,10 @@ find_controller(const struct svec *names, const char *wanted)
         const char *name = names->names[i];
 
         if (!strncmp(name, wanted, n) && (!name[n] || name[n] == '.')) {
-            if (answers(name)) {
-                return name;
+            if (found && answers(found)) {
+                break;
             }
-            found = found ? found : name;
+            found = name;
         }
     }
     return found;
