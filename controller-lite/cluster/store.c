@@ -6,6 +6,7 @@
 #include "openvswitch/poll-loop.h"
 #include "openvswitch/vlog.h"
 #include "sset.h"
+#include "timeval.h"
 #include "util.h"
 
 VLOG_DEFINE_THIS_MODULE(store);
@@ -16,6 +17,9 @@ static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(30, 30);
  * there may be waiting to dial again. */
 #define LEFT_GRACE_MS 400
 #define NEVER_CAME_GRACE_MS 2000
+
+/* Problems come and go while servers answer one by one. */
+#define COMPLAIN_AFTER_MS 200
 
 /* Those in the configuration, and as many again that only have rows. */
 #define MAX_WATCHED ((size_t) 2 * MAX_MEMBERS)
@@ -35,6 +39,7 @@ struct store {
     struct store_server *leader; /* The one that we use, or NULL. */
     bool has_quorum;             /* It has sent us the database. */
     char *problem;               /* Why not. */
+    long long int complain_at;   /* When to log that. */
 
     /* How far the database had come, so that the copy never goes back. */
     struct json *cluster_id;
@@ -325,7 +330,8 @@ receive_schema(struct store *store, const struct json *schema)
 
 /* The server sends a transaction's updates before its answer. */
 static void
-receive_from_leader(struct store *store, const struct jsonrpc_msg *msg)
+receive_from_leader(struct store *store, struct rpc *rpc,
+                    const struct jsonrpc_msg *msg)
 {
     const struct json *update = store_update_of(msg, "rows");
     char *fault = NULL;
@@ -349,7 +355,7 @@ receive_from_leader(struct store *store, const struct jsonrpc_msg *msg)
         }
     }
     if (fault) {
-        rpc_end(store->leader->conn.rpc, fault);
+        rpc_end(rpc, fault);
     }
 }
 
@@ -416,16 +422,19 @@ describe_problem(const struct store *store)
 }
 
 static void
-update_problem(struct store *store)
+update_problem(struct store *store, long long int now)
 {
     char *problem = store->has_quorum ? NULL : describe_problem(store);
 
     if (!problem && store->problem) {
         VLOG_INFO("quorum, with the database's leader at %s",
                   store->leader->address);
-    } else if (problem && !store->leader
-               && !nullable_string_is_equal(problem, store->problem)) {
+    }
+    if (!nullable_string_is_equal(problem, store->problem)) {
+        store->complain_at = problem ? now + COMPLAIN_AFTER_MS : LLONG_MAX;
+    } else if (now >= store->complain_at) {
         VLOG_WARN_RL(&rl, "no quorum: %s", problem);
+        store->complain_at = LLONG_MAX;
     }
     free(store->problem);
     store->problem = problem;
@@ -509,7 +518,7 @@ run_server(struct store *store, struct store_server *server, long long int now)
     store_server_run(server, store->config, &store->others, now);
     while ((msg = store_server_receive(server, now))) {
         if (server == store->leader) {
-            receive_from_leader(store, msg);
+            receive_from_leader(store, server->conn.rpc, msg);
         }
         jsonrpc_msg_destroy(msg);
     }
@@ -531,7 +540,7 @@ store_receive(struct store *store, long long int now)
         run_server(store, node->data, now);
     }
     follow_leader(store, now);
-    update_problem(store);
+    update_problem(store, now);
     store->next_verdict = LLONG_MAX;
     if (store->has_quorum) {
         judge_members(store, now);
@@ -551,7 +560,7 @@ store_wait(struct store *store)
     if (store_writes_are_ready(store->writes)) {
         poll_immediate_wake();
     }
-    poll_timer_wait_until(store->next_verdict);
+    poll_timer_wait_until(MIN(store->next_verdict, store->complain_at));
 }
 
 void
@@ -582,7 +591,7 @@ store_reconfigure(struct store *store, const struct config *config,
             shash_add(&store->servers, address, store_server_create(address));
         }
     }
-    update_problem(store);
+    update_problem(store, now);
 }
 
 struct store *
@@ -601,7 +610,7 @@ store_create(const struct config *config)
     sset_init(&store->others);
     sset_init(&store->dead);
     store->listed_since = store->next_verdict = LLONG_MAX;
-    store_reconfigure(store, config, 0);
+    store_reconfigure(store, config, time_msec());
     return store;
 }
 
