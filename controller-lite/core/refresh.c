@@ -24,9 +24,6 @@ recompute(struct controller *c)
     struct routing *routing = &c->routing;
     struct model *model = c->model;
 
-    if (model->changes & CHANGED_TOPOLOGY) {
-        switches_drop_silent(c);
-    }
     if (model->changes & CHANGED_PEERS) {
         discovery_announce(c, false);
     }
@@ -123,8 +120,8 @@ apply_changes(struct controller *c, unsigned int changes)
     c->has_news = true;
 }
 
-void
-refresh(struct controller *c)
+static void
+catch_up(struct controller *c)
 {
     bool has_changed =
         c->model->changes & ~(CHANGED_OWN_LOAD | CHANGED_ADVERTISED_LOAD);
@@ -149,6 +146,15 @@ refresh(struct controller *c)
 }
 
 void
+refresh(struct controller *c)
+{
+    if (c->model->changes & CHANGED_TOPOLOGY) {
+        switches_drop_silent(c);
+    }
+    catch_up(c);
+}
+
+void
 refresh_all(struct controller *c)
 {
     refresh(c);
@@ -156,7 +162,7 @@ refresh_all(struct controller *c)
         CHANGED_TOPOLOGY | CHANGED_PORTS | CHANGED_PREFIXES | CHANGED_LINKS;
     c->hosts_basis = 0;
     reconciler_begin_review(c->reconciler);
-    refresh(c);
+    catch_up(c);
     if (!recovery_is_holding(c)) {
         labels_keep_all(c);
         flows_apply_all(c);

@@ -3,6 +3,7 @@
 
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/recovery.h"
+#include "controller-lite/core/refresh.h"
 #include "controller-lite/packets/ipv4.h"
 #include "tests/unit/support/checks.h"
 #include "tests/unit/support/random-lab.h"
@@ -138,6 +139,21 @@ TEST(a_switch_that_fails_just_after_a_restart_is_routed_round_at_once)
     }
 }
 
+TEST(an_audit_is_no_reason_to_give_up_on_a_switch_that_has_just_lost_touch)
+{
+    struct net *net = random_net(0, N_SOURCE_ROUTED);
+    struct net_switch *sw = net_switch(net, "s0_0");
+    struct controller *c = sw->domain->controller;
+    uint64_t changes = reconciler_stats(c->reconciler)->changes;
+
+    REQUIRE(sw->lab->domain->n_switches > 1);
+    net_disconnect_switch(sw);
+    refresh_all(c);
+    assert_non_null(model_find_switch(c->model, sw->lab->dpid));
+    assert_int_equal(reconciler_stats(c->reconciler)->changes, changes);
+    net_destroy(net);
+}
+
 static void
 send_and_forget(struct net *net OVS_UNUSED, struct net_host *a,
                 struct net_host *b)
@@ -250,6 +266,8 @@ main(void)
             a_controller_that_comes_back_alone_keeps_what_it_cannot_account_for),
         cmocka_unit_test(
             a_switch_that_fails_just_after_a_restart_is_routed_round_at_once),
+        cmocka_unit_test(
+            an_audit_is_no_reason_to_give_up_on_a_switch_that_has_just_lost_touch),
         cmocka_unit_test(
             backups_neither_loop_nor_copy_however_many_links_fail),
         cmocka_unit_test(
