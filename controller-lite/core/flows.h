@@ -14,8 +14,9 @@ struct live_flow {
     struct hmap_node node;
     struct flow_id id;
     uint16_t sender;
-    ovs_be32 current_ip; /* Of its destination, as of its group. */
-    uint64_t from;       /* The switch that has its entry. */
+    bool is_sources_choice; /* Its own domain has signalled its route. */
+    ovs_be32 current_ip;    /* Of its destination, as of its group. */
+    uint64_t from;          /* The switch that has its entry. */
 
     struct group *group; /* NULL while it waits for answers to inquiries. */
     struct ovs_list group_node;

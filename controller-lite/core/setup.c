@@ -151,9 +151,10 @@ setup_forward(struct controller *c, const struct sw *sw, struct packet_in *pin)
     struct live_flow *flow = flows_find(c->flows, id);
     const struct host *source = model_find_host(c->model, id.src);
 
-    /* Hop by hop, a home may send a packet on by way of its own source. */
-    bool is_back =
-        flow && !id.relay && source && source->port->sw->dpid == flow->from;
+    /* Hop by hop, a packet that is passed on may meet its own flow's route. */
+    bool is_back = flow && !id.relay
+                   && (flow->is_sources_choice
+                       || (source && source->port->sw->dpid == flow->from));
     if (flow
         && ((flow->from != sw->dpid && !is_back)
             || flow_leads_astray(c, flow))) {

@@ -60,6 +60,8 @@ signal_send(struct controller *c, struct live_flow *flow)
 
     json_object_put(message, "src", json_from_address(flow->id.src));
     json_object_put(message, "dst", json_from_address(flow->current_ip));
+    json_put_boolean(message, "passed_on",
+                     !model_find_host(c->model, flow->id.src));
     if (binding) {
         json_object_put(message, "binding", mobility_describe(c, binding));
     }
@@ -124,7 +126,8 @@ follow_borders(struct controller *c, const uint32_t nodes[], size_t n)
 
 /* Takes the route.  Returns the flow, in its set-up, or NULL. */
 static struct live_flow *
-set_up(struct controller *c, struct flow_id id, struct route *route)
+set_up(struct controller *c, struct flow_id id, struct route *route,
+       bool is_passed_on)
 {
     const struct sw *from = model_find_switch(c->model, route->from);
     struct live_flow *flow = flows_find(c->flows, id);
@@ -132,7 +135,11 @@ set_up(struct controller *c, struct flow_id id, struct route *route)
     struct choice choice;
 
     choice_of_route(route, POLICY_COMPOSITE, &choice);
+
+    /* A domain that passes packets on must not divert the source's route. */
     if (model_find_host(c->model, id.src)
+        || (is_passed_on && flow && flow->is_sources_choice
+            && !flow_leads_astray(c, flow))
         || !routing_find_destination(&c->routing, id.dst, &to)
         || !nullable_string_is_equal(to.domain,
                                      route->legs[route->n_legs - 1].domain)) {
@@ -147,6 +154,7 @@ set_up(struct controller *c, struct flow_id id, struct route *route)
         choice_destroy(&choice);
         return NULL;
     }
+    flow->is_sources_choice = !is_passed_on;
     flow_set_group(c, flow,
                    group_get(c, from,
                              (struct group_kind){ .is_signalled = true }, &to,
@@ -161,7 +169,9 @@ take_part(struct controller *c, struct flow_id id, const struct json *message,
           const uint32_t nodes[], size_t n)
 {
     struct route *route = follow_borders(c, nodes, n);
-    struct live_flow *flow = route ? set_up(c, id, route) : NULL;
+    struct live_flow *flow =
+        route ? set_up(c, id, route, field_is_true(message, "passed_on"))
+              : NULL;
 
     if (flow) {
         flow->setup->signal = json_deep_clone(message);

@@ -134,6 +134,41 @@ TEST(traffic_goes_straight_to_the_new_place_and_transit_hears_nothing)
     }
 }
 
+/* The source's best route is the wide one through t and x.  From the home,
+ * whose own link is narrow anyway, it is straight from t. */
+TEST(hop_by_hop_a_home_that_passes_packets_on_does_not_divert_the_new_route)
+{
+    static const char lab[] =
+        "controller: {forwarding: hop-by-hop, gamma: 5}\n"
+        "defaults: {bandwidth: 100M}\n"
+        "domains:\n"
+        "  c: {prefixes: 10.1.1.0/24, switches: [c],\n"
+        "      hosts: {hc: {switch: c, ip: 10.1.1.1}}}\n"
+        "  h: {prefixes: 10.1.2.0/24, switches: [h],\n"
+        "      hosts: {m: {switch: h, ip: 10.1.2.1}}}\n"
+        "  t: {prefixes: 10.1.3.0/24, switches: [t]}\n"
+        "  x: {prefixes: 10.1.4.0/24, switches: [x]}\n"
+        "  v: {prefixes: 10.1.5.0/24, switches: [v]}\n"
+        "links: [[c, t], [t, x], [x, v], {ends: [t, h], bandwidth: 10M},\n"
+        "        {ends: [t, v], bandwidth: 10M}]\n";
+
+    struct net *net = net_create(lab, 1);
+    struct net_switch *home = net_switch(net, "h");
+
+    assert_true(talks(net, "m", "hc") && talks(net, "hc", "m"));
+    move(net, "m", "v");
+    assert_true(talks(net, "m", "hc") && talks(net, "hc", "m"));
+
+    /* A packet that was slow on the old route. */
+    mock_switch_receive(
+        &home->mock, net_port_towards(home, "t"),
+        net_make_packet(net_host(net, "hc"), inet_addr("10.1.2.1"), 1, 100));
+    net_advance(net, 500);
+    assert_true(net_reaches(net, "hc", "m"));
+    assert_string_equal(ds_cstr(&net->trail), "c t x v");
+    net_destroy(net);
+}
+
 TEST(through_home_keeps_the_correspondent_ignorant)
 {
     struct net *net = net_create(CHAIN("{handover: through-home}"), 1);
@@ -257,6 +292,8 @@ main(void)
             after_any_moves_and_restarts_all_hosts_reach_each_other_at_once),
         cmocka_unit_test(
             traffic_goes_straight_to_the_new_place_and_transit_hears_nothing),
+        cmocka_unit_test(
+            hop_by_hop_a_home_that_passes_packets_on_does_not_divert_the_new_route),
         cmocka_unit_test(through_home_keeps_the_correspondent_ignorant),
         cmocka_unit_test(
             nobody_takes_the_address_of_a_host_that_is_still_there),
