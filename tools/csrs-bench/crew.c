@@ -1,0 +1,200 @@
+#include "tools/csrs-bench/crew.h"
+#include "openvswitch/dynamic-string.h"
+#include "openvswitch/json.h"
+#include "openvswitch/shash.h"
+#include "svec.h"
+#include "tools/common/control.h"
+#include "tools/common/files.h"
+#include "tools/csrs-bench/emulator.h"
+#include "util.h"
+
+/* A member's address has the crew's id and its own number. */
+#define MEMBER_ADDRESS "127.0.%d.%d"
+#define DATABASE_ADDRESS "127.0.%d.100"
+
+#define STATUS_TIMEOUT_MS 10000
+
+/* Stands for the database server where a member's index is wanted. */
+#define DATABASE (-1)
+
+static char *
+file_of(const struct crew *crew, int member, const char *suffix)
+{
+    return xasprintf("%s/%d.%s", crew->dir, member + 1, suffix);
+}
+
+static const char *
+program_of(int member)
+{
+    return member == DATABASE ? "ovsdb-server" : "controller-lite";
+}
+
+/* Destroys 'args'. */
+static char *
+start_daemon(const struct crew *crew, int member, struct svec *args,
+             struct child *child)
+{
+    char *socket_name = file_of(crew, member, "ctl");
+    char *log = file_of(crew, member, "log");
+    struct svec argv = SVEC_EMPTY_INITIALIZER;
+    struct child_spec spec = { .argv = &argv, .dir = crew->dir, .log = log };
+
+    svec_add_nocopy(&argv, child_sibling(program_of(member)));
+    svec_add(&argv, "-vsyslog:off");
+    argv_add_format(&argv, "--unixctl=%s", socket_name);
+    svec_append(&argv, args);
+
+    char *error = child_start(&spec, child);
+    if (!error) {
+        error =
+            child_await_socket(child, program_of(member), socket_name, log);
+    }
+    svec_destroy(&argv);
+    svec_destroy(args);
+    free(socket_name);
+    free(log);
+    return error;
+}
+
+static char *
+start_database(struct crew *crew)
+{
+    struct svec argv = SVEC_EMPTY_INITIALIZER;
+
+    svec_add_nocopy(&argv, child_sibling("ovsdb-tool"));
+    argv_add(&argv, "-vsyslog:off", "create-cluster", "cluster.db", NULL);
+    svec_add_nocopy(&argv, child_sibling("../share/csrs/cluster.ovsschema"));
+    argv_add_format(&argv, "tcp:" DATABASE_ADDRESS ":6643", crew->id);
+
+    char *error =
+        job_run(&(struct child_spec){ .argv = &argv, .dir = crew->dir }, NULL);
+    svec_destroy(&argv);
+    if (error) {
+        return error;
+    }
+
+    struct svec args = SVEC_EMPTY_INITIALIZER;
+    argv_add_format(&args, "--remote=ptcp:6641:" DATABASE_ADDRESS, crew->id);
+    svec_add(&args, "cluster.db");
+    return start_daemon(crew, DATABASE, &args, &crew->database);
+}
+
+static void
+put_config(const struct crew *crew, int member, struct ds *text)
+{
+    ds_put_format(text,
+                  "domain: bench\n"
+                  "prefixes: [" EMULATOR_PREFIX "]\n"
+                  "locators: 100.64.1.0/24\n"
+                  "listen:\n"
+                  "  openflow: \"%s\"\n"
+                  "  peers: \"" MEMBER_ADDRESS ":6654\"\n",
+                  crew->listeners[member], crew->id, member + 1);
+    if (!crew->is_cluster) {
+        return;
+    }
+
+    ds_put_format(text,
+                  "cluster:\n"
+                  "  member: m%d\n"
+                  "  database: [\"" DATABASE_ADDRESS ":6641\"]\n"
+                  "  algorithm: none\n"
+                  "  members:\n",
+                  member + 1, crew->id);
+    for (int i = 1; i <= crew->n_members; i++) {
+        ds_put_format(text,
+                      "    m%d: {address: \"" MEMBER_ADDRESS ":6655\"}\n", i,
+                      crew->id, i);
+    }
+}
+
+static char *
+start_member(struct crew *crew, int member)
+{
+    char *config = file_of(crew, member, "yaml");
+    struct ds text = DS_EMPTY_INITIALIZER;
+
+    crew->listeners[member] =
+        xasprintf(MEMBER_ADDRESS ":6653", crew->id, member + 1);
+    put_config(crew, member, &text);
+
+    char *error = file_write(config, text.string, text.length);
+    if (!error) {
+        struct svec args = SVEC_EMPTY_INITIALIZER;
+
+        svec_add(&args, config);
+        error = start_daemon(crew, member, &args, &crew->members[member]);
+    }
+    ds_destroy(&text);
+    free(config);
+    return error;
+}
+
+char *
+crew_start(struct crew *crew, const char *dir)
+{
+    crew->dir = xasprintf("%s/%d", dir, crew->id);
+
+    char *error = folder_create(crew->dir);
+    if (!error && crew->is_cluster) {
+        error = start_database(crew);
+    }
+    for (int i = 0; !error && i < crew->n_members; i++) {
+        error = start_member(crew, i);
+    }
+    return error;
+}
+
+void
+crew_stop(struct crew *crew)
+{
+    child_kill(crew->members, crew->n_members);
+    child_kill(&crew->database, 1);
+    for (int i = 0; i < crew->n_members; i++) {
+        free(crew->listeners[i]);
+    }
+    free(crew->dir);
+}
+
+char *
+crew_check(const struct crew *crew)
+{
+    for (int i = DATABASE; i < crew->n_members; i++) {
+        const struct child *child =
+            i == DATABASE ? &crew->database : &crew->members[i];
+
+        if (child->pid && !child_is_running(child)) {
+            char *log = file_of(crew, i, "log");
+            char *error = child_describe_end(program_of(i), log);
+
+            free(log);
+            return error;
+        }
+    }
+    return NULL;
+}
+
+char *
+crew_count(const struct crew *crew, int member, const char *key,
+           long long int *count)
+{
+    char *socket_name = file_of(crew, member, "ctl");
+    struct json *status;
+    char *error = control_call(socket_name, "status", 0, NULL,
+                               STATUS_TIMEOUT_MS, &status);
+
+    free(socket_name);
+    if (error) {
+        return error;
+    }
+
+    const struct json *value = shash_find_data(json_object(status), key);
+    const struct json *settled =
+        shash_find_data(json_object(status), "settled");
+    *count = settled && settled->type == JSON_TRUE && value
+                     && value->type == JSON_INTEGER
+                 ? json_integer(value)
+                 : -1;
+    json_destroy(status);
+    return NULL;
+}
