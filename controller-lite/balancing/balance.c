@@ -9,6 +9,47 @@
 
 /* Stating a problem. */
 
+/* The switches' arrays lie end to end in a chain of these, since with many
+ * switches a round spends most of its time waiting for memory. */
+struct balance_block {
+    struct balance_block *previous;
+    size_t used, size;
+    char data[];
+};
+
+#define MIN_BLOCK_BYTES 1024
+
+/* A chain must hold only one type, for the sake of alignment. */
+static void *
+block_copy(struct balance_block **chain, const void *data, size_t size)
+{
+    struct balance_block *block = *chain;
+
+    if (!block || block->used + size > block->size) {
+        size_t room = size + (block ? 2 * block->size : MIN_BLOCK_BYTES);
+
+        block = xmalloc(sizeof *block + room);
+        *block = (struct balance_block){ *chain, 0, room };
+        *chain = block;
+    }
+
+    void *copy = block->data + block->used;
+    nullable_memcpy(copy, data, size);
+    block->used += size;
+    return copy;
+}
+
+static void
+block_free_all(struct balance_block **chain)
+{
+    while (*chain) {
+        struct balance_block *block = *chain;
+
+        *chain = block->previous;
+        free(block);
+    }
+}
+
 struct balance *
 balance_create(size_t n_controllers)
 {
@@ -76,8 +117,10 @@ balance_add_switch(struct balance *b, uint64_t id, double weight, int master,
         .master = master,
         .former = master,
         .n_reach = n_reach,
-        .reach = xmemdup(reach, n_reach * sizeof *reach),
-        .values = values ? xmemdup(values, n_reach * sizeof *values) : NULL,
+        .reach = block_copy(&b->reaches, reach, n_reach * sizeof *reach),
+        .values =
+            values ? block_copy(&b->values, values, n_reach * sizeof *values)
+                   : NULL,
         .id = id,
     };
 }
@@ -85,10 +128,8 @@ balance_add_switch(struct balance *b, uint64_t id, double weight, int master,
 void
 balance_clear_switches(struct balance *b)
 {
-    for (size_t i = 0; i < b->n_switches; i++) {
-        free(b->switches[i].reach);
-        free(b->switches[i].values);
-    }
+    block_free_all(&b->reaches);
+    block_free_all(&b->values);
     b->n_switches = 0;
     balance_tally(b);
 }

@@ -59,6 +59,9 @@ struct balance {
     size_t n_controllers;
     struct balance_switch *switches;
     size_t n_switches, allocated_switches;
+
+    /* Private. */
+    struct balance_block *reaches, *values;
 };
 
 /* How a controller's share is reckoned. */
@@ -68,7 +71,8 @@ enum balance_share {
     SHARE_LOCAL,    /* The mean load of itself and its neighbours. */
 };
 
-/* A new algorithm is a file with one of these, and a row in algorithms.c. */
+/* A new algorithm is a file with one of these, which is declared and counted
+ * below, and a row in algorithms.c. */
 struct balance_algorithm {
     const char *name;
     enum balance_share share;

@@ -3,25 +3,8 @@
 
 #include <stdlib.h>
 #include "controller-lite/balancing/steps.h"
+#include "controller-lite/balancing/weighed.h"
 #include "util.h"
-
-struct orphan {
-    double weight;
-    int n_reached; /* Of the controllers present. */
-    int sw;
-};
-
-static int
-compare_orphans(const void *a_, const void *b_)
-{
-    const struct orphan *a = a_, *b = b_;
-
-    if (a->weight != b->weight) {
-        return a->weight > b->weight ? -1 : 1;
-    }
-    return a->n_reached != b->n_reached ? a->n_reached - b->n_reached
-                                        : a->sw - b->sw;
-}
 
 static bool
 is_lighter(const struct balance_controller *a,
@@ -67,7 +50,7 @@ count_reached(const struct balance *b, const struct balance_switch *s)
 static void
 run_ci(struct balance *b)
 {
-    struct orphan *orphans = xmalloc(b->n_switches * sizeof *orphans);
+    struct weighed *orphans = xmalloc(b->n_switches * sizeof *orphans);
     size_t n = 0;
 
     for (size_t i = 0; i < b->n_switches; i++) {
@@ -75,15 +58,17 @@ run_ci(struct balance *b)
         int n_reached = s->master == BALANCE_NOBODY ? count_reached(b, s) : 0;
 
         if (n_reached) {
-            orphans[n++] = (struct orphan){ s->weight, n_reached, i };
+            orphans[n++] = (struct weighed){ s->weight, n_reached, i };
         }
     }
-    qsort(orphans, n, sizeof *orphans, compare_orphans);
-    for (size_t i = 0; i < n; i++) {
-        int sw = orphans[i].sw;
 
-        balance_move(b, sw, find_lightest(b, &b->switches[sw]));
+    int *order = xmalloc(n * sizeof *order);
+    weighed_sort(orphans, n, order);
+    for (size_t i = n; i--;) {
+        order_prefetch(b, order, i);
+        balance_move(b, order[i], find_lightest(b, &b->switches[order[i]]));
     }
+    free(order);
     free(orphans);
 }
 

@@ -11,27 +11,39 @@
 #define GOAL 1.10 /* Load over share. */
 
 struct move {
-    int sw, to;
+    const struct lane *lane;
+    double weight;
     double gain; /* 0 if there is no move. */
 };
 
 struct gain {
     struct balance *b;
     struct lanes **lanes; /* For each controller; NULL until it must shed. */
-    int *over;            /* Those above the goal, most loaded first. */
+    int *over;            /* Those above the goal, the most loaded last. */
     size_t n_over;
 };
 
 static void
-consider(const struct balance *b, struct move *best, int sw, int to,
-         double gap)
+consider(struct move *best, const struct lane *lane, double weight, double gap)
 {
-    double weight = b->switches[sw].weight;
     double gain = weight * (gap - weight);
 
-    if (gain > best->gain || (gain == best->gain && to < best->to)) {
-        *best = (struct move){ sw, to, gain };
+    if (gain > best->gain) {
+        *best = (struct move){ lane, weight, gain };
     }
+}
+
+/* Of the lane's switches of that weight, the one with the lowest index. */
+static int
+pick_switch(const struct balance *b, const struct move *move)
+{
+    const struct lane *lane = move->lane;
+    size_t n =
+        move->weight == lane->heaviest
+            ? lane->n
+            : order_count_up_to(b, lane->switches, lane->n, move->weight);
+
+    return lane->switches[n - 1];
 }
 
 static void
@@ -44,34 +56,40 @@ search_lane(const struct balance *b, const struct balance_controller *from,
     /* The margin keeps rounding from trading a switch back and forth. */
     double most = MIN(gap - BALANCE_TOLERANCE * (from->load + to->share),
                       to->limit * (1 + BALANCE_TOLERANCE / 2) - to->load);
-    if (!lane->n || b->switches[lane->switches[0]].weight > most) {
+    if (!lane->n || lane->lightest > most) {
         return;
     }
 
-    size_t n =
-        order_count_up_to(b, lane->switches, lane->n, MIN(gap / 2, most));
-    if (n) {
-        consider(b, best, lane->switches[n - 1], lane->to, gap);
-    }
-    if (n < lane->n && b->switches[lane->switches[n]].weight <= most) {
-        /* The last of that weight has the lowest index. */
-        n = order_count_up_to(b, lane->switches, lane->n,
-                              b->switches[lane->switches[n]].weight);
-        consider(b, best, lane->switches[n - 1], lane->to, gap);
+    /* Most lanes need no look at their switches. */
+    double ideal = MIN(gap / 2, most);
+    if (lane->heaviest <= ideal) {
+        consider(best, lane, lane->heaviest, gap);
+    } else if (ideal * (gap - ideal) > best->gain) {
+        size_t n = order_count_up_to(b, lane->switches, lane->n, ideal);
+        double above = b->switches[lane->switches[n]].weight;
+
+        if (n) {
+            consider(best, lane, b->switches[lane->switches[n - 1]].weight,
+                     gap);
+        }
+        if (above <= most) {
+            consider(best, lane, above, gap);
+        }
     }
 }
 
 static struct move
 find_move(struct gain *g, int from)
 {
-    struct move best = { BALANCE_NOBODY, BALANCE_NOBODY, 0 };
-    const struct lane *lane;
+    struct move best = { NULL, 0, 0 };
 
     if (!g->lanes[from]) {
         g->lanes[from] = lanes_create(g->b, from);
     }
-    HMAP_FOR_EACH (lane, node, &g->lanes[from]->map) {
-        search_lane(g->b, &g->b->controllers[from], lane, &best);
+
+    const struct lanes *lanes = g->lanes[from];
+    for (size_t i = 0; i < lanes->n; i++) {
+        search_lane(g->b, &g->b->controllers[from], &lanes->lanes[i], &best);
     }
     return best;
 }
@@ -85,25 +103,41 @@ is_fuller(const struct balance *b, int x, int y)
     return fx != fy ? fx > fy : x < y;
 }
 
-/* Gives the controller its place in 'over', or none. */
+static bool
+is_over_goal(const struct balance_controller *c)
+{
+    return balance_exceeds(c->load, GOAL * c->share);
+}
+
+/* Gives the controller its place in 'over', if it belongs there. */
 static void
 rank(struct gain *g, int controller)
 {
-    const struct balance_controller *c = &g->b->controllers[controller];
-    size_t n = 0;
+    size_t low = 0, high = g->n_over;
 
-    for (size_t i = 0; i < g->n_over; i++) {
-        if (g->over[i] != controller) {
-            g->over[n++] = g->over[i];
+    if (!is_over_goal(&g->b->controllers[controller])) {
+        return;
+    }
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+
+        if (is_fuller(g->b, controller, g->over[middle])) {
+            low = middle + 1;
+        } else {
+            high = middle;
         }
     }
-    g->n_over = n;
-    if (balance_exceeds(c->load, GOAL * c->share)) {
-        for (; n && is_fuller(g->b, controller, g->over[n - 1]); n--) {
-            g->over[n] = g->over[n - 1];
-        }
-        g->over[n] = controller;
-        g->n_over++;
+    memmove(&g->over[low + 1], &g->over[low],
+            (g->n_over++ - low) * sizeof *g->over);
+    g->over[low] = controller;
+}
+
+/* Call before the controller's load changes. */
+static void
+unrank(struct gain *g, int controller)
+{
+    if (is_over_goal(&g->b->controllers[controller])) {
+        order_remove(g->over, g->n_over--, controller);
     }
 }
 
@@ -111,18 +145,22 @@ rank(struct gain *g, int controller)
 static bool
 make_move(struct gain *g)
 {
-    for (size_t i = 0; i < g->n_over; i++) {
+    for (size_t i = g->n_over; i--;) {
         int from = g->over[i];
         struct move move = find_move(g, from);
 
         if (move.gain > 0) {
-            balance_move(g->b, move.sw, move.to);
-            lanes_remove(g->lanes[from], g->b, move.sw);
-            if (g->lanes[move.to]) {
-                lanes_add(g->lanes[move.to], g->b, move.sw);
+            int sw = pick_switch(g->b, &move), to = move.lane->to;
+
+            unrank(g, from);
+            unrank(g, to);
+            balance_move(g->b, sw, to);
+            lanes_remove(g->lanes[from], g->b, sw);
+            if (g->lanes[to]) {
+                lanes_add(g->lanes[to], g->b, sw);
             }
             rank(g, from);
-            rank(g, move.to);
+            rank(g, to);
             return true;
         }
     }

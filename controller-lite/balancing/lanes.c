@@ -2,55 +2,114 @@
 #include "controller-lite/balancing/steps.h"
 #include "util.h"
 
-/* The lane for the switch's 'i'th controller, with room for one more switch,
- * or NULL if the switch has no business there. */
-static struct lane *
-lane_for(struct lanes *lanes, const struct balance *b, int sw, size_t i)
+/* Where the lane to 'to' is, or belongs. */
+static size_t
+position_of(const struct lanes *lanes, int to)
 {
-    const struct balance_switch *s = &b->switches[sw];
-    int to = s->reach[i];
+    size_t low = 0, high = lanes->n;
 
-    if (to == lanes->from || b->controllers[to].absent || !s->weight) {
-        return NULL;
-    }
+    while (low < high) {
+        size_t middle = (low + high) / 2;
 
-    /* The index is its own hash, so no two lanes have the same. */
-    struct hmap_node *node = hmap_first_with_hash(&lanes->map, to);
-    struct lane *lane;
-    if (node) {
-        lane = CONTAINER_OF(node, struct lane, node);
-    } else {
-        lane = xzalloc(sizeof *lane);
-        lane->to = to;
-        hmap_insert(&lanes->map, &lane->node, to);
+        if (lanes->lanes[middle].to < to) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
     }
-    if (lane->n == lane->allocated) {
-        lane->switches = x2nrealloc(lane->switches, &lane->allocated,
-                                    sizeof *lane->switches);
+    return low;
+}
+
+static struct lane *
+lanes_find(const struct lanes *lanes, int to)
+{
+    size_t i = position_of(lanes, to);
+
+    return i < lanes->n && lanes->lanes[i].to == to ? &lanes->lanes[i] : NULL;
+}
+
+static bool
+may_receive(const struct lanes *lanes, const struct balance *b, int to)
+{
+    return to != lanes->from && !b->controllers[to].absent;
+}
+
+static void
+lane_weigh(struct lane *lane, const struct balance *b)
+{
+    if (lane->n) {
+        lane->lightest = b->switches[lane->switches[0]].weight;
+        lane->heaviest = b->switches[lane->switches[lane->n - 1]].weight;
     }
-    return lane;
+}
+
+/* Counts how many of the switches of 'c', from 'first' on, reach each
+ * controller.  Returns how many controllers they reach. */
+static size_t
+count_reaches(const struct balance *b, const struct balance_controller *c,
+              size_t first, int counts[])
+{
+    size_t n = 0;
+
+    for (size_t k = c->n_switches; k-- > first;) {
+        const struct balance_switch *s = &b->switches[c->switches[k]];
+
+        order_prefetch(b, c->switches, k);
+        for (size_t i = 0; i < s->n_reach; i++) {
+            n += !counts[s->reach[i]]++;
+        }
+    }
+    return n;
+}
+
+/* Makes empty lanes of the right sizes, and turns each of the 'counts' into
+ * the position of its lane, or -1. */
+static void
+open_lanes(struct lanes *lanes, const struct balance *b, int counts[])
+{
+    for (size_t to = 0; to < b->n_controllers; to++) {
+        if (counts[to] && may_receive(lanes, b, to)) {
+            lanes->lanes[lanes->n] = (struct lane){
+                .to = to,
+                .switches = xmalloc(counts[to] * sizeof(int)),
+                .allocated = counts[to],
+            };
+            counts[to] = lanes->n++;
+        } else {
+            counts[to] = -1;
+        }
+    }
 }
 
 struct lanes *
 lanes_create(struct balance *b, int from)
 {
     const struct balance_controller *c = &b->controllers[from];
-    struct lanes *lanes = xmalloc(sizeof *lanes);
+    int *slots = xcalloc(b->n_controllers, sizeof *slots);
+    struct lanes *lanes = xzalloc(sizeof *lanes);
 
-    hmap_init(&lanes->map);
-    lanes->from = from;
     balance_sort(b, from);
-    for (size_t k = 0; k < c->n_switches; k++) {
-        int sw = c->switches[k];
 
-        for (size_t i = 0; i < b->switches[sw].n_reach; i++) {
-            struct lane *lane = lane_for(lanes, b, sw, i);
+    size_t first = order_count_up_to(b, c->switches, c->n_switches, 0);
+    lanes->from = from;
+    lanes->lanes =
+        xmalloc(count_reaches(b, c, first, slots) * sizeof *lanes->lanes);
+    open_lanes(lanes, b, slots);
+    for (size_t k = first; k < c->n_switches; k++) {
+        const struct balance_switch *s = &b->switches[c->switches[k]];
 
-            if (lane) {
-                lane->switches[lane->n++] = sw;
+        for (size_t i = 0; i < s->n_reach; i++) {
+            if (slots[s->reach[i]] >= 0) {
+                struct lane *lane = &lanes->lanes[slots[s->reach[i]]];
+
+                lane->switches[lane->n++] = c->switches[k];
             }
         }
     }
+    for (size_t i = 0; i < lanes->n; i++) {
+        lane_weigh(&lanes->lanes[i], b);
+    }
+    free(slots);
     return lanes;
 }
 
@@ -58,25 +117,44 @@ void
 lanes_destroy(struct lanes *lanes)
 {
     if (lanes) {
-        struct lane *lane;
-
-        HMAP_FOR_EACH_POP (lane, node, &lanes->map) {
-            free(lane->switches);
-            free(lane);
+        for (size_t i = 0; i < lanes->n; i++) {
+            free(lanes->lanes[i].switches);
         }
-        hmap_destroy(&lanes->map);
+        free(lanes->lanes);
         free(lanes);
     }
+}
+
+static struct lane *
+insert_lane(struct lanes *lanes, int to)
+{
+    size_t i = position_of(lanes, to);
+
+    lanes->lanes =
+        xrealloc(lanes->lanes, (lanes->n + 1) * sizeof *lanes->lanes);
+
+    struct lane *lane = &lanes->lanes[i];
+    memmove(lane + 1, lane, (lanes->n++ - i) * sizeof *lane);
+    *lane = (struct lane){ .to = to };
+    return lane;
 }
 
 void
 lanes_add(struct lanes *lanes, const struct balance *b, int sw)
 {
-    for (size_t i = 0; i < b->switches[sw].n_reach; i++) {
-        struct lane *lane = lane_for(lanes, b, sw, i);
+    const struct balance_switch *s = &b->switches[sw];
 
-        if (lane) {
+    for (size_t i = 0; i < s->n_reach; i++) {
+        if (may_receive(lanes, b, s->reach[i])) {
+            struct lane *lane = lanes_find(lanes, s->reach[i]);
+
+            lane = lane ? lane : insert_lane(lanes, s->reach[i]);
+            if (lane->n == lane->allocated) {
+                lane->switches = x2nrealloc(lane->switches, &lane->allocated,
+                                            sizeof *lane->switches);
+            }
             order_insert(b, lane->switches, lane->n++, sw);
+            lane_weigh(lane, b);
         }
     }
 }
@@ -84,11 +162,16 @@ lanes_add(struct lanes *lanes, const struct balance *b, int sw)
 void
 lanes_remove(struct lanes *lanes, const struct balance *b, int sw)
 {
-    for (size_t i = 0; i < b->switches[sw].n_reach; i++) {
-        struct lane *lane = lane_for(lanes, b, sw, i);
+    const struct balance_switch *s = &b->switches[sw];
+
+    for (size_t i = 0; i < s->n_reach; i++) {
+        struct lane *lane = lanes_find(lanes, s->reach[i]);
 
         if (lane) {
-            order_remove(b, lane->switches, lane->n--, sw);
+            order_remove(lane->switches, lane->n--, sw);
+            if (s->weight == lane->lightest || s->weight == lane->heaviest) {
+                lane_weigh(lane, b);
+            }
         }
     }
 }

@@ -7,24 +7,24 @@
 #define CSRS_LANES_H 1
 
 #include "controller-lite/balancing/balance.h"
-#include "openvswitch/hmap.h"
 
 struct lane {
-    struct hmap_node node;
     int to;        /* Another controller, which is present. */
     int *switches; /* Those that reach it and have weight, in order. */
     size_t n, allocated;
+    double lightest, heaviest; /* Their weights, if there are any. */
 };
 
 struct lanes {
-    struct hmap map; /* Of "struct lane". */
+    struct lane *lanes; /* By ascending 'to'. */
+    size_t n;
     int from;
 };
 
 struct lanes *lanes_create(struct balance *, int from);
 void lanes_destroy(struct lanes *);
 
-/* For a switch that comes, or goes. */
+/* For a switch with weight that comes, or goes. */
 void lanes_add(struct lanes *, const struct balance *, int sw);
 void lanes_remove(struct lanes *, const struct balance *, int sw);
 

@@ -90,6 +90,7 @@ relief_shed_heaviest(struct relief *r, struct balance *b, int from)
         const struct balance_switch *s = &b->switches[c->switches[k]];
         int best = BALANCE_NOBODY;
 
+        order_prefetch(b, c->switches, k);
         for (size_t i = 0; i < s->n_reach; i++) {
             int to = s->reach[i];
 

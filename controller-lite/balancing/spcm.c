@@ -51,17 +51,14 @@ pop_bid(const struct balance *b, struct queue *queue)
 
 /* The queue of the lightest controller that may still accept something. */
 static struct queue *
-find_lightest(const struct relief *r, const struct balance *b,
-              struct queue queues[], size_t n)
+find_lightest(const struct relief *r, struct queue queues[], size_t n)
 {
     struct queue *lightest = NULL;
 
     for (struct queue *q = queues; q < queues + n; q++) {
         const struct lane *lane = q->lane;
 
-        if (q->n
-            && relief_accepts(r, lane->to,
-                              b->switches[lane->switches[0]].weight)
+        if (q->n && relief_accepts(r, lane->to, lane->lightest)
             && (!lightest
                 || relief_is_lighter(r, lane->to, lightest->lane->to))) {
             lightest = q;
@@ -88,15 +85,15 @@ static void
 shed_most_valued(struct relief *r, struct balance *b, int from)
 {
     struct lanes *lanes = lanes_create(b, from);
-    struct queue *queues = xcalloc(hmap_count(&lanes->map), sizeof *queues);
-    const struct lane *lane;
-    size_t n = 0;
+    size_t n = lanes->n;
+    struct queue *queues = xcalloc(n, sizeof *queues);
 
-    HMAP_FOR_EACH (lane, node, &lanes->map) {
-        queues[n++] = (struct queue){ lane, NULL, lane->n };
+    for (size_t i = 0; i < n; i++) {
+        queues[i] =
+            (struct queue){ &lanes->lanes[i], NULL, lanes->lanes[i].n };
     }
     while (relief_wanted(r)) {
-        struct queue *queue = find_lightest(r, b, queues, n);
+        struct queue *queue = find_lightest(r, queues, n);
 
         if (!queue) {
             break;

@@ -1,5 +1,6 @@
 #include "controller-lite/balancing/steps.h"
 #include <stdlib.h>
+#include "controller-lite/balancing/weighed.h"
 #include "util.h"
 
 static bool
@@ -10,23 +11,20 @@ precedes(const struct balance_switch switches[], int a, int b)
                : a > b;
 }
 
-static int
-compare_switches(const void *a_, const void *b_, void *switches)
-{
-    const int *a = a_, *b = b_;
-
-    return precedes(switches, *a, *b) ? -1 : *a != *b;
-}
-
 void
 order_sort(const struct balance *b, int switches[], size_t n)
 {
-    if (n) {
-        qsort_r(switches, n, sizeof *switches, compare_switches, b->switches);
+    struct weighed *items = xmalloc(n * sizeof *items);
+
+    for (size_t i = 0; i < n; i++) {
+        items[i] = (struct weighed){ b->switches[switches[i]].weight, 0,
+                                     switches[i] };
     }
+    weighed_sort(items, n, switches);
+    free(items);
 }
 
-/* Where 'sw' is, or belongs. */
+/* Where 'sw' belongs. */
 static size_t
 order_find(const struct balance *b, const int switches[], size_t n, int sw)
 {
@@ -54,10 +52,13 @@ order_insert(const struct balance *b, int switches[], size_t n, int sw)
 }
 
 void
-order_remove(const struct balance *b, int switches[], size_t n, int sw)
+order_remove(int switches[], size_t n, int sw)
 {
-    size_t i = order_find(b, switches, n, sw);
+    size_t i = n - 1;
 
+    while (switches[i] != sw) {
+        i--;
+    }
     memmove(&switches[i], &switches[i + 1], (n - i - 1) * sizeof *switches);
 }
 
@@ -114,7 +115,7 @@ balance_move(struct balance *b, int sw, int to)
         struct balance_controller *from = &b->controllers[s->master];
 
         balance_sort(b, s->master);
-        order_remove(b, from->switches, from->n_switches--, sw);
+        order_remove(from->switches, from->n_switches--, sw);
         from->load = from->n_switches ? from->load - s->weight : 0;
     }
     s->master = to;

@@ -4,6 +4,7 @@
 #define CSRS_BALANCE_STEPS_H 1
 
 #include "controller-lite/balancing/balance.h"
+#include "openvswitch/compiler.h"
 
 /* Sums of the same weights differ in their last digits, and that must never
  * decide whether a load is at a bound or over it. */
@@ -23,11 +24,38 @@ void order_sort(const struct balance *, int switches[], size_t n);
 
 /* 'n' is the number before the change.  There must be room for one more. */
 void order_insert(const struct balance *, int switches[], size_t n, int sw);
-void order_remove(const struct balance *, int switches[], size_t n, int sw);
+void order_remove(int switches[], size_t n, int sw);
 
 /* How many of them weigh no more than 'weight'. */
 size_t order_count_up_to(const struct balance *, const int switches[],
                          size_t n, double weight);
+
+/* For a loop that is at 'i' and runs backwards through 'switches'.  They lie
+ * all over memory, so this fetches those that it will soon come to.
+ * Unless it is inlined at once, GCC drops it as having no effect. */
+static inline __attribute__((always_inline)) void
+order_prefetch(const struct balance *b, const int switches[], size_t i)
+{
+    enum {
+        AHEAD = 4,
+        FAR_AHEAD = 8
+    };
+
+    if (i >= FAR_AHEAD) {
+        const struct balance_switch *far =
+            &b->switches[switches[i - FAR_AHEAD]];
+
+        OVS_PREFETCH(&far->weight);
+        OVS_PREFETCH(&far->reach);
+    }
+    if (i >= AHEAD) {
+        const struct balance_switch *s = &b->switches[switches[i - AHEAD]];
+
+        OVS_PREFETCH(s->reach);
+        OVS_PREFETCH(s->reach + s->n_reach / 2);
+        OVS_PREFETCH(s->reach + s->n_reach);
+    }
+}
 
 /* Puts the controller's switches in order, which moves then keep. */
 void balance_sort(struct balance *, int controller);
