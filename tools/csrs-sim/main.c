@@ -7,6 +7,7 @@
 #include "tools/common/command.h"
 #include "tools/common/files.h"
 #include "tools/common/view.h"
+#include "tools/csrs-sim/balance.h"
 #include "tools/csrs-sim/route.h"
 
 static const char *opt_json;
@@ -115,6 +116,9 @@ static const struct command_option route_options[] = {
 };
 
 static const struct command commands[] = {
+    { "balance", "FILE", 1, 1,
+      .help = "one round of balancing switches among controllers",
+      .run = sim_balance, .options = sim_balance_options, .aux = &opt_json },
     { "route", "LAB SRC_HOST DST_HOST", 3, 3,
       .help = "the route that a first flow would get, and why",
       .run = run_route, .options = route_options },
@@ -130,8 +134,7 @@ int
 main(int argc, char *argv[])
 {
     static const struct program program = {
-        .summary = "Runs the controller's own algorithms on a lab file, with "
-                   "no switch.",
+        .summary = "Runs the controller's own algorithms, with no switch.",
         .options = options,
         .commands = commands,
         .epilogue =
