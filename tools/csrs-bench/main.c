@@ -4,6 +4,7 @@
 #include "openvswitch/vlog.h"
 #include "tools/common/command.h"
 #include "tools/common/interrupt.h"
+#include "tools/csrs-bench/balance-command.h"
 #include "tools/csrs-bench/datapath-command.h"
 #include "tools/csrs-bench/failover-command.h"
 #include "tools/csrs-bench/mobility-command.h"
@@ -26,6 +27,13 @@ run_suite(const struct command *command, int argc OVS_UNUSED,
 }
 
 static const struct command suites[] = {
+    {
+        .name = "balance",
+        .help = "how well and how fast switches are balanced",
+        .run = run_suite,
+        .options = balance_command_options,
+        .aux = &(const struct suite){ balance_command },
+    },
     {
         .name = "datapath",
         .help = "packets a second with our actions, MPLS and VXLAN",

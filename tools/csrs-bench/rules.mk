@@ -17,3 +17,7 @@ bench-mobility: all | packages-bench packages-lab ## move hosts; results go to b
 	@mkdir -p $(BUILD)/bench
 	$(as_root) $(BUILD)/bin/csrs-bench \
 	    --output $(BUILD)/bench mobility
+
+.PHONY: bench-balance
+bench-balance: all | packages-bench ## compare the balancing algorithms; results go to build/bench
+	$(BUILD)/bin/csrs-bench --output $(BUILD)/bench balance
