@@ -64,6 +64,21 @@ member_down(void *share_, const char *name)
     }
 }
 
+static char *
+receive_again(struct share *share, struct fellow *fellow,
+              const struct json *object OVS_UNUSED)
+{
+    member_up(share, fellow->name);
+    return NULL;
+}
+
+/* For when we have not listened to what the others said as a session began. */
+static void
+ask_again(struct share *share)
+{
+    mesh_send(share->mesh, NULL, "again", json_object_create());
+}
+
 static bool
 receive_message(void *share_, const char *name, const char *method,
                 const struct json *object)
@@ -80,6 +95,7 @@ receive_message(void *share_, const char *name, const char *method,
         { "letter", share_receive_letter },
         { "loads", share_receive_loads },
         { "heard", share_receive_heard },
+        { "again", receive_again },
     };
     struct share *share = share_;
     struct fellow *fellow = shash_find_data(&share->members, name);
@@ -127,6 +143,7 @@ share_create(struct controller *c, struct store *store, struct mesh *mesh,
             member_up(share, name);
         }
     }
+    ask_again(share);
     return share;
 }
 
@@ -153,6 +170,8 @@ share_receive(struct share *share)
     if (share->fellows.is_speaker && !was_speaker) {
         share->needs_resync = true;
         share_news_up(share);
+    } else if (was_speaker && !share->fellows.is_speaker) {
+        ask_again(share);
     }
     share_model_receive(share);
 }
