@@ -286,6 +286,27 @@ TEST(a_drained_member_gives_up_even_pinned_switches_until_it_is_back)
     world_stop();
 }
 
+TEST(a_reload_may_renumber_the_members_during_a_migration)
+{
+    for (int ms = 0; ms < 40; ms++) {
+        world_start(1, "gain", 1);
+
+        int to = (master_of(0) + 1) % N_MEMBERS;
+        world.rates[0] = 500;
+        pin(0, to);
+        world_run(ms);
+        for (int i = 0; i < N_MEMBERS; i++) {
+            world_reload(i, ", '0': {address: '127.0.0.1:7000'}");
+        }
+        world_run(300);
+        world.rates[0] = 0;
+        world_run(100);
+        assert_int_equal(master_of(0), to);
+        assert_int_equal(count_lost(world.handled, world.n_packets), 0);
+        world_stop();
+    }
+}
+
 int
 main(void)
 {
@@ -301,6 +322,7 @@ main(void)
         cmocka_unit_test(a_trivial_load_moves_nothing),
         cmocka_unit_test(
             a_drained_member_gives_up_even_pinned_switches_until_it_is_back),
+        cmocka_unit_test(a_reload_may_renumber_the_members_during_a_migration),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -340,7 +340,7 @@ world_run(int ms)
 }
 
 static struct config *
-load_config(int member, const char *algorithm, int capacity)
+load_config(int member, const char *algorithm, int capacity, const char *more)
 {
     FILE *file = tmpfile();
     struct config *config;
@@ -351,8 +351,8 @@ load_config(int member, const char *algorithm, int capacity)
             " cluster: {member: %s, database: ['127.0.0.1:6641'], round: 1,\n"
             "  algorithm: %s, members: {a: {address: '127.0.0.1:7001'},\n"
             "  b: {address: '127.0.0.1:7002'},\n"
-            "  c: {address: '127.0.0.1:7003', capacity: %d}}}}\n",
-            names[member], algorithm, capacity);
+            "  c: {address: '127.0.0.1:7003', capacity: %d}%s}}}\n",
+            names[member], algorithm, capacity, more);
     fflush(file);
 
     char *name = xasprintf("/proc/self/fd/%d", fileno(file));
@@ -381,7 +381,7 @@ world_start(int n, const char *algorithm, int capacity)
         }
         ovs_list_init(&node->store.swaps);
         ovs_list_init(&node->mesh.inbox);
-        node->config = load_config(i, algorithm, capacity);
+        node->config = load_config(i, algorithm, capacity, "");
         REQUIRE(!cluster_create(node->config, &node->controller, world.now,
                                 &node->cluster));
     }
@@ -394,6 +394,17 @@ world_start(int n, const char *algorithm, int capacity)
         }
     }
     world_run(300);
+}
+
+void
+world_reload(int member, const char *more)
+{
+    struct node *node = &world.nodes[member];
+    struct config *config = load_config(member, "gain", 1, more);
+
+    cluster_reconfigure(node->cluster, config, world.now);
+    config_destroy(node->config);
+    node->config = config;
 }
 
 void

@@ -66,4 +66,7 @@ void world_stop(void);
 void world_run(int ms);
 void world_kill(int member);
 
+/* 'more' goes at the end of the list of members. */
+void world_reload(int member, const char *more);
+
 #endif /* tests/unit/masters/world.h */
