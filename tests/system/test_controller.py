@@ -34,6 +34,20 @@ def test_the_hello_is_as_the_manual_says(controller):
                        "params": [{"domain": "d1", "version": 1}]}
 
 
+def test_of_two_speakers_of_a_cluster_the_higher_rank_stays(controller):
+    def speaker(rank):
+        peer = EmulatedPeer(controller.connect(PEERS_PORT))
+        peer.sock.sendall(hello(rank=rank))
+        return peer
+
+    first = speaker(34)
+    assert first.is_connected()
+    assert not speaker(33).is_connected()
+    assert first.is_connected()
+    assert speaker(51).is_connected()
+    assert not first.is_connected()
+
+
 def test_a_prefix_inside_ours_is_reported_by_name(controller):
     controller.add_peer().sock.sendall(adverts("d7", "10.1.1.128/25"))
     assert wait_until(lambda: controller.ask("status")["problems"],
