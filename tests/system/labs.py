@@ -304,8 +304,12 @@ class Lab:
 
     def settle(self):
         """Waits until the controllers know what is up and what is down."""
-        wait_until(lambda: self.attempt("status").returncode == 0,
-                   "every controller is settled")
+        try:
+            wait_until(lambda: self.attempt("status").returncode == 0,
+                       "every controller is settled")
+        except AssertionError as error:
+            error.add_note(self.attempt("status").stderr)
+            raise
 
     def entries(self, switch):
         """The switch's flow entries, without their counters."""
