@@ -135,6 +135,38 @@ tls_may_be_asked_for_at_any_level(void **state OVS_UNUSED)
 }
 
 static void
+a_number_or_a_list_of_controllers_makes_a_cluster(void **state OVS_UNUSED)
+{
+    static const struct {
+        const char *text, *cluster;
+        int n;
+        uint32_t reach;
+    } edits[] = {
+        { "controllers: 1", NULL, 1, 1 },
+        { "controllers: [{}]", "{\"members\":{\"1\":{}}}", 1, 1 },
+        { "controllers: 3", "{\"members\":{\"1\":{},\"2\":{},\"3\":{}}}", 3,
+          7 },
+        { "controllers: [~, {capacity: 2}]\n    cluster: {round: 1m}",
+          "{\"members\":{\"1\":{},\"2\":{\"capacity\":\"2\"}},"
+          "\"round\":\"1m\"}",
+          2, 3 },
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(edits); i++) {
+        struct lab *lab = read_edited("controllers: 1", edits[i].text);
+        const struct lab_domain *d2 = &lab->domains[1];
+        char *cluster =
+            d2->cluster ? json_to_string(d2->cluster, JSSF_SORT) : NULL;
+
+        assert_true(nullable_string_is_equal(cluster, edits[i].cluster));
+        assert_int_equal(d2->n_controllers, edits[i].n);
+        assert_int_equal(d2->switches[0].reach, edits[i].reach);
+        free(cluster);
+        lab_destroy(lab);
+    }
+}
+
+static void
 a_host_has_its_switch_addresses_and_gateway(void **state OVS_UNUSED)
 {
     struct lab *lab = read_edited("", "");
@@ -257,6 +289,17 @@ static const struct mistake {
     { "10.1.2.0/24", "10.0.0.0/8", 12, "overlaps 10.1.1.0/24 of domain d1" },
     { "10.1.2.0/24", "10.1.2.0/24, 100.0.0.0/8", 5, "no room is left" },
     { "controllers: 1", "controllers: 17", 13, "16" },
+    { "controllers: 1", "controllers: []", 13, "from 1 to 16 members" },
+    { "controllers: 1", "controllers: [3]", 13, "expected a map" },
+    { "controllers: 1", "controllers: [{address: x}]", 13, "unknown key" },
+    { "controllers: 1", "controllers: [{capacity: 0}]", 13, "more than zero" },
+    { "controllers: 1", "controllers: [{neighbours: 2}]", 13, "not among" },
+    { "controllers: 1", "cluster: {round: 1}", 13, "is no cluster" },
+    { ": 1\n", ": 2\n    cluster: {algorithm: gian}\n", 14, "\"gain\"" },
+    { ": 1\n    controller: {",
+      ": 2\n    controller: {forwarding: hop-by-hop, ", 13, "source-route" },
+    { "[s21, ", "[{name: s21, reach: [2]}, ", 15, "reach" },
+    { "[s21, ", "[{name: s21, reach: []}, ", 15, "at least one controller" },
     { "ffffffffffffff01", "10", 15, "\"10\" is not a datapath id" },
     { "ffffffffffffff01", "0x1ffffffffffffff01", 15, "not a datapath id" },
     { "ffffffffffffff01", "0x0", 15, "cannot be zero" },
@@ -328,6 +371,7 @@ main(void)
         cmocka_unit_test(
             links_have_bfd_unless_the_lab_or_the_link_says_otherwise),
         cmocka_unit_test(tls_may_be_asked_for_at_any_level),
+        cmocka_unit_test(a_number_or_a_list_of_controllers_makes_a_cluster),
         cmocka_unit_test(a_host_has_its_switch_addresses_and_gateway),
         cmocka_unit_test(a_domains_settings_go_over_the_labs),
         cmocka_unit_test(chosen_datapath_ids_avoid_those_given),
