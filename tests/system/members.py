@@ -158,5 +158,6 @@ def site_in(folder):
     with closing(Namespace()) as namespace, namespace.entered(), \
             ExitStack() as site:
         namespace.ip("link set lo up")
+        namespace.sysctl("ipv4/tcp_wmem", "4096 16384 65536")  # Soon full.
         site.folder = folder
         yield site

@@ -61,8 +61,7 @@ def test_a_restarted_member_goes_down_and_comes_up(members):
 def test_a_frozen_member_stalls_nothing_and_is_given_up(members):
     a, b, c = members
     b.process.send_signal(signal.SIGSTOP)
-    wait_until(lambda: a.do(["send", "b", "bulk", "x" * 2**20])["busy"],
-               "its queue fills")
+    assert a.do(["send", "b", "bulk", "x" * 2**19])["busy"]
     a.do(["send", "c", "still", {}])
     wait_until(lambda: ["still", {}] in heard(c, "a"), "it arrives")
     a.wait_for(up=["c"], busy=False)
