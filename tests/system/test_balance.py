@@ -126,7 +126,8 @@ def test_a_mistyped_algorithm_is_wrong_usage(sim):
 def test_the_experiment_is_run_reported_and_drawn(tmp_path):
     done = subprocess.run(
         [BIN / "csrs-bench", "--output", tmp_path, "balance", "--rounds", "2",
-         "--draws", "1"], text=True, capture_output=True, timeout=200)
+         "--draws", "1", "--parts", "experiment"], text=True,
+        capture_output=True, timeout=200)
     assert done.returncode == 0, done.stderr
     assert (tmp_path / "balance.txt").read_text() in done.stdout
     assert (tmp_path / "balance.png").read_bytes().startswith(b"\x89PNG")

@@ -13,6 +13,9 @@ struct json;
 #define SETUPS_MAX_BURSTS 30
 #define SETUPS_MAX_FLOWS 30000
 
+/* Several times what the switches have outstanding. */
+#define SETUPS_MIN_FLOWS 1000
+
 enum setups_case_id {
     SETUPS_ALONE,
     SETUPS_ONE_MEMBER,
@@ -37,7 +40,7 @@ struct setups_case {
 
 struct setups {
     int bursts;
-    int flows; /* In each; enough to fill every switch's window. */
+    int flows; /* In each. */
 
     struct setups_case cases[N_SETUPS_CASES];
 };

@@ -19,5 +19,7 @@ bench-mobility: all | packages-bench packages-lab ## move hosts; results go to b
 	    --output $(BUILD)/bench mobility
 
 .PHONY: bench-balance
-bench-balance: all | packages-bench ## compare the balancing algorithms; results go to build/bench
-	$(BUILD)/bin/csrs-bench --output $(BUILD)/bench balance
+bench-balance: all | packages-bench ## compare the balancing algorithms, and time set-ups; results go to build/bench
+	@mkdir -p $(BUILD)/bench
+	$(as_root) $(BUILD)/bin/csrs-bench \
+	    --output $(BUILD)/bench balance
