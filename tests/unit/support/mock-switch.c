@@ -1,5 +1,6 @@
 #include "tests/unit/support/mock-switch.h"
 #include "controller-lite/packets/ipv4.h"
+#include "csum.h"
 #include "datapath-ext/lsrr.h"
 #include "dp-packet.h"
 #include "flow.h"
@@ -211,6 +212,13 @@ set_field(struct pass *pass, const struct ofpact_set_field *set)
     if (id == MFF_ETH_SRC || id == MFF_ETH_DST) {
         memcpy(id == MFF_ETH_SRC ? &eth->eth_src : &eth->eth_dst, set->value,
                ETH_ADDR_LEN);
+    } else if (id == MFF_IPV4_SRC || id == MFF_IPV4_DST) {
+        struct ip_header *ip = ipv4_header(pass->frame);
+
+        put_16aligned_be32(id == MFF_IPV4_SRC ? &ip->ip_src : &ip->ip_dst,
+                           set->value->be32);
+        ip->ip_csum = 0;
+        ip->ip_csum = csum(ip, lsrr_header_len(ip));
     } else if (id == MFF_IN_PORT) {
         pass->in_port = u16_to_ofp(ntohs(set->value->be16));
     } else {

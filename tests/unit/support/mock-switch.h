@@ -1,7 +1,8 @@
 /* An OpenFlow switch in memory.  It takes the controller's real messages, and
  * runs real frames through the entries that they install.  It has no ARP
- * fields, and its meters drop nothing.  A select group takes a packet's IP id
- * for its hash, so that a test can pick the bucket. */
+ * fields, and its meters drop nothing, and it mends no transport checksum.  A
+ * select group takes a packet's IP id for its hash, so that a test can pick
+ * the bucket. */
 
 #ifndef TESTS_MOCK_SWITCH_H
 #define TESTS_MOCK_SWITCH_H 1
