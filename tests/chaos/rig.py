@@ -123,6 +123,9 @@ class Rig:
         def repaired():
             return self.ask(domain_of(switch), "stats")["repaired"]
 
+        # What a restart has left over is about to go, and must not come back.
+        wait_until(lambda: not self.ask(domain_of(switch), "audit")["kept"],
+                   "the last run's entries are gone")
         lasting = (matches(self.lab.entries(switch))
                    & matches(self.first_tables[switch]))
         before = repaired()
