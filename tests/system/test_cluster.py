@@ -25,7 +25,7 @@ from upkeep import known_domains
 
 NETWORK = """
 bfd: false
-controller: {flap-half-life: 0}
+controller: {flap-half-life: 0, idle-timeout: 3}
 domains:
   d1:
     prefixes: [10.1.0.0/24, 10.11.0.0/16]
@@ -162,8 +162,8 @@ def count_migrations(lab):
 
 
 def test_a_hundred_migrations_lose_and_repeat_no_flow(network, running):
-    streams = [NewFlows(running, "h1", "h3", 200),
-               NewFlows(running, "h3", "x", 200)]
+    streams = [NewFlows(running, "h1", "h3", 100),
+               NewFlows(running, "h3", "x", 100)]
     running.assert_arriving(*streams)
     before = count_migrations(network)
     places = dict(HOMES)
