@@ -11,9 +11,9 @@
 #define GOAL 1.10 /* Load over share. */
 
 struct move {
-    const struct lane *lane;
+    const struct lane *lane; /* NULL if there is no move. */
     double weight;
-    double gain; /* 0 if there is no move. */
+    double gain;
 };
 
 struct gain {
@@ -149,7 +149,7 @@ make_move(struct gain *g)
         int from = g->over[i];
         struct move move = find_move(g, from);
 
-        if (move.gain > 0) {
+        if (move.lane) {
             int sw = pick_switch(g->b, &move), to = move.lane->to;
 
             unrank(g, from);

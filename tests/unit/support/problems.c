@@ -94,6 +94,8 @@ assert_masters(const struct balance *b, const char *expected)
 static size_t
 draw_some(uint64_t *seed, size_t n, int some[MAX_CONTROLLERS])
 {
+    REQUIRE(n);
+
     size_t n_some = 0, first = draw(seed, n);
 
     for (size_t i = 0; i < n; i++) {
