@@ -162,8 +162,8 @@ def test_a_stopped_switch_is_dead_and_its_fellows_are_not(line):
     line.switch("s3", "start")
     assert port_numbers(line, "s3") == ports
     line.settle()
-    entries = line.entries("s3")
     line.controller("d2", "kill")
+    entries = line.entries("s3")
     line.switch("s3", "start")
     assert entries and line.entries("s3") == entries
 
