@@ -7,7 +7,7 @@ LINT_SHELL = $(call find_files,-exec grep -lE '^$(hash)!/bin/(ba)?sh' {} +)
 LINT_PYTHON = $(call find_files,-name '*.py')
 hash := \#
 
-.PHONY: lint lint-format lint-tidy lint-shell lint-python format
+.PHONY: lint lint-deep lint-format lint-tidy lint-shell lint-python format
 
 lint: lint-format lint-shell lint-python lint-tidy ## run the linters
 
@@ -23,8 +23,16 @@ lint-shell: | packages-lint
 lint-python: | packages-lint
 	@/usr/bin/python3 -m flake8 $(LINT_PYTHON)
 
+# How far the analyzer follows each function.  Its own default takes over four
+# times as long, nearly all of it on loops over intrusive lists.
+TIDY_NODES ?= 40000
+
+lint-deep: TIDY_NODES = 225000
+lint-deep: lint-tidy ## run clang-tidy with its analyzer at full depth
+
 # One run a file: clang-tidy 14 carries state from one file into the next.
 lint-tidy: $(OVS_LIB) | packages-lint
 	@printf '%s\n' $(filter %.c,$(LINT_C)) | xargs -P $(JOBS) -I FILE \
 	    clang-tidy --quiet --header-filter='^(\./)?(controller-lite|tools|tests)/' \
-	    FILE -- $(CSRS_CPPFLAGS) -fno-caret-diagnostics
+	    FILE -- $(CSRS_CPPFLAGS) -fno-caret-diagnostics \
+	    -Xclang -analyzer-config -Xclang max-nodes=$(TIDY_NODES)

@@ -329,7 +329,8 @@ mirror_host(struct share *share, const char *key)
     struct eth_addr mac = row ? field_mac(row, "mac", &error) : eth_addr_zero;
 
     if (!is_sound("Host", key, error)
-        || (host && host->port == port && eth_addr_equals(host->mac, mac))) {
+        || (host && port && host->port == port
+            && eth_addr_equals(host->mac, mac))) {
         return;
     }
 
