@@ -328,7 +328,7 @@ forget_unconfirmed(struct fellow *fellow)
 }
 
 void
-share_labels_down(struct share *share, struct fellow *fellow)
+share_labels_doubt(struct share *share, struct fellow *fellow)
 {
     struct used_label *used;
 
@@ -340,12 +340,11 @@ share_labels_down(struct share *share, struct fellow *fellow)
 }
 
 void
-share_labels_up(struct share *share, struct fellow *fellow)
+share_labels_tell_all(struct share *share, struct fellow *fellow)
 {
     struct json *list = json_array_create_empty();
     const struct used_label *used;
 
-    share_labels_down(share, fellow);
     flush_changes(share);
     HMAP_FOR_EACH (used, node, &share->labels) {
         if (json_array(list)->n == MAX_LIST) {

@@ -93,8 +93,11 @@ share_receive_func share_receive_heard;
 /* share-labels.c. */
 void share_labels_init(struct share *);
 void share_labels_destroy(struct share *);
-void share_labels_up(struct share *, struct fellow *);
-void share_labels_down(struct share *, struct fellow *);
+void share_labels_tell_all(struct share *, struct fellow *);
+
+/* For when a session begins or ends.  Labels that the member does not tell of
+ * again are dropped in time. */
+void share_labels_doubt(struct share *, struct fellow *);
 share_receive_func share_receive_labels, share_receive_labels_ready;
 long long int share_labels_send(struct share *);
 

@@ -32,6 +32,17 @@ field_buffer(const struct json *json, const char *key, char **error)
 }
 
 static void
+tell_all(struct share *share, struct fellow *fellow)
+{
+    if (fellow->flood_peer) {
+        flood_remove_peer(fellow->flood_peer);
+    }
+    fellow->flood_peer = flood_add_peer(share->c->flood);
+    share_labels_tell_all(share, fellow);
+    share_news_up(share);
+}
+
+static void
 member_up(void *share_, const char *name)
 {
     struct share *share = share_;
@@ -43,12 +54,8 @@ member_up(void *share_, const char *name)
         hmap_init(&fellow->labels);
         ovs_list_init(&fellow->unconfirmed);
     }
-    if (fellow->flood_peer) {
-        flood_remove_peer(fellow->flood_peer);
-    }
-    fellow->flood_peer = flood_add_peer(share->c->flood);
-    share_labels_up(share, fellow);
-    share_news_up(share);
+    share_labels_doubt(share, fellow);
+    tell_all(share, fellow);
 }
 
 static void
@@ -60,7 +67,7 @@ member_down(void *share_, const char *name)
     if (fellow && fellow->flood_peer) {
         flood_remove_peer(fellow->flood_peer);
         fellow->flood_peer = NULL;
-        share_labels_down(share, fellow);
+        share_labels_doubt(share, fellow);
     }
 }
 
@@ -68,7 +75,7 @@ static char *
 receive_again(struct share *share, struct fellow *fellow,
               const struct json *object OVS_UNUSED)
 {
-    member_up(share, fellow->name);
+    tell_all(share, fellow);
     return NULL;
 }
 
