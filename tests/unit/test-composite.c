@@ -399,9 +399,11 @@ check_every_mix(const struct trial *t, const struct brute_routes *all)
         t->former ? route_of(t->former_from, t->former) : NULL;
 
     for (int mix = 1; mix < 27; mix++) {
+        int third = mix / 9, second = mix / 3 % 3;
+
         t->config->alpha = weights[mix % 3];
-        t->config->beta = weights[mix / 3 % 3];
-        t->config->gamma = weights[mix / 9];
+        t->config->beta = weights[second];
+        t->config->gamma = weights[third];
         candidate_cache_clear(routing_at(t->from)->candidates);
         check_choice(t, all, former);
     }
