@@ -243,10 +243,15 @@ def test_only_one_master_writes_during_a_partition(network, running, switches):
         wait_until(lambda: masters(network)["s13"] in ("1", "2"),
                    "the majority takes over")
         wait_until(lambda: not view(network, "3")["quorum"], "3 knows")
+        wait_until(lambda: view(network, "3")["speaker"] == "3",
+                   "it speaks for its side")
         running.assert_arriving(stream)
         heir = masters(network)["s13"]
     await_masters(network, HOMES)
     running.assert_arriving(stream)
+
+    # Long enough for members to drop what they have kept of the old sessions.
+    running.assert_arriving(count=1400)
 
     reigns, writes = witness.history()
     assert reigns == ["3", heir, "3"]
