@@ -68,6 +68,23 @@ def pytest_configure_node(node):
     node.workerinput["shared_folder"] = config.shared_folder.name
 
 
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_protocol(item):
+    """Keeps the other workers waiting while a test marked "alone" runs."""
+    if not hasattr(item.config, "workerinput"):
+        yield
+        return
+
+    folder = Path(item.config.workerinput["shared_folder"])
+    alone = item.get_closest_marker("alone")
+    with open(folder / "door", "w") as door, \
+            open(folder / "room", "w") as room:
+        fcntl.flock(door, fcntl.LOCK_EX)
+        fcntl.flock(room, fcntl.LOCK_EX if alone else fcntl.LOCK_SH)
+        fcntl.flock(door, fcntl.LOCK_UN)
+        yield
+
+
 def shared_cases(config, program):
     """Every worker collects every program, but only the first runs it."""
     if not hasattr(config, "workerinput"):

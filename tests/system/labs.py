@@ -207,8 +207,8 @@ class Lab:
 
     def addresses(self):
         """Each host's first address."""
-        return {host["name"]: host["ips"][0]
-                for host in self.status()["hosts"]}
+        hosts = json.loads(self.attempt("status", "--json").stdout)["hosts"]
+        return {host["name"]: host["ips"][0] for host in hosts}
 
     def ping(self, host, address, *options):
         """Sends one request, and returns what ping says of it."""

@@ -40,7 +40,8 @@ def processes_in(folder):
 def summary(samples):
     q1, median, q3 = statistics.quantiles(samples, method="inclusive")
     return pytest.approx({"min": min(samples), "q1": q1, "median": median,
-                          "q3": q3, "max": max(samples)})
+                          "q3": q3, "max": max(samples),
+                          "mean": statistics.fmean(samples)})
 
 
 def write_script(path, command):

@@ -351,6 +351,7 @@ def links_lost(lab):
             if "is down" in line or "forgets" in line]
 
 
+@pytest.mark.alone
 @pytest.mark.parametrize("target", ["10.2.0.0", "10.1.0.0"],
                          ids=["new flows", "scan of its own domain"])
 def test_a_flood_starves_neither_other_hosts_nor_discovery(lab, target):

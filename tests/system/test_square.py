@@ -34,6 +34,7 @@ def test_a_host_that_has_never_spoken_answers_the_first_ping(lab):
         assert lab.reaches("h11", address)
 
 
+@pytest.mark.alone
 def test_a_burst_to_a_silent_host_arrives_whole_and_in_order(lab):
     lab.up(SQUARE)
     burst = [f"datagram {i}".encode() for i in range(30)]
