@@ -116,7 +116,12 @@ class Lab:
         return self
 
     def status(self):
-        return json.loads(self.run("status", "--json"))
+        """Waits for a moment at which no controller is at work."""
+        def ready():
+            done = self.attempt("status", "--json")
+            return done.returncode == 0 and done.stdout
+
+        return json.loads(wait_until(ready, "the lab is ready"))
 
     def exec(self, node, *command):
         return self.run("exec", node, *command)
