@@ -3,7 +3,7 @@
 find_files = $(sort $(shell find controller-lite datapath-ext tools tests \
     examples build-aux ovs-patches .ci -type f $(1)))
 LINT_C = $(call find_files,-name '*.[ch]')
-LINT_SHELL = $(call find_files,-exec grep -lE '^$(hash)!/bin/(ba)?sh' {} +)
+LINT_SHELL = $(call find_files,-exec grep -IlE '^$(hash)!/bin/(ba)?sh' {} +)
 LINT_PYTHON = $(call find_files,-name '*.py')
 hash := \#
 

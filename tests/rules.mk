@@ -46,7 +46,8 @@ SYSTEM_PROGRAMS := $(KERNEL_SWITCH) $(BARE_MEMBER)
 as_root = $(if $(filter 0,$(shell id -u)),,sudo)
 
 # Nothing is written into the checkout, where root would own it.
-pytest = env CSRS_BUILD='$(abspath $(BUILD))' /usr/bin/python3 -B -m pytest \
+pytest = env CSRS_BUILD='$(abspath $(BUILD))' PYTHONDONTWRITEBYTECODE=1 \
+    /usr/bin/python3 -m pytest \
     $(PYTEST_ARGS)
 
 # Labs spend most of their time waiting.  A module's tests share theirs.
