@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import pytest
 from pytest import approx
 
-from labs import ROOT
+from labs import ROOT, wait_until
 
 N_CONNECTIONS = 2000
 H4 = "10.1.4.1"
@@ -64,7 +64,6 @@ def udp_shares(lab, first_hops):
     def send():
         with lab.socket("h1", socket.SOCK_RAW, protocol=17) as sender, \
                 lab.socket("h4", socket.SOCK_DGRAM, port=9) as receiver:
-            # The very first packet goes by way of the controller.
             for first in range(10000, 10000 + N_CONNECTIONS, 20):
                 batch = [(port, n) for port in range(first, first + 20)
                          for n in range(2)]
@@ -74,6 +73,14 @@ def udp_shares(lab, first_hops):
                 got = [receiver.recvfrom(9) for _ in batch]
                 assert sorted(((port, data[0]) for data, (_, port) in got),
                               key=lambda packet: packet[0]) == batch
+
+    # The paths are the switch's to keep.  As it takes over from the
+    # controller, a packet may pass one that is still on its way there.
+    assert lab.reaches("h1", H4)
+    wait_until(lambda: any(f"nw_dst={H4}" in entry and "nw_src=" in entry
+                           for entry in lab.entries("s1")),
+               "the flow has its entry")
+    lab.settle()
 
     paths = ports_by_path(lab, first_hops, send)
     assert sum(map(len, paths)) == len(set().union(*paths)) == N_CONNECTIONS
