@@ -166,6 +166,7 @@ make_context(const struct ynode *tls, EVP_PKEY *key,
         ynode_fail(ynode_get(tls, "certificate"), "OpenSSL refuses it: %s",
                    reason ? reason : "no reason given");
     } else {
+        SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_OFF);
         for (int i = 1; i < sk_X509_num(chain); i++) {
             SSL_CTX_add1_chain_cert(context, sk_X509_value(chain, i));
         }

@@ -153,11 +153,17 @@ receive_broadcast(struct controller *c, struct port *port,
 static uint64_t *
 dispatch(struct controller *c, struct packet_in *pin)
 {
-    struct sw *sw = model_find_switch(c->model, pin->dpid);
-    struct port *port = sw ? sw_find_port(sw, pin->in_port) : NULL;
     const struct eth_header *eth = ofpbuf_at(&pin->frame, 0, sizeof *eth);
     uint16_t type = eth ? ntohs(eth->eth_type) : 0;
 
+    /* LLDP comes in bursts, and one refresh will do for all of it.  A refresh
+     * may remove the switch. */
+    if (type != ETH_TYPE_LLDP) {
+        refresh(c);
+    }
+
+    struct sw *sw = model_find_switch(c->model, pin->dpid);
+    struct port *port = sw ? sw_find_port(sw, pin->in_port) : NULL;
     if (port && !port->up) {
         port = NULL;
     }
@@ -167,9 +173,6 @@ dispatch(struct controller *c, struct packet_in *pin)
         }
         return &c->stats.discovery;
     }
-
-    refresh(c);
-    sw = model_find_switch(c->model, pin->dpid);
     if (!sw || !eth || recovery_is_holding(c)
         || (type == ETH_TYPE_IP && !ipv4_check(&pin->frame))) {
         return &c->stats.other;

@@ -34,6 +34,9 @@ void openflow_destroy(struct openflow *);
 void openflow_reconfigure(struct openflow *, const struct config *);
 
 void openflow_run(struct openflow *, long long int now);
+
+/* Messages to switches are written in bulk, by either of these. */
+void openflow_flush(struct openflow *);
 void openflow_wait(struct openflow *, long long int now);
 
 #endif /* controller-lite/openflow/openflow.h */

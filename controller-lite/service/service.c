@@ -219,6 +219,7 @@ run_once(struct service *s, long long int now)
     peering_connect(s->peering, &s->listeners[PARTY_PEER], now);
     peering_receive(s->peering, now);
     poll_timer_wait_until(controller_run(s->controller));
+    openflow_flush(s->openflow);
     unixctl_server_run(s->unixctl);
     admin_run(&s->admin);
     if (s->cluster) {

@@ -3,9 +3,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 #include "controller-lite/config/cluster.h"
-#include "controller-lite/openflow/channel.h"
 #include "openvswitch/poll-loop.h"
-#include "openvswitch/vconn.h"
 #include "openvswitch/vlog.h"
 #include "socket-util.h"
 #include "stream.h"
@@ -86,11 +84,16 @@ open_socket(struct listener *listener, enum party party)
     const char *port = port_of(address);
     char *name = xasprintf("%s:%s:%.*s", listener->has_tls ? "pssl" : "ptcp",
                            port, (int) (port - 1 - address), address);
-    int error = party == PARTY_SWITCH
-                    ? pvconn_open(name, CHANNEL_VERSIONS, DSCP_DEFAULT,
-                                  &listener->pvconn)
-                    : pstream_open(name, &listener->pstream, DSCP_DEFAULT);
+    int error;
 
+    if (party == PARTY_SWITCH) {
+        listener->fd = inet_open_passive(SOCK_STREAM, strchr(name, ':') + 1,
+                                         -1, NULL, DSCP_DEFAULT, false);
+        listener->has_fd = listener->fd >= 0;
+        error = listener->has_fd ? 0 : -listener->fd;
+    } else {
+        error = pstream_open(name, &listener->pstream, DSCP_DEFAULT);
+    }
     if (!error) {
         raise_backlog(address);
     }
@@ -101,15 +104,17 @@ open_socket(struct listener *listener, enum party party)
 static bool
 is_open(const struct listener *listener)
 {
-    return listener->pvconn || listener->pstream;
+    return listener->has_fd || listener->pstream;
 }
 
 static void
 close_socket(struct listener *listener)
 {
-    pvconn_close(listener->pvconn);
+    if (listener->has_fd) {
+        close(listener->fd);
+    }
     pstream_close(listener->pstream);
-    listener->pvconn = NULL;
+    listener->has_fd = false;
     listener->pstream = NULL;
 }
 
@@ -252,15 +257,16 @@ note_error(struct listener *listener, int error, long long int now)
     }
 }
 
-struct vconn *
+int
 listener_accept_switch(struct listener *listener, long long int now)
 {
-    struct vconn *vconn = NULL;
-
-    if (listener->pvconn && now >= listener->resting_until) {
-        note_error(listener, pvconn_accept(listener->pvconn, &vconn), now);
+    if (!listener->has_fd || now < listener->resting_until) {
+        return -1;
     }
-    return vconn;
+
+    int fd = accept4(listener->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    note_error(listener, fd < 0 ? errno : 0, now);
+    return fd;
 }
 
 struct stream *
@@ -285,8 +291,8 @@ listener_wait(struct listener *listener, long long int now)
 {
     if (now < listener->resting_until) {
         poll_timer_wait_until(listener->resting_until);
-    } else if (listener->pvconn) {
-        pvconn_wait(listener->pvconn);
+    } else if (listener->has_fd) {
+        poll_fd_wait(listener->fd, POLLIN);
     } else if (listener->pstream) {
         pstream_wait(listener->pstream);
     }

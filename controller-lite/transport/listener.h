@@ -6,13 +6,13 @@
 #include "controller-lite/transport/tls.h"
 
 struct stream;
-struct vconn;
 
 /* All zeros is closed. */
 struct listener {
     char *address;
     bool has_tls;
-    struct pvconn *pvconn;   /* For switches. */
+    bool has_fd;
+    int fd;                  /* For switches. */
     struct pstream *pstream; /* For peers. */
     long long int resting_until;
 };
@@ -33,8 +33,10 @@ void listener_close(struct listener *);
 /* Whether some socket listens where 'config' would have us. */
 bool listeners_are_taken(const struct config *);
 
-/* Each returns NULL if nobody is waiting.  Follow it with tls_adopt(). */
-struct vconn *listener_accept_switch(struct listener *, long long int now);
+/* Returns a non-blocking socket, or -1 if nobody is waiting. */
+int listener_accept_switch(struct listener *, long long int now);
+
+/* Returns NULL if nobody is waiting.  Follow it with tls_adopt(). */
 struct stream *listener_accept_peer(struct listener *, long long int now);
 
 /* Accepts nothing until 'when'.  The kernel keeps newcomers waiting. */

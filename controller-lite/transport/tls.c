@@ -156,6 +156,16 @@ tls_prepare(const struct config *config)
     }
 }
 
+static void
+restrict_session(SSL *ssl)
+{
+    SSL_set_min_proto_version(ssl, TLS1_2_VERSION);
+
+    /* Either would be a way round the checks of the first handshake. */
+    SSL_set_options(ssl, SSL_OP_NO_TICKET | SSL_OP_NO_RENEGOTIATION);
+    SSL_set_num_tickets(ssl, 0);
+}
+
 SSL *
 tls_adopt(const struct config *config, enum party party)
 {
@@ -169,13 +179,28 @@ tls_adopt(const struct config *config, enum party party)
     if (!SSL_set_SSL_CTX(ssl, config->credentials->contexts[party])) {
         out_of_memory();
     }
-    SSL_set_min_proto_version(ssl, TLS1_2_VERSION);
-
-    /* Either would be a way round the checks of the first handshake. */
-    SSL_set_options(ssl, SSL_OP_NO_TICKET | SSL_OP_NO_RENEGOTIATION);
-    SSL_set_num_tickets(ssl, 0);
-
+    restrict_session(ssl);
     SSL_up_ref(ssl);
+    return ssl;
+}
+
+SSL *
+tls_accept(const struct config *config, enum party party, int fd)
+{
+    if (!config->credentials) {
+        return NULL;
+    }
+
+    SSL *ssl = SSL_new(config->credentials->contexts[party]);
+    newest_session = NULL;
+    if (!ssl || !SSL_set_fd(ssl, fd)) {
+        out_of_memory();
+    }
+    restrict_session(ssl);
+    SSL_set_verify(ssl, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT,
+                   NULL);
+    SSL_set_mode(ssl, SSL_MODE_RELEASE_BUFFERS);
+    SSL_set_accept_state(ssl);
     return ssl;
 }
 

@@ -24,6 +24,10 @@ void tls_prepare(const struct config *);
  * TLS. */
 SSL *tls_adopt(const struct config *, enum party);
 
+/* The same for an accepted socket that is no stream, with its handshake yet to
+ * be done. */
+SSL *tls_accept(const struct config *, enum party, int fd);
+
 /* Whether the far end's certificate names 'domain', or else any of the peers
  * in 'config'.  The second returns the name, or NULL. */
 bool tls_names(const SSL *, const char *domain);
