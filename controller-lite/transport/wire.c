@@ -17,7 +17,8 @@ name_far_end(int fd, bool has_tls)
     struct ds name = DS_EMPTY_INITIALIZER;
 
     ds_put_cstr(&name, has_tls ? "ssl:" : "tcp:");
-    if (getpeername(fd, (struct sockaddr *) &far, &size)) {
+    if (getpeername(fd, (struct sockaddr *) &far, &size)
+        || far.ss_family != AF_INET) {
         ds_put_cstr(&name, "unknown");
     } else {
         ss_format_address(&far, &name);
