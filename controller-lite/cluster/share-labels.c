@@ -34,12 +34,6 @@ struct unconfirmed {
     struct label labels[];
 };
 
-static uint32_t
-label_to_number(struct label label)
-{
-    return ((uint32_t) label.sw_id << 16) | label.number;
-}
-
 static struct used_label *
 find_used(const struct hmap *labels, struct label label)
 {

@@ -5,20 +5,6 @@
 
 VLOG_DEFINE_THIS_MODULE(share);
 
-struct json *
-json_from_bytes(const void *data, size_t size)
-{
-    char *text = xmalloc(2 * size + 1);
-
-    for (size_t i = 0; i < 2 * size; i++) {
-        text[i] = "0123456789abcdef"[(((const uint8_t *) data)[i / 2]
-                                      >> (i % 2 ? 0 : 4))
-                                     & 15];
-    }
-    text[2 * size] = '\0';
-    return json_string_create_nocopy(text);
-}
-
 struct ofpbuf *
 field_buffer(const struct json *json, const char *key, char **error)
 {

@@ -29,6 +29,20 @@ json_from_dpid(uint64_t dpid)
     return json_string_create_nocopy(xasprintf("%016" PRIx64, dpid));
 }
 
+struct json *
+json_from_bytes(const void *data, size_t size)
+{
+    char *text = xmalloc(2 * size + 1);
+
+    for (size_t i = 0; i < 2 * size; i++) {
+        text[i] = "0123456789abcdef"[(((const uint8_t *) data)[i / 2]
+                                      >> (i % 2 ? 0 : 4))
+                                     & 15];
+    }
+    text[2 * size] = '\0';
+    return json_string_create_nocopy(text);
+}
+
 void
 json_put_integer(struct json *object, const char *key, long long int value)
 {

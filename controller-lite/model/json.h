@@ -10,6 +10,7 @@ struct json *json_from_prefix(struct prefix);
 struct json *json_from_address(ovs_be32);
 struct json *json_from_mac(struct eth_addr);
 struct json *json_from_dpid(uint64_t);
+struct json *json_from_bytes(const void *, size_t); /* In hexadecimal. */
 
 void json_put_integer(struct json *object, const char *key, long long int);
 void json_put_real(struct json *object, const char *key, double);

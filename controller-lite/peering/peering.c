@@ -143,18 +143,13 @@ make_hello(const struct peering *peering)
 {
     const struct link_key *key = &peering->model->link_key;
     struct json *hello = json_object_create();
-    struct ds hex = DS_EMPTY_INITIALIZER;
 
-    for (size_t i = 0; i < sizeof key->bytes; i++) {
-        ds_put_format(&hex, "%02x", key->bytes[i]);
-    }
     json_object_put_string(hello, "domain", peering->config->domain);
     json_put_integer(hello, "version", PROTOCOL_VERSION);
-    json_object_put_string(hello, "link_key", ds_cstr(&hex));
+    json_object_put(hello, "link_key", json_from_bytes(key, sizeof *key));
     if (peering->rank) {
         json_put_integer(hello, "rank", peering->rank);
     }
-    ds_destroy(&hex);
     return hello;
 }
 

@@ -11,8 +11,7 @@ backup_exists(struct backup backup)
 static void
 put_backup_label(struct ofpbuf *actions, struct label label)
 {
-    put_set_reg(actions, REG_BACKUP_LABEL,
-                ((uint32_t) label.sw_id << 16) | label.number);
+    put_set_reg(actions, REG_BACKUP_LABEL, label_to_number(label));
 }
 
 void

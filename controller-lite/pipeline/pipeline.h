@@ -26,6 +26,13 @@ struct label {
     uint16_t sw_id;
     uint16_t number;
 };
+
+static inline uint32_t
+label_to_number(struct label label)
+{
+    return ((uint32_t) label.sw_id << 16) | label.number;
+}
+
 enum {
     LABEL_TO_HOST,
     LABEL_TO_WAYPOINT,
