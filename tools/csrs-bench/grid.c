@@ -1,12 +1,11 @@
 #include "tools/csrs-bench/grid.h"
+#include <arpa/inet.h>
 #include <stdlib.h>
-#include "openvswitch/dynamic-string.h"
-#include "packets.h"
 #include "tools/csrs-bench/lab.h"
 #include "tools/csrs-bench/report.h"
+#include "tools/csrs-lab/sketch/sketch.h"
 #include "util.h"
 
-#define FIRST_PREFIX 0x0a010000
 #define MAX_LOAD_PERMILLE 800
 
 enum side {
@@ -30,18 +29,6 @@ grid_distance(struct grid grid, int a, int b)
 {
     return abs(a / grid.columns - b / grid.columns)
            + abs(a % grid.columns - b % grid.columns);
-}
-
-struct dice
-dice_init(int seed)
-{
-    return (struct dice){ { 0x330e, seed & 0xffff, seed >> 16 } };
-}
-
-int
-dice_roll(struct dice *dice, int n)
-{
-    return (int) (erand48(dice->state) * n);
 }
 
 struct grid_name
@@ -80,41 +67,33 @@ grid_host_name(int host)
     return make_name('h', host, "");
 }
 
-static ovs_be32
-prefix_of(int domain)
-{
-    return htonl(FIRST_PREFIX + ((domain + 1) << 8));
-}
-
 ovs_be32
 grid_host_address(int domain, int host)
 {
-    return prefix_of(domain) | htonl(host + 1);
+    return htonl(SKETCH_FIRST_PREFIX + (domain << 8) + host + 1);
 }
 
-static struct grid_name
-border_name(const struct grid_lab *lab, int domain, enum side side)
+/* The number of a switch in the sketch. */
+static int
+border(const struct grid_lab *lab, int domain, enum side side)
 {
-    return make_name('s', domain, lab->has_rings ? side_suffixes[side] : "");
+    return lab->has_rings ? domain * N_SIDES + (int) side : domain;
 }
 
 static void
-put_domain(const struct grid_lab *lab, int domain, struct ds *text)
+add_domains(const struct grid_lab *lab, struct sketch *sketch)
 {
-    ds_put_format(text, "  %s: {prefixes: " IP_FMT "/24, switches: [",
-                  grid_domain_name(domain).s, IP_ARGS(prefix_of(domain)));
-    for (int side = 0; side < (lab->has_rings ? N_SIDES : 1); side++) {
-        ds_put_format(text, "%s, ", border_name(lab, domain, side).s);
-    }
-    ds_put_cstr(text, "], hosts: {");
-    for (int i = 0; i < lab->n_hosts; i++) {
-        if (lab->homes[i] == domain) {
-            ds_put_format(text, "%s: {switch: %s, ip: " IP_FMT "}, ",
-                          grid_host_name(i).s, grid_switch_name(domain).s,
-                          IP_ARGS(grid_host_address(domain, i)));
+    for (int i = 0; i < grid_size(lab->grid); i++) {
+        sketch_add_domain(sketch);
+        for (int side = 0; side < (lab->has_rings ? N_SIDES : 1); side++) {
+            sketch_add_switch(sketch, i,
+                              make_name('s', i, side_suffixes[side]).s);
         }
     }
-    ds_put_cstr(text, "}}\n");
+    for (int i = 0; i < lab->n_hosts; i++) {
+        sketch_add_host(sketch, border(lab, lab->homes[i], NORTH),
+                        grid_host_name(i).s, i + 1);
+    }
 }
 
 /* Returns each link's speed as a multiple of the slowest.  They are dealt, not
@@ -137,26 +116,24 @@ deal_speeds(struct grid grid, struct dice *dice)
 
 /* The link from 'domain' to the next one east or south. */
 static void
-put_link(const struct grid_lab *lab, int domain, enum side side, int speed,
-         struct dice *dice, struct ds *text)
+add_link(const struct grid_lab *lab, int domain, enum side side, int speed,
+         struct dice *dice, struct sketch *sketch)
 {
     long long int bits_per_s = speed * GRID_SLOWEST_BITS_PER_S / lab->scale;
     int next = domain + (side == EAST ? 1 : lab->grid.columns);
+    struct sketch_link *link =
+        sketch_add_link(sketch, border(lab, domain, side),
+                        border(lab, next, side == EAST ? WEST : NORTH));
 
-    ds_put_format(text, "  - {ends: [%s, %s], bandwidth: %lld",
-                  border_name(lab, domain, side).s,
-                  border_name(lab, next, side == EAST ? WEST : NORTH).s,
-                  bits_per_s);
+    link->bits_per_s = bits_per_s;
     if (lab->has_loads) {
-        ds_put_format(text, ", load: %lld",
-                      bits_per_s * (1 + dice_roll(dice, MAX_LOAD_PERMILLE))
-                          / 1000);
+        link->load_bits_per_s =
+            bits_per_s * (1 + dice_roll(dice, MAX_LOAD_PERMILLE)) / 1000;
     }
-    ds_put_cstr(text, "}\n");
 }
 
 static void
-put_links(const struct grid_lab *lab, struct ds *text)
+add_links(const struct grid_lab *lab, struct sketch *sketch)
 {
     struct grid grid = lab->grid;
     struct dice dice = dice_init(lab->seed);
@@ -165,14 +142,14 @@ put_links(const struct grid_lab *lab, struct ds *text)
 
     for (int i = 0; i < grid_size(grid); i++) {
         if (i % grid.columns < grid.columns - 1) {
-            put_link(lab, i, EAST, *speed++, &dice, text);
+            add_link(lab, i, EAST, *speed++, &dice, sketch);
         }
         if (i / grid.columns < grid.rows - 1) {
-            put_link(lab, i, SOUTH, *speed++, &dice, text);
+            add_link(lab, i, SOUTH, *speed++, &dice, sketch);
         }
         for (int side = 0; lab->has_rings && side < N_SIDES; side++) {
-            ds_put_format(text, "  - [%s, %s]\n", border_name(lab, i, side).s,
-                          border_name(lab, i, (side + 1) % N_SIDES).s);
+            sketch_add_link(sketch, border(lab, i, side),
+                            border(lab, i, (side + 1) % N_SIDES));
         }
     }
     free(speeds);
@@ -181,16 +158,16 @@ put_links(const struct grid_lab *lab, struct ds *text)
 char *
 grid_lab_text(const struct grid_lab *lab)
 {
-    struct ds text = DS_EMPTY_INITIALIZER;
+    struct sketch *sketch = sketch_create();
 
-    ds_put_format(&text, "bfd: false\ncontroller: {%s}\ndomains:\n",
-                  lab->settings);
-    for (int i = 0; i < grid_size(lab->grid); i++) {
-        put_domain(lab, i, &text);
-    }
-    ds_put_cstr(&text, "links:\n");
-    put_links(lab, &text);
-    return ds_steal_cstr(&text);
+    sketch->settings =
+        xasprintf("bfd: false\ncontroller: {%s}\n", lab->settings);
+    add_domains(lab, sketch);
+    add_links(lab, sketch);
+
+    char *text = sketch_to_text(sketch);
+    sketch_destroy(sketch);
+    return text;
 }
 
 char *

@@ -10,6 +10,7 @@
 #include <stdbool.h>
 #include "openvswitch/compiler.h"
 #include "openvswitch/types.h"
+#include "tools/csrs-lab/sketch/dice.h"
 
 /* The speeds of links before they are scaled are this, and 2, 3 and 4 times
  * this, in shares of 10, 20, 30 and 40%. */
@@ -25,14 +26,6 @@ int grid_size(struct grid);
 
 /* The fewest links from one domain to another. */
 int grid_distance(struct grid, int a, int b);
-
-/* Draws that are the same on every machine, for the same seed. */
-struct dice {
-    unsigned short int state[3];
-};
-
-struct dice dice_init(int seed);
-int dice_roll(struct dice *, int n); /* From 0 to n - 1. */
 
 struct grid_name {
     char s[16];

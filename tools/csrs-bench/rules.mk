@@ -1,6 +1,6 @@
 BENCH_SOURCES := $(wildcard tools/csrs-bench/*.c)
 $(eval $(call program,csrs-bench,$(BENCH_SOURCES),\
-    sim labfile tools controller config,-lpcap))
+    sim sketch labfile tools controller config,-lpcap))
 
 .PHONY: bench bench-failover bench-mobility
 bench: all ovs-unpatched | packages-bench ## measure the datapath; results go to build/bench

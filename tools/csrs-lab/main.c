@@ -6,6 +6,7 @@
 #include "tools/common/command.h"
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/plan.h"
+#include "tools/csrs-lab/sketch/command.h"
 #include "tools/csrs-lab/store.h"
 
 #define DEFAULT_TIMEOUT_S 60
@@ -249,6 +250,9 @@ static const struct command commands[] = {
       .options = json_options },
     { "capture", "A B FILE", 3, 3, "record a link in a pcap file", run_capture,
       .options = capture_options },
+    { "generate", "transit-stub|grid|ring|fat-tree", 1, 1,
+      "print a lab file for a made-up network", generate_run,
+      .options = generate_options },
     { 0 },
 };
 

@@ -3,4 +3,4 @@ SIM_SOURCES := $(filter-out %/main.c,$(wildcard tools/csrs-sim/*.c))
 
 $(eval $(call library,sim,$(SIM_SOURCES)))
 $(eval $(call program,csrs-sim,tools/csrs-sim/main.c,\
-    sim labfile tools controller config))
+    sim sketch labfile tools controller config))
