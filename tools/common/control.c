@@ -90,8 +90,8 @@ take_reply(const char *path, const struct jsonrpc_msg *msg, char **replyp)
 }
 
 char *
-control_call_text(const char *path, const char *command, int argc,
-                  char *argv[], int timeout_ms, char **replyp)
+control_request(const char *path, const char *method, struct json *params,
+                int timeout_ms, struct jsonrpc_msg **replyp)
 {
     /* Its warnings would only repeat the sentence that we return. */
     vlog_set_levels(vlog_module_from_name("jsonrpc"), VLF_ANY_DESTINATION,
@@ -108,25 +108,32 @@ control_call_text(const char *path, const char *command, int argc,
     struct jsonrpc *rpc = NULL;
     int error = connect_to(path, &rpc);
     if (error) {
-        return explain(path, error, timeout_ms);
+        json_destroy(params);
+    } else {
+        error = transact(rpc, jsonrpc_create_request(method, params, NULL),
+                         timeout_ms, replyp);
+        jsonrpc_close(rpc);
     }
+    return error ? explain(path, error, timeout_ms) : NULL;
+}
 
+char *
+control_call_text(const char *path, const char *command, int argc,
+                  char *argv[], int timeout_ms, char **replyp)
+{
     struct json *params = json_array_create_empty();
     for (int i = 0; i < argc; i++) {
         json_array_add(params, json_string_create(argv[i]));
     }
 
-    struct jsonrpc_msg *msg = NULL;
-    error = transact(rpc, jsonrpc_create_request(command, params, NULL),
-                     timeout_ms, &msg);
-    jsonrpc_close(rpc);
-    if (error) {
-        return explain(path, error, timeout_ms);
+    struct jsonrpc_msg *msg;
+    char *error = control_request(path, command, params, timeout_ms, &msg);
+    *replyp = NULL;
+    if (!error) {
+        error = take_reply(path, msg, replyp);
+        jsonrpc_msg_destroy(msg);
     }
-
-    char *refusal = take_reply(path, msg, replyp);
-    jsonrpc_msg_destroy(msg);
-    return refusal;
+    return error;
 }
 
 char *

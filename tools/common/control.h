@@ -6,6 +6,7 @@
 #include "openvswitch/compiler.h"
 
 struct json;
+struct jsonrpc_msg;
 
 /* Sends 'command' with its arguments to the Unix socket 'path', and waits for
  * at most 'timeout_ms'.  Returns NULL and stores a JSON object in '*replyp',
@@ -19,5 +20,10 @@ char *control_call(const char *path, const char *command, int argc,
 char *control_call_text(const char *path, const char *command, int argc,
                         char *argv[], int timeout_ms, char **replyp)
     OVS_WARN_UNUSED_RESULT;
+
+/* The same for any JSON-RPC request.  Takes over 'params'. */
+char *control_request(const char *path, const char *method,
+                      struct json *params, int timeout_ms,
+                      struct jsonrpc_msg **replyp) OVS_WARN_UNUSED_RESULT;
 
 #endif /* control.h */

@@ -1,6 +1,6 @@
 #include "tools/common/vswitch.h"
 #include <stdlib.h>
-#include "openvswitch/dynamic-string.h"
+#include "jsonrpc.h"
 #include "openvswitch/json.h"
 #include "smap.h"
 #include "svec.h"
@@ -15,6 +15,7 @@
 #define TOOL_TIMEOUT "--timeout=120"
 
 #define ANSWER_TIMEOUT_MS 2000
+#define COMMIT_TIMEOUT_MS 30000
 
 static char *
 daemon_file(const struct vswitch *vswitch, const char *daemon,
@@ -78,6 +79,83 @@ vswitch_run_tool(const struct vswitch *vswitch, const char *tool,
 
     vswitch_start_tool(vswitch, tool, args, &jobs);
     return jobs_finish(&jobs, output);
+}
+
+static char *
+database_socket(const struct vswitch *vswitch)
+{
+    return xasprintf("%s/db.sock", vswitch->dir);
+}
+
+/* What says that a transaction failed, or NULL. */
+static const struct json *
+find_failure(const struct jsonrpc_msg *reply)
+{
+    if (!reply->result || reply->result->type != JSON_ARRAY) {
+        return reply->error;
+    }
+
+    const struct json_array *results = json_array(reply->result);
+    for (size_t i = 0; i < results->n; i++) {
+        if (results->elems[i]->type == JSON_OBJECT
+            && shash_find(json_object(results->elems[i]), "error")) {
+            return results->elems[i];
+        }
+    }
+    return NULL;
+}
+
+char *
+vswitch_transact(const struct vswitch *vswitch, struct json *operations)
+{
+    struct json *params =
+        json_array_create_1(json_string_create("Open_vSwitch"));
+    char *socket_name = database_socket(vswitch);
+    struct jsonrpc_msg *reply;
+
+    for (size_t i = 0; i < json_array(operations)->n; i++) {
+        json_array_add(params, json_clone(json_array(operations)->elems[i]));
+    }
+    json_destroy(operations);
+
+    char *error = control_request(socket_name, "transact", params,
+                                  COMMIT_TIMEOUT_MS, &reply);
+    const struct json *failure = error ? NULL : find_failure(reply);
+    if (failure) {
+        char *text = json_to_string(failure, JSSF_SORT);
+
+        error = xasprintf("%s refuses a change: %s", socket_name, text);
+        free(text);
+    }
+    jsonrpc_msg_destroy(reply);
+    free(socket_name);
+    return error;
+}
+
+struct json *
+vswitch_operation(const char *op, const char *table)
+{
+    struct json *operation = json_object_create();
+
+    json_object_put_string(operation, "op", op);
+    json_object_put_string(operation, "table", table);
+    return operation;
+}
+
+struct json *
+vswitch_map(const struct smap *map)
+{
+    struct json *pairs = json_array_create_empty();
+    const struct smap_node *node;
+
+    if (map) {
+        SMAP_FOR_EACH (node, map) {
+            json_array_add(
+                pairs, json_array_create_2(json_string_create(node->key),
+                                           json_string_create(node->value)));
+        }
+    }
+    return json_array_create_2(json_string_create("map"), pairs);
 }
 
 /* Starts 'argv', to which it adds the options that both daemons take. */
@@ -164,33 +242,19 @@ start_database(const struct vswitch *vswitch, struct jobs *jobs OVS_UNUSED)
 
 /* DPDK reads its settings only once, so they go in before the switch runs. */
 static char *
-fill_database(const struct vswitch *vswitch, struct jobs *jobs)
+fill_database(const struct vswitch *vswitch, struct jobs *jobs OVS_UNUSED)
 {
-    struct svec args = SVEC_EMPTY_INITIALIZER;
-    char *error =
-        await_daemon(vswitch, DATABASE, xasprintf("%s/db.sock", vswitch->dir));
+    char *error = await_daemon(vswitch, DATABASE, database_socket(vswitch));
 
     if (error) {
         return error;
     }
 
-    argv_add(&args, "--no-wait", "init", NULL);
-    if (vswitch->other_config) {
-        const struct smap_node *node;
-
-        SMAP_FOR_EACH (node, vswitch->other_config) {
-            struct ds setting = DS_EMPTY_INITIALIZER;
-
-            ds_put_format(&setting, "other_config:%s=", node->key);
-            json_string_escape(node->value, &setting);
-            argv_add(&args, "--", "set", "Open_vSwitch", ".",
-                     ds_cstr(&setting), NULL);
-            ds_destroy(&setting);
-        }
-    }
-    vswitch_start_tool(vswitch, "ovs-vsctl", &args, jobs);
-    svec_destroy(&args);
-    return NULL;
+    struct json *insert = vswitch_operation("insert", "Open_vSwitch");
+    struct json *row = json_object_create();
+    json_object_put(row, "other_config", vswitch_map(vswitch->other_config));
+    json_object_put(insert, "row", row);
+    return vswitch_transact(vswitch, json_array_create_1(insert));
 }
 
 static char *

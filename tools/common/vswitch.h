@@ -13,6 +13,7 @@
 #include <stdbool.h>
 #include "tools/common/child.h"
 
+struct json;
 struct smap;
 
 /* Where Debian's openvswitch-switch has its unpatched switch. */
@@ -44,6 +45,18 @@ char *vswitch_check(const struct vswitch *) OVS_WARN_UNUSED_RESULT;
 /* Stores what ovs-appctl would print for 'command', or else NULL. */
 char *vswitch_ask(const struct vswitch *, const char *command, int argc,
                   char *argv[], char **replyp) OVS_WARN_UNUSED_RESULT;
+
+/* Commits the array 'operations' (RFC 7047), which it takes over.  That costs
+ * far less than a run of ovs-vsctl, but does not wait for the switch to act.
+ */
+char *vswitch_transact(const struct vswitch *, struct json *operations)
+    OVS_WARN_UNUSED_RESULT;
+
+/* A new operation, to which the caller adds what 'op' takes. */
+struct json *vswitch_operation(const char *op, const char *table);
+
+/* 'map', which may be null, as the value of a column. */
+struct json *vswitch_map(const struct smap *map);
 
 /* Starts 'tool' ("ovs-vsctl", "ovs-ofctl" or "ovs-appctl") as one of 'jobs',
  * talking to this switch.  ovs-vsctl only warns of a port that could not be

@@ -10,7 +10,7 @@
 #include "tools/common/interrupt.h"
 #include "tools/common/netns.h"
 #include "tools/csrs-lab/commands.h"
-#include "tools/csrs-lab/liveness.h"
+#include "tools/csrs-lab/switches.h"
 #include "tools/csrs-lab/lookup.h"
 #include "tools/csrs-lab/outages.h"
 #include "tools/csrs-lab/packet-line.h"

@@ -1,40 +1,39 @@
 #include "tools/csrs-lab/liveness.h"
 #include <stdlib.h>
+#include "openvswitch/json.h"
 #include "random.h"
-#include "svec.h"
+#include "smap.h"
 #include "timeval.h"
 #include "tools/common/interrupt.h"
 #include "tools/csrs-lab/outages.h"
 #include "tools/csrs-lab/switches.h"
 #include "util.h"
 
-/* A session fails after three intervals of silence. */
-#define INTERVAL_MS 120
-
-/* That many instead, while a session is being nudged. */
+/* Intervals of silence that a session allows while it is being nudged. */
 #define NUDGE_MULTIPLIER 99
 
-#define LOOK_INTERVAL_MS 40
+#define LOOK_INTERVAL_MS 20
 #define START_TIMEOUT_MS 2500
 
-/* Which ends of a cable to configure. */
-enum ends {
-    FIRST_END = 1 << 0,
-    SECOND_END = 1 << 1,
-    BOTH_ENDS = FIRST_END | SECOND_END,
-};
+/* Returns the changes to make to a port's column "bfd". */
+typedef struct json *mutations_func(void);
 
-typedef void put_command_func(struct svec *args, const struct port *);
-
-static void
-put_enable(struct svec *args, const struct port *port)
+static struct json *
+triple(const char *column, const char *verb, struct json *value)
 {
-    /* Without the address, a switch takes every datagram for port 3784 as its
-     * own, including those of hosts. */
-    argv_add(args, "--", "set", "Interface", port->name, "bfd:enable=true",
-             "bfd:bfd_remote_dst_mac=\"" BFD_MAC "\"", NULL);
-    argv_add_format(args, "bfd:min_tx=%d", INTERVAL_MS);
-    argv_add_format(args, "bfd:min_rx=%d", INTERVAL_MS);
+    return json_array_create_3(json_string_create(column),
+                               json_string_create(verb), value);
+}
+
+static struct json *
+end_of_nudge(void)
+{
+    struct json *keys = json_array_create_2(
+        json_string_create("mult"), json_string_create("decay_min_rx"));
+
+    return json_array_create_1(
+        triple("bfd", "delete",
+               json_array_create_2(json_string_create("set"), keys)));
 }
 
 /* A session that is not up sends once a second, so its handshake takes up to
@@ -42,49 +41,60 @@ put_enable(struct svec *args, const struct port *port)
  * poll at once, and the peer answer at once.  This timer is too long to have
  * any other effect.  A poll promises the short interval before the session
  * keeps to it, so the peer is told to be patient meanwhile. */
-static void
-put_nudge(struct svec *args, const struct port *port)
+static struct json *
+nudge(void)
 {
-    argv_add(args, "--", "set", "Interface", port->name, NULL);
-    argv_add_format(args, "bfd:mult=%d", NUDGE_MULTIPLIER);
-    argv_add_format(args, "bfd:decay_min_rx=%d",
+    struct smap settings = SMAP_INITIALIZER(&settings);
+    struct json *mutations = end_of_nudge();
+
+    smap_add_format(&settings, "mult", "%d", NUDGE_MULTIPLIER);
+    smap_add_format(&settings, "decay_min_rx", "%d",
                     1000000 + random_range(1000000));
+    json_array_add(mutations, triple("bfd", "insert", vswitch_map(&settings)));
+    smap_destroy(&settings);
+    return mutations;
 }
 
-static void
-put_end_of_nudge(struct svec *args, const struct port *port)
+static struct json *
+mutate_port(const struct port *port, struct json *mutations)
 {
-    argv_add(args, "--", "remove", "Interface", port->name, "bfd", "mult",
-             "decay_min_rx", NULL);
+    struct json *operation = vswitch_operation("mutate", "Interface");
+
+    json_object_put(operation, "where",
+                    json_array_create_1(
+                        triple("name", "==", json_string_create(port->name))));
+    json_object_put(operation, "mutations", mutations);
+    return operation;
 }
 
-/* One transaction for each site. */
+/* Changes both ends of 'cables', in one transaction for each site. */
 static char *
-configure(const struct plan *plan, const struct cables *cables, enum ends ends,
-          put_command_func *put_command)
+configure(const struct plan *plan, const struct cables *cables,
+          mutations_func *mutations)
 {
-    struct jobs jobs = JOBS_INITIALIZER;
     const struct site *site;
+    char *error = NULL;
 
     LIST_FOR_EACH (site, node, &plan->sites) {
         struct vswitch vswitch = switches_vswitch(site);
-        struct svec args = SVEC_EMPTY_INITIALIZER;
+        struct json *operations = json_array_create_empty();
 
         for (size_t i = 0; i < cables->n; i++) {
             for (int end = 0; end < 2; end++) {
                 const struct port *port = &cables->cables[i]->ends[end];
 
-                if (port->site == site && ends & (1 << end)) {
-                    put_command(&args, port);
+                if (port->site == site) {
+                    json_array_add(operations, mutate_port(port, mutations()));
                 }
             }
         }
-        if (args.n) {
-            vswitch_start_tool(&vswitch, "ovs-vsctl", &args, &jobs);
+        if (!error && json_array(operations)->n) {
+            error = vswitch_transact(&vswitch, operations);
+        } else {
+            json_destroy(operations);
         }
-        svec_destroy(&args);
     }
-    return jobs_finish(&jobs, NULL);
+    return error;
 }
 
 /* What one end says of its session. */
@@ -111,15 +121,67 @@ number_field(const char *report, const char *label)
     return strtol(field(report, label), NULL, 10);
 }
 
-static struct session
-read_session(const struct port *port)
+/* Adds each of the site's sessions to 'reports', by its port's name.  A switch
+ * goes through all its ports for every question, so this asks only one. */
+static void
+read_reports(const struct site *site, struct smap *reports)
 {
-    struct vswitch vswitch = switches_vswitch(port->site);
-    struct session session = { .exists = false };
-    char *name = CONST_CAST(char *, port->name);
-    char *report;
+    static const char before[] = "---- ", after[] = " ----\n";
+    struct vswitch vswitch = switches_vswitch(site);
+    char *text;
 
-    free(vswitch_ask(&vswitch, "bfd/show", 1, &name, &report));
+    free(vswitch_ask(&vswitch, "bfd/show", 0, NULL, &text));
+    for (char *next = text ? strstr(text, before) : NULL; next;) {
+        char *name = next + strlen(before);
+        char *name_end = strstr(name, after);
+
+        if (!name_end) {
+            break;
+        }
+
+        char *report = name_end + strlen(after);
+        next = strstr(report, before);
+        *name_end = '\0';
+        if (next) {
+            *next = '\0';
+        }
+        smap_replace(reports, name, report);
+    }
+    free(text);
+}
+
+/* A survey maps the name of each site asked so far to its reports. */
+static void
+survey_destroy(struct shash *survey)
+{
+    struct shash_node *node;
+
+    SHASH_FOR_EACH (node, survey) {
+        smap_destroy(node->data);
+    }
+    shash_destroy_free_data(survey);
+}
+
+static const char *
+survey_report(struct shash *survey, const struct port *port)
+{
+    struct smap *reports = shash_find_data(survey, port->site->name);
+
+    if (!reports) {
+        reports = xmalloc(sizeof *reports);
+        smap_init(reports);
+        read_reports(port->site, reports);
+        shash_add(survey, port->site->name, reports);
+    }
+    return smap_get(reports, port->name);
+}
+
+static struct session
+read_session(struct shash *survey, const struct port *port)
+{
+    const char *report = survey_report(survey, port);
+    struct session session = { .exists = false };
+
     if (report) {
         const char *state = field(report, "Local Session State: ");
 
@@ -134,7 +196,6 @@ read_session(const struct port *port)
         session.peer_multiplier =
             number_field(report, "Remote Detect Multiplier:");
         session.next_packet_ms = number_field(report, "Next TX Time: now");
-        free(report);
     }
     return session;
 }
@@ -156,14 +217,14 @@ enum progress {
 };
 
 static enum progress
-look(const struct plan *plan, const struct cable *cable)
+look(const struct plan *plan, struct shash *survey, const struct cable *cable)
 {
     if (!cable->bfd || !outages_cable_works(plan, cable)) {
         return COMPLETE;
     }
 
-    struct session a = read_session(&cable->ends[0]);
-    struct session b = read_session(&cable->ends[1]);
+    struct session a = read_session(survey, &cable->ends[0]);
+    struct session b = read_session(survey, &cable->ends[1]);
     if (!a.exists || !b.exists) {
         return COMPLETE;
     }
@@ -183,13 +244,15 @@ look(const struct plan *plan, const struct cable *cable)
 void
 liveness_find_late(const struct plan *plan, struct cables *late)
 {
+    struct shash survey = SHASH_INITIALIZER(&survey);
     const struct cable *cable;
 
     LIST_FOR_EACH (cable, node, &plan->cables) {
-        if (look(plan, cable) != COMPLETE) {
+        if (look(plan, &survey, cable) != COMPLETE) {
             cables_add(late, cable);
         }
     }
+    survey_destroy(&survey);
 }
 
 char *
@@ -205,11 +268,12 @@ advance(const struct plan *plan, const struct cables *cables, bool may_nudge,
         struct cables *late)
 {
     struct cables slow = CABLES_INITIALIZER, done = CABLES_INITIALIZER;
+    struct shash survey = SHASH_INITIALIZER(&survey);
 
     late->n = 0;
     for (size_t i = 0; i < cables->n; i++) {
         const struct cable *cable = cables->cables[i];
-        enum progress progress = look(plan, cable);
+        enum progress progress = look(plan, &survey, cable);
 
         if (progress == COMPLETE) {
             continue;
@@ -222,10 +286,11 @@ advance(const struct plan *plan, const struct cables *cables, bool may_nudge,
         }
     }
 
-    char *error = configure(plan, &slow, BOTH_ENDS, put_nudge);
+    char *error = configure(plan, &slow, nudge);
     if (!error) {
-        error = configure(plan, &done, BOTH_ENDS, put_end_of_nudge);
+        error = configure(plan, &done, end_of_nudge);
     }
+    survey_destroy(&survey);
     cables_destroy(&done);
     cables_destroy(&slow);
     return error;
@@ -250,10 +315,8 @@ liveness_await(const struct plan *plan, const struct cables *cables,
     return error;
 }
 
-/* A new session sends at once.  The ends start in turn, so that the first is
- * there to hear the second. */
 char *
-liveness_start(const struct plan *plan)
+liveness_hurry(const struct plan *plan)
 {
     struct cables cables = CABLES_INITIALIZER, late = CABLES_INITIALIZER;
     const struct cable *cable;
@@ -264,13 +327,7 @@ liveness_start(const struct plan *plan)
         }
     }
 
-    char *error = configure(plan, &cables, FIRST_END, put_enable);
-    if (!error) {
-        error = configure(plan, &cables, SECOND_END, put_enable);
-    }
-    if (!error) {
-        error = liveness_await(plan, &cables, START_TIMEOUT_MS, &late);
-    }
+    char *error = liveness_await(plan, &cables, START_TIMEOUT_MS, &late);
     cables_destroy(&late);
     cables_destroy(&cables);
     return error;

@@ -9,12 +9,9 @@
 
 #include "tools/csrs-lab/plan.h"
 
-/* Where Open vSwitch sends its BFD frames. */
-#define BFD_MAC "00:23:20:00:00:01"
-
-/* Turns BFD on, once the bridges are there.  Sessions that are slow to come
- * up are left to do so by themselves. */
-char *liveness_start(const struct plan *) OVS_WARN_UNUSED_RESULT;
+/* Hurries the sessions of a new lab along.  Those that are slow to come up are
+ * left to do so by themselves. */
+char *liveness_hurry(const struct plan *) OVS_WARN_UNUSED_RESULT;
 
 /* Adds to 'late' the cables whose session is not yet up and at full speed at
  * both ends. */

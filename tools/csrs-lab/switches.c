@@ -16,6 +16,9 @@
 /* With no QoS of this type on a port, the switch removes its qdisc. */
 #define KEEP_QDISC "type=linux-noop"
 
+/* A session fails after three intervals of silence. */
+#define BFD_INTERVAL_MS 120
+
 struct vswitch
 switches_vswitch(const struct site *site)
 {
@@ -108,33 +111,66 @@ add_port(struct svec *args, const struct port *port, const char *qos)
     argv_add_format(args, "ofport_request=%d", port->ofport);
 }
 
-/* One transaction makes all of a site's bridges. */
+/* Turns BFD on where the site has that 'end' of a cable. */
 static void
-start_adding_bridges(const struct plan *plan, const struct site *site,
-                     struct jobs *jobs)
+add_bfd(struct svec *args, const struct site *site, int end)
 {
-    const struct lab_domain *domain = site->domain;
-    struct vswitch vswitch = switches_vswitch(site);
-    struct svec args = SVEC_EMPTY_INITIALIZER;
     const struct port *port;
 
-    argv_add(&args, "--", "--id=@keep", "create", "QoS", KEEP_QDISC, NULL);
+    LIST_FOR_EACH (port, node, &site->ports) {
+        if (port->cable->bfd && port == &port->cable->ends[end]) {
+            /* Without the address, a switch takes every datagram for port 3784
+             * as its own, including those of hosts. */
+            argv_add(args, "--", "set", "Interface", port->name,
+                     "bfd:enable=true",
+                     "bfd:bfd_remote_dst_mac=\"" BFD_MAC "\"", NULL);
+            argv_add_format(args, "bfd:min_tx=%d", BFD_INTERVAL_MS);
+            argv_add_format(args, "bfd:min_rx=%d", BFD_INTERVAL_MS);
+        }
+    }
+}
+
+/* The two transactions that set a site up.  A new BFD session sends at once,
+ * so a cable's ends start in turn, and the first is there to hear the second.
+ * The controllers come last: had they seen a port work without BFD, they would
+ * count its start as a failure. */
+
+static void
+put_bridges(struct svec *args, const struct plan *plan,
+            const struct site *site)
+{
+    const struct lab_domain *domain = site->domain;
+    const struct port *port;
+
+    argv_add(args, "--", "--id=@keep", "create", "QoS", KEEP_QDISC, NULL);
     if (plan->lab->tls) {
-        add_credentials(&args, site);
+        add_credentials(args, site);
     }
     for (size_t i = 0; i < domain->n_switches; i++) {
         if (plan_switch_site(plan, &domain->switches[i]) == site) {
-            add_bridge(&args, &domain->switches[i]);
-            add_controllers(&args, plan, &domain->switches[i]);
+            add_bridge(args, &domain->switches[i]);
         }
     }
     LIST_FOR_EACH (port, node, &site->ports) {
         if (port->sw) {
-            add_port(&args, port, "@keep");
+            add_port(args, port, "@keep");
         }
     }
-    vswitch_start_tool(&vswitch, "ovs-vsctl", &args, jobs);
-    svec_destroy(&args);
+    add_bfd(args, site, 0);
+}
+
+static void
+put_connections(struct svec *args, const struct plan *plan,
+                const struct site *site)
+{
+    const struct lab_domain *domain = site->domain;
+
+    add_bfd(args, site, 1);
+    for (size_t i = 0; i < domain->n_switches; i++) {
+        if (plan_switch_site(plan, &domain->switches[i]) == site) {
+            add_controllers(args, plan, &domain->switches[i]);
+        }
+    }
 }
 
 /* ovs-vsctl only warns of a port that could not be set up. */
@@ -152,18 +188,37 @@ finish_adding(struct jobs *jobs)
     return error;
 }
 
-char *
-switches_add_bridges(const struct plan *plan)
+static char *
+configure_sites(const struct plan *plan,
+                void (*put)(struct svec *args, const struct plan *,
+                            const struct site *))
 {
     struct jobs jobs = JOBS_INITIALIZER;
     const struct site *site;
 
     LIST_FOR_EACH (site, node, &plan->sites) {
         if (site_has_switches(site)) {
-            start_adding_bridges(plan, site, &jobs);
+            struct vswitch vswitch = switches_vswitch(site);
+            struct svec args = SVEC_EMPTY_INITIALIZER;
+
+            put(&args, plan, site);
+            vswitch_start_tool(&vswitch, "ovs-vsctl", &args, &jobs);
+            svec_destroy(&args);
         }
     }
     return finish_adding(&jobs);
+}
+
+char *
+switches_add_bridges(const struct plan *plan)
+{
+    return configure_sites(plan, put_bridges);
+}
+
+char *
+switches_connect(const struct plan *plan)
+{
+    return configure_sites(plan, put_connections);
 }
 
 /* Removes the port, and appends to 'qos' the UUID of the QoS that the site's

@@ -8,6 +8,9 @@
 
 #include "tools/common/vswitch.h"
 
+/* Where Open vSwitch sends its BFD frames. */
+#define BFD_MAC "00:23:20:00:00:01"
+
 struct lab_switch;
 struct plan;
 struct port;
@@ -16,8 +19,11 @@ struct site;
 /* Starts the daemons. */
 char *switches_start(const struct plan *) OVS_WARN_UNUSED_RESULT;
 
-/* Adds the bridges, which dial their controllers at once. */
+/* Adds the bridges and their ports. */
 char *switches_add_bridges(const struct plan *) OVS_WARN_UNUSED_RESULT;
+
+/* Then starts BFD, and has the bridges dial their controllers at once. */
+char *switches_connect(const struct plan *) OVS_WARN_UNUSED_RESULT;
 
 /* Gives a bridge its controller, or takes it away.  Either change leaves it
  * with no flows, groups or meters. */

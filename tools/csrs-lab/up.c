@@ -18,7 +18,10 @@
 #include "tools/csrs-lab/wiring.h"
 #include "util.h"
 
-#define LOOK_INTERVAL_MS 100
+#define LOOK_INTERVAL_MS 30
+
+/* How long the adverts must stay the same. */
+#define STEADY_MS 100
 
 static void
 print_count(size_t n, const char *noun, const char *plural, const char *end)
@@ -65,8 +68,9 @@ await_ready(const struct plan *plan, int timeout_s)
     char *error = NULL;
 
     health_init(&health, plan);
-    while (!error && !report.length && !health.steady) {
-        error = interrupt_sleep(LOOK_INTERVAL_MS);
+    for (int pause_ms = 0; !error && !report.length && !health.steady;
+         pause_ms = health.ready ? STEADY_MS : LOOK_INTERVAL_MS) {
+        error = interrupt_sleep(pause_ms);
         health_look(&health);
         if (health.faulty) {
             ds_put_format(&report, "lab %s cannot work:", plan->name);
@@ -99,9 +103,10 @@ build(const struct plan *plan, const struct ds *text, int timeout_s)
         { "starting databases", databases_create },
         { "starting controllers", controllers_start },
         { "starting switches", switches_start },
-        { "waiting for controllers", controllers_await },
         { "adding bridges", switches_add_bridges },
-        { "starting BFD", liveness_start },
+        { "waiting for controllers", controllers_await },
+        { "connecting switches", switches_connect },
+        { "starting BFD", liveness_hurry },
     };
     char *error = store_begin(plan, text);
 

@@ -10,8 +10,8 @@
 #include "tools/common/child.h"
 #include "tools/common/interrupt.h"
 #include "tools/common/netns.h"
-#include "tools/csrs-lab/liveness.h"
 #include "tools/csrs-lab/outages.h"
+#include "tools/csrs-lab/switches.h"
 
 #define MANAGEMENT_BRIDGE "bridge"
 
