@@ -7,6 +7,7 @@ import json
 import os
 import random
 import re
+import select
 import signal
 import socket
 import subprocess
@@ -33,6 +34,13 @@ def wait_until(condition, what):
         assert time.monotonic() < deadline, f"gave up waiting until {what}"
         time.sleep(0.02)
     return value
+
+
+def kill_and_wait(pid):
+    """A process leaves Lab.processes() a while before it has ended."""
+    with open(os.pidfd_open(pid), "rb", buffering=0) as process:
+        os.kill(pid, signal.SIGKILL)
+        assert select.select([process], [], [], PATIENCE_S)[0]
 
 
 def square_with(settings):
@@ -73,6 +81,7 @@ class Lab:
     def __init__(self, scratch, name):
         self.scratch = scratch
         self.name = name
+        self.wrapper = []  # A command that runs csrs-lab.
         self.ports = itertools.count(5201)
         self.folder = scratch / "run" / "labs" / name
 
@@ -84,7 +93,8 @@ class Lab:
 
     def start(self, *args):
         return subprocess.Popen(
-            [BIN / "csrs-lab", "--lab", self.name, *map(str, args)],
+            [*self.wrapper, BIN / "csrs-lab", "--lab", self.name,
+             *map(str, args)],
             env=self.env, cwd=self.scratch, text=True,
             stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
             stderr=subprocess.PIPE)

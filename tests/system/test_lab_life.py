@@ -11,7 +11,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from labs import BIN, PATIENCE_S, wait_until
+from labs import BIN, PATIENCE_S, kill_and_wait, wait_until
 
 PAIR = """
 name: pair
@@ -156,9 +156,8 @@ def test_down_ends_a_capture(lab):
 
 def test_status_names_a_daemon_that_has_died(lab):
     status = lab.up(PAIR).status()
-    os.kill(status["domains"][0]["controllers"][0]["pid"], signal.SIGKILL)
-    os.kill(status["switches"][1]["pid"], signal.SIGKILL)
-    wait_until(lambda: len(lab.processes()) == 4, "both have gone")
+    kill_and_wait(status["domains"][0]["controllers"][0]["pid"])
+    kill_and_wait(status["switches"][1]["pid"])
 
     done = lab.attempt("status")
     assert done.returncode == 1

@@ -8,11 +8,10 @@
 import json
 import os
 import re
-import signal
 from socket import SOCK_DGRAM
 
 import pytest
-from labs import PATIENCE_S, wait_until
+from labs import PATIENCE_S, kill_and_wait, wait_until
 
 LINE = """
 controller: {flap-half-life: 0}
@@ -210,8 +209,7 @@ def test_a_controller_ends_as_told_and_starts_at_once(line, action):
 
 def test_start_revives_a_controller_that_died_by_itself(line):
     pid = controller(line, "d2")["pid"]
-    os.kill(pid, signal.SIGKILL)
-    wait_until(lambda: pid not in line.processes(), "it has gone")
+    kill_and_wait(pid)
     line.controller("d2", "start")
     assert line.ctl("d2", "status")["domain"] == "d2"
 
