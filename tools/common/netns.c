@@ -59,6 +59,21 @@ come_back(int home)
     close(home);
 }
 
+/* Says why unshare() has failed.  Nothing shows how many namespaces exist, so
+ * their limit may only come to light here. */
+static char *
+explain_refusal(const char *path, int type)
+{
+    const char *kind = type == CLONE_NEWNET ? "net" : "uts";
+
+    return errno != ENOSPC
+               ? file_error("create the namespace", path)
+               : xasprintf("cannot create the namespace %s: all that "
+                           "user.max_%s_namespaces allows are in use; raise "
+                           "it with: sysctl -w user.max_%s_namespaces=NUMBER",
+                           path, kind, kind);
+}
+
 /* Makes a namespace of 'type' at 'path', and stays where we were. */
 static char *
 create(const char *path, int type, const char *own)
@@ -72,7 +87,7 @@ create(const char *path, int type, const char *own)
 
     int home = remember(own);
     if (unshare(type)) {
-        char *error = file_error("create the namespace", path);
+        char *error = explain_refusal(path, type);
 
         close(home);
         unlink(path);

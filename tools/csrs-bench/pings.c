@@ -1,14 +1,12 @@
 #include "tools/csrs-bench/pings.h"
 #include <linux/sockios.h>
 #include <netinet/in.h>
-#include <netinet/ip_icmp.h>
 #include <sys/ioctl.h>
-#include <sys/uio.h>
 #include <time.h>
 #include <unistd.h>
-#include "csum.h"
 #include "packets.h"
 #include "tools/common/child.h"
+#include "tools/common/echo.h"
 #include "tools/common/interrupt.h"
 #include "tools/csrs-bench/lab.h"
 #include "tools/csrs-bench/report.h"
@@ -20,11 +18,6 @@
 
 /* What Linux sends with.  Each domain takes one off. */
 #define FIRST_TTL 64
-
-struct echo {
-    struct icmp_header icmp;
-    long long int sent_ns;
-};
 
 static long long int
 timespec_to_ns(struct timespec time)
@@ -85,32 +78,13 @@ pings_close(struct pings *pings)
     free(pings->replies);
 }
 
-/* A ping that the host cannot send is lost, like any other. */
-static void
-send_ping(const struct pings *pings)
-{
-    struct sockaddr_in to = { .sin_family = AF_INET,
-                              .sin_addr.s_addr = pings->to };
-    struct echo echo = { .icmp.icmp_type = ICMP_ECHO,
-                         .sent_ns = pings_now_ns() };
-
-    echo.icmp.icmp_csum = csum(&echo, sizeof echo);
-    sendto(pings->fd, &echo, sizeof echo, 0, (struct sockaddr *) &to,
-           sizeof to);
-}
-
 static void
 receive_replies(struct pings *pings)
 {
-    struct ip_header ip;
-    struct echo echo;
-    struct iovec parts[] = { { &ip, sizeof ip }, { &echo, sizeof echo } };
-    ssize_t size;
+    struct echo_reply reply;
 
-    while ((size = readv(pings->fd, parts, ARRAY_SIZE(parts))) >= 0) {
-        if (size != sizeof ip + sizeof echo
-            || get_16aligned_be32(&ip.ip_src) != pings->to
-            || echo.icmp.icmp_type != ICMP_ECHOREPLY) {
+    while (echo_receive(pings->fd, &reply)) {
+        if (reply.from != pings->to) {
             continue;
         }
         if (pings->n_replies == pings->allocated_replies) {
@@ -119,9 +93,9 @@ receive_replies(struct pings *pings)
                            sizeof *pings->replies);
         }
         pings->replies[pings->n_replies++] = (struct ping_reply){
-            .sent_ns = echo.sent_ns,
+            .sent_ns = reply.tag,
             .arrival_ns = read_arrival(pings->fd),
-            .n_domains = FIRST_TTL - ip.ip_ttl,
+            .n_domains = FIRST_TTL - reply.ttl,
         };
     }
 }
@@ -132,7 +106,9 @@ static void
 step(struct pings *pings)
 {
     pings->next_ns = MAX(pings->next_ns + pings->interval_ns, pings_now_ns());
-    send_ping(pings);
+
+    /* A ping that the host cannot send is lost, like any other. */
+    echo_send(pings->fd, pings->to, pings_now_ns());
     clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME,
                     &(struct timespec){ pings->next_ns / NS_PER_S,
                                         pings->next_ns % NS_PER_S },

@@ -15,6 +15,9 @@ char *lab_down(const char *lab);
 /* status.c */
 char *lab_status(const struct plan *, bool json);
 
+/* ping-all.c */
+char *lab_ping_all(const struct plan *, int tries, int wait_s, bool json);
+
 /* run.c.  These become the other program, and return only on failure.  Each
  * 'argv' ends in a null pointer. */
 char *lab_exec(const struct plan *, const char *node, char *argv[]);

@@ -8,13 +8,18 @@
 #include "tools/csrs-lab/plan.h"
 #include "tools/csrs-lab/sketch/command.h"
 #include "tools/csrs-lab/store.h"
+#include "tools/csrs-lab/sweep.h"
 
 #define DEFAULT_TIMEOUT_S 60
+#define DEFAULT_TRIES 1
+#define DEFAULT_WAIT_S 3
+#define MAX_WAIT_S 3600
 
 /* The options, as given. */
 static struct {
     const char *lab, *check, *timeout, *json;
     const char *count, *seconds, *filter, *print;
+    const char *tries, *wait;
 } given;
 
 /* The value of --lab, or NULL. */
@@ -76,6 +81,19 @@ run_status(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
     struct plan *plan = open_lab();
 
     return finish(plan, lab_status(plan, given.json));
+}
+
+static int
+run_ping_all(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
+             char *argv[] OVS_UNUSED)
+{
+    int tries = command_int_option("tries", given.tries, 1, SWEEP_MAX_TRIES,
+                                   DEFAULT_TRIES);
+    int wait_s =
+        command_int_option("wait", given.wait, 1, MAX_WAIT_S, DEFAULT_WAIT_S);
+    struct plan *plan = open_lab();
+
+    return finish(plan, lab_ping_all(plan, tries, wait_s, given.json));
 }
 
 static int
@@ -217,6 +235,14 @@ static const struct command_option json_options[] = {
     { 0 },
 };
 
+static const struct command_option ping_options[] = {
+    { "tries", "N", "the most pings for one pair (1)", &given.tries },
+    { "wait", "SECONDS", "how long to wait for the last replies (3)",
+      &given.wait },
+    { "json", NULL, "print JSON", &given.json },
+    { 0 },
+};
+
 static const struct command_option capture_options[] = {
     { "count", "N", "stop after N packets", &given.count },
     { "seconds", "N", "stop after N seconds", &given.seconds },
@@ -233,6 +259,8 @@ static const struct command commands[] = {
       .run = run_down },
     { "status", NULL, 0, 0, "show its domains and hosts", run_status,
       .options = json_options },
+    { "ping-all", NULL, 0, 0, "ping every host from every other", run_ping_all,
+      .options = ping_options },
     { "exec", "NODE CMD...", 2, INT_MAX,
       "run a command on a host, switch or controller", run_exec,
       .verbatim = true },

@@ -1,7 +1,6 @@
 /* Brings a lab up, and takes it down. */
 
 #include <stdlib.h>
-#include <sys/resource.h>
 #include <unistd.h>
 #include "openvswitch/dynamic-string.h"
 #include "timeval.h"
@@ -10,6 +9,7 @@
 #include "tools/csrs-lab/controllers.h"
 #include "tools/csrs-lab/databases.h"
 #include "tools/csrs-lab/health.h"
+#include "tools/csrs-lab/limits.h"
 #include "tools/csrs-lab/liveness.h"
 #include "tools/csrs-lab/pki.h"
 #include "tools/csrs-lab/plan.h"
@@ -44,18 +44,6 @@ show_progress(const char *doing)
 {
     if (isatty(STDERR_FILENO)) {
         fprintf(stderr, "\r\033[K%s%s", doing, *doing ? "..." : "");
-    }
-}
-
-/* ip and ovs-vswitchd take a few descriptors a port. */
-static void
-allow_many_files(void)
-{
-    struct rlimit files;
-
-    if (!getrlimit(RLIMIT_NOFILE, &files)) {
-        files.rlim_cur = files.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &files);
     }
 }
 
@@ -110,7 +98,7 @@ build(const struct plan *plan, const struct ds *text, int timeout_s)
     };
     char *error = store_begin(plan, text);
 
-    allow_many_files();
+    limits_allow_many_files();
     for (size_t i = 0; !error && i < ARRAY_SIZE(steps); i++) {
         show_progress(steps[i].doing);
         error = steps[i].run(plan);
@@ -200,6 +188,10 @@ lab_up(const char *option, const char *file_name, int timeout_s)
                                 "\"name\", or use --lab",
                                 file_name, name);
         if (!error) {
+            error = limits_check(plan);
+        }
+        if (!error) {
+            limits_warn(plan);
             error = bring_up(plan, &text, timeout_s);
         }
         plan_destroy(plan);
