@@ -2,7 +2,7 @@
 
 PACKAGES_build := build-essential autoconf automake libtool pkg-config ccache \
     git python3 openvswitch-source libssl-dev libcap-ng-dev libnuma-dev \
-    libpcap-dev libyaml-dev
+    libpcap-dev libyaml-dev libigraph-dev libxml2-dev
 ifeq ($(DPDK),yes)
 PACKAGES_build += libdpdk-dev dpdk-dev librte-mempool-ring23 \
     librte-net-memif23 librte-net-null23 librte-net-pcap23 \

@@ -7,6 +7,7 @@
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/plan.h"
 #include "tools/csrs-lab/sketch/command.h"
+#include "tools/csrs-lab/sketch/import.h"
 #include "tools/csrs-lab/store.h"
 #include "tools/csrs-lab/sweep.h"
 
@@ -281,6 +282,8 @@ static const struct command commands[] = {
     { "generate", "transit-stub|grid|ring|fat-tree", 1, 1,
       "print a lab file for a made-up network", generate_run,
       .options = generate_options },
+    { "import", "FILE", 1, 1, IMPORT_HELP, import_run,
+      .options = import_options },
     { 0 },
 };
 

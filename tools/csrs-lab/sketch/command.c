@@ -132,14 +132,14 @@ read_recipe(enum shape shape)
     return r;
 }
 
-/* The command that makes the file again. */
-static char *
-describe(enum shape shape)
+char *
+sketch_describe(const char *command, const char *arg,
+                const struct command_option options[])
 {
     struct ds s = DS_EMPTY_INITIALIZER;
 
-    ds_put_format(&s, "csrs-lab generate %s", shape_names[shape]);
-    for (const struct command_option *o = generate_options; o->name; o++) {
+    ds_put_format(&s, "csrs-lab %s %s", command, arg);
+    for (const struct command_option *o = options; o->name; o++) {
         if (*o->value) {
             ds_put_format(&s,
                           strchr(*o->value, ' ') ? " --%s '%s'" : " --%s %s",
@@ -161,7 +161,7 @@ generate_run(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
     if (error) {
         command_usage_error("%s", error);
     }
-    sketch->comment = describe(recipe.shape);
+    sketch->comment = sketch_describe("generate", argv[0], generate_options);
     sketch->bits_per_s = bits_per_s;
     error = sketch_print(sketch);
     sketch_destroy(sketch);

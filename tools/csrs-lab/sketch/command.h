@@ -14,6 +14,10 @@ int generate_run(const struct command *, int argc, char *argv[]);
 /* The 'value' of --bandwidth, or 0 if it is null. */
 uint64_t sketch_bandwidth_option(const char *value);
 
+/* The command that makes the file again, which the caller frees. */
+char *sketch_describe(const char *command, const char *arg,
+                      const struct command_option[]);
+
 /* Prints the lab file on standard output, unless it could not be read back,
  * for being too large.  Returns NULL, or else why not, which the caller frees.
  */

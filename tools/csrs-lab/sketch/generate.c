@@ -6,8 +6,6 @@
 #include "tools/csrs-lab/sketch/sketch.h"
 #include "util.h"
 
-/* Of switches, and of hosts.  It keeps addresses within 10.0.0.0/8. */
-#define MAX_NODES 1000000
 #define MAX_PODS 64
 
 /* Of the stubs, these have a second provider, and a link to another stub. */
@@ -47,17 +45,6 @@ add_switch(struct generator *g, int domain)
     }
     snprintf(name, sizeof name, "s%d_%d", domain + 1, ++span->n);
     return sketch_add_switch(g->sketch, domain, name);
-}
-
-static void
-add_host(struct generator *g, int sw)
-{
-    int domain = g->sketch->switches[sw].domain;
-    char name[NAME_SIZE];
-
-    snprintf(name, sizeof name, "h%d_%d", domain + 1,
-             g->sketch->domains[domain].last_host + 1);
-    sketch_add_host(g->sketch, sw, name, 0);
 }
 
 static int
@@ -102,7 +89,7 @@ scatter_hosts(struct generator *g, struct span span)
         order[j] = span.first + i;
     }
     for (int i = 0; i < g->recipe.n_hosts; i++) {
-        add_host(g, order[i % span.n]);
+        sketch_add_next_host(g->sketch, order[i % span.n]);
     }
     free(order);
 }
@@ -207,7 +194,8 @@ make_fat_tree(struct generator *g)
         for (int i = 0; i < g->recipe.n_hosts; i++) {
             int edge = i % (span.n / 2);
 
-            add_host(g, span.first + edge / half * k + edge % half);
+            sketch_add_next_host(g->sketch,
+                                 span.first + edge / half * k + edge % half);
         }
     }
     for (int i = 0; i < half * half; i++) {
@@ -239,8 +227,9 @@ with_defaults(struct recipe r)
 static char *
 check_recipe(const struct recipe *r)
 {
-    if (r->n_hosts > MAX_NODES / r->n_domains) {
-        return xasprintf("a network may have %d hosts in all", MAX_NODES);
+    if (r->n_hosts > SKETCH_MAX_NODES / r->n_domains) {
+        return xasprintf("a network may have %d hosts in all",
+                         SKETCH_MAX_NODES);
     }
     if (r->shape == SHAPE_FAT_TREE) {
         if (r->n_pods % 2 || r->n_pods > MAX_PODS) {
@@ -257,8 +246,9 @@ check_recipe(const struct recipe *r)
         return xasprintf("a domain cannot have from %d to %d switches",
                          r->min_switches, r->max_switches);
     }
-    if (r->max_switches > MAX_NODES / r->n_domains) {
-        return xasprintf("a network may have %d switches in all", MAX_NODES);
+    if (r->max_switches > SKETCH_MAX_NODES / r->n_domains) {
+        return xasprintf("a network may have %d switches in all",
+                         SKETCH_MAX_NODES);
     }
     if (r->n_transit > r->n_domains) {
         return xasprintf("%d domains cannot include %d for transit",

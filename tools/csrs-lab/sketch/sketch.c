@@ -73,6 +73,17 @@ sketch_add_host(struct sketch *s, int sw, const char *name, int number)
     return s->n_hosts++;
 }
 
+void
+sketch_add_next_host(struct sketch *s, int sw)
+{
+    int domain = s->switches[sw].domain;
+    char *name =
+        xasprintf("h%d_%d", domain + 1, s->domains[domain].last_host + 1);
+
+    sketch_add_host(s, sw, name, 0);
+    free(name);
+}
+
 struct sketch_link *
 sketch_add_link(struct sketch *s, int a, int b)
 {

@@ -13,6 +13,9 @@
 /* As many as have room for their locators and hosts. */
 #define SKETCH_MAX_DOMAINS 16000
 
+/* Of switches, and of hosts.  It keeps addresses within 10.0.0.0/8. */
+#define SKETCH_MAX_NODES 1000000
+
 struct sketch_domain {
     char *name;
     int last_host; /* The highest 'number' of its hosts. */
@@ -59,6 +62,9 @@ int sketch_add_switch(struct sketch *, int domain, const char *name);
 
 /* A 'number' of 0 stands for the next one. */
 int sketch_add_host(struct sketch *, int sw, const char *name, int number);
+
+/* Host 3 of domain "d2" is named "h2_3". */
+void sketch_add_next_host(struct sketch *, int sw);
 
 /* The pointer is good until the next link is added. */
 struct sketch_link *sketch_add_link(struct sketch *, int a, int b);

@@ -1,0 +1,145 @@
+/* Reads GML, with igraph. */
+
+#include "tools/csrs-import/gml.h"
+#include <igraph/igraph.h>
+#include <math.h>
+#include <stdlib.h>
+#include "openvswitch/dynamic-string.h"
+#include "smap.h"
+#include "tools/csrs-import/atlas.h"
+#include "tools/csrs-import/text.h"
+#include "util.h"
+
+/* The first is the cause.  igraph gives its handler no argument of ours. */
+static char *first_error;
+
+static void
+keep_error(const char *reason, const char *file OVS_UNUSED,
+           int line OVS_UNUSED, igraph_error_t code OVS_UNUSED)
+{
+    if (!first_error && *reason) {
+        first_error = xstrdup(reason);
+    }
+    IGRAPH_FINALLY_FREE();
+}
+
+/* Rewords "CAUSE in GML file, line N (DETAIL)". */
+static char *
+describe_error(const struct atlas *atlas, const char *reason)
+{
+    static const char place[] = " in GML file, line ";
+    const char *at = strstr(reason, place);
+
+    if (!at) {
+        return atlas_message(atlas, 0, "%s", reason);
+    }
+
+    char *detail;
+    long int line = strtol(at + strlen(place), &detail, 10);
+    return atlas_message(atlas, line, "not valid GML: %.*s%s",
+                         (int) (at - reason), reason,
+                         *detail == '.' ? "" : detail);
+}
+
+/* The attributes that nodes, or edges, have. */
+struct columns {
+    bool of_nodes;
+    igraph_strvector_t names;
+    igraph_vector_int_t types;
+};
+
+static void
+columns_init(struct columns *c, const igraph_t *graph, bool of_nodes)
+{
+    c->of_nodes = of_nodes;
+    if (igraph_strvector_init(&c->names, 0)
+        || igraph_vector_int_init(&c->types, 0)
+        || (of_nodes ? igraph_cattribute_list(graph, NULL, NULL, &c->names,
+                                              &c->types, NULL, NULL)
+                     : igraph_cattribute_list(graph, NULL, NULL, NULL, NULL,
+                                              &c->names, &c->types))) {
+        out_of_memory();
+    }
+}
+
+static void
+columns_destroy(struct columns *c)
+{
+    igraph_strvector_destroy(&c->names);
+    igraph_vector_int_destroy(&c->types);
+}
+
+static void
+columns_get(const struct columns *c, const igraph_t *graph, int row,
+            struct smap *attributes)
+{
+    smap_clear(attributes);
+    for (int i = 0; i < igraph_strvector_size(&c->names); i++) {
+        const char *name = igraph_strvector_get(&c->names, i);
+        char *value;
+
+        if (VECTOR(c->types)[i] == IGRAPH_ATTRIBUTE_STRING) {
+            value = text_expand_entities(c->of_nodes ? VAS(graph, name, row)
+                                                     : EAS(graph, name, row));
+        } else {
+            double number =
+                c->of_nodes ? VAN(graph, name, row) : EAN(graph, name, row);
+
+            value = isnan(number) ? xstrdup("") : xasprintf("%.15g", number);
+        }
+        attributes_put(attributes, name, value);
+        free(value);
+    }
+}
+
+static void
+copy_graph(struct atlas *atlas, const igraph_t *graph)
+{
+    struct smap attributes = SMAP_INITIALIZER(&attributes);
+    struct columns columns;
+
+    columns_init(&columns, graph, true);
+    for (int i = 0; i < igraph_vcount(graph); i++) {
+        columns_get(&columns, graph, i, &attributes);
+        atlas_add_node(atlas, smap_get_def(&attributes, "id", ""),
+                       &attributes);
+    }
+    columns_destroy(&columns);
+
+    columns_init(&columns, graph, false);
+    for (int i = 0; i < igraph_ecount(graph); i++) {
+        columns_get(&columns, graph, i, &attributes);
+        atlas_add_edge(atlas, IGRAPH_FROM(graph, i), IGRAPH_TO(graph, i),
+                       &attributes, 0);
+    }
+    columns_destroy(&columns);
+    smap_destroy(&attributes);
+}
+
+char *
+gml_read(struct atlas *atlas, const struct ds *text)
+{
+    FILE *stream = fmemopen(text->string, text->length, "r");
+    char *error = NULL;
+    igraph_t graph;
+
+    if (!stream) {
+        out_of_memory();
+    }
+    igraph_set_attribute_table(&igraph_cattribute_table);
+    igraph_set_error_handler(keep_error);
+
+    /* Its warnings are about nested attributes and entities that it skips. */
+    igraph_set_warning_handler(igraph_warning_handler_ignore);
+
+    if (igraph_read_graph_gml(&graph, stream)) {
+        error = describe_error(atlas, first_error ? first_error : "not GML");
+    } else {
+        copy_graph(atlas, &graph);
+        igraph_destroy(&graph);
+    }
+    fclose(stream);
+    free(first_error);
+    first_error = NULL;
+    return error;
+}
