@@ -8,13 +8,16 @@
 #include "timeval.h"
 #include "tools/common/child.h"
 #include "tools/common/command.h"
+#include "tools/common/control.h"
 #include "tools/common/files.h"
 #include "tools/common/interrupt.h"
 #include "tools/common/netns.h"
+#include "tools/common/vswitch.h"
 #include "util.h"
 
 #define NAME_FORMAT "bench-%ld"
 #define POLL_MS 20
+#define ANSWER_TIMEOUT_MS 30000
 #define SETTLE_TIMEOUT_MS 30000
 
 static void
@@ -174,4 +177,35 @@ bench_lab_configure(const char *domain, const struct json *settings)
 
     free(path);
     return error ? error : bench_lab_run(WORDS("ctl", domain, "reload"), NULL);
+}
+
+char *
+bench_lab_ask(const char *domain, const char *command, struct json **replyp)
+{
+    char *path = lab_path("controller.", domain,
+                          ".1/controller-lite" CONTROL_SOCKET_SUFFIX);
+    char *error =
+        control_call(path, command, 0, NULL, ANSWER_TIMEOUT_MS, replyp);
+
+    free(path);
+    return error;
+}
+
+char *
+bench_lab_count_entries(const char *domain, const char *sw, int *n)
+{
+    char *dir = lab_path("switch.", domain, ""), *dump, *rest = NULL;
+    char *error =
+        vswitch_ask(&(struct vswitch){ .dir = dir }, "bridge/dump-flows", 1,
+                    (char *[]){ CONST_CAST(char *, sw) }, &dump);
+
+    *n = 0;
+    for (char *line = error ? NULL : strtok_r(dump, "\n", &rest); line;
+         line = strtok_r(NULL, "\n", &rest)) {
+        /* That table is Open vSwitch's own. */
+        *n += !strstr(line, "table_id=254,");
+    }
+    free(dump);
+    free(dir);
+    return error;
 }

@@ -49,4 +49,13 @@ char *bench_lab_socket(const char *host, int type, int protocol, int *fdp)
 char *bench_lab_configure(const char *domain, const struct json *settings)
     OVS_WARN_UNUSED_RESULT;
 
+/* Stores the reply of the domain's controller to a command of csrsctl's, or
+ * else NULL.  This starts no process, so it can be done for every packet. */
+char *bench_lab_ask(const char *domain, const char *command,
+                    struct json **replyp) OVS_WARN_UNUSED_RESULT;
+
+/* Stores how many OpenFlow entries a patched switch of the domain holds. */
+char *bench_lab_count_entries(const char *domain, const char *sw, int *)
+    OVS_WARN_UNUSED_RESULT;
+
 #endif /* tools/csrs-bench/lab.h */

@@ -8,6 +8,7 @@
 #include "tools/csrs-bench/datapath-command.h"
 #include "tools/csrs-bench/failover-command.h"
 #include "tools/csrs-bench/mobility-command.h"
+#include "tools/csrs-bench/packet-ins-command.h"
 #include "tools/csrs-bench/report.h"
 
 static const char *opt_output = "bench-results";
@@ -54,6 +55,13 @@ static const struct command suites[] = {
         .run = run_suite,
         .options = mobility_command_options,
         .aux = &(const struct suite){ mobility_command },
+    },
+    {
+        .name = "packet-ins",
+        .help = "what controllers hear of flows, against hop by hop",
+        .run = run_suite,
+        .options = packet_ins_command_options,
+        .aux = &(const struct suite){ packet_ins_command },
     },
     { 0 },
 };

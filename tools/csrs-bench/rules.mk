@@ -23,3 +23,9 @@ bench-balance: all | packages-bench ## compare the balancing algorithms, and tim
 	@mkdir -p $(BUILD)/bench
 	$(as_root) $(BUILD)/bin/csrs-bench \
 	    --output $(BUILD)/bench balance
+
+.PHONY: bench-packet-ins
+bench-packet-ins: all | packages-bench packages-lab ## count what controllers hear; results go to build/bench
+	@mkdir -p $(BUILD)/bench
+	$(as_root) $(BUILD)/bin/csrs-bench \
+	    --output $(BUILD)/bench packet-ins
