@@ -54,7 +54,7 @@ pytest = env CSRS_BUILD='$(abspath $(BUILD))' PYTHONDONTWRITEBYTECODE=1 \
 TEST_JOBS ?= 3
 in_parallel = $(if $(filter 1,$(TEST_JOBS)),,-n $(TEST_JOBS) --dist loadfile)
 
-.PHONY: test test-unit test-system
+.PHONY: test test-unit test-system test-large
 
 test: all $(UNIT_TESTS) $(SYSTEM_PROGRAMS) | packages-test ## run all tests (as root, or by sudo)
 	@$(as_root) $(pytest) $(in_parallel) tests/unit tests/system tests/chaos
@@ -64,6 +64,10 @@ test-unit: $(UNIT_TESTS) | packages-test ## run the unit tests
 
 test-system: all $(SYSTEM_PROGRAMS) | packages-test ## run the system tests
 	@$(as_root) $(pytest) $(in_parallel) tests/system
+
+# Its name keeps the module out of the other targets.
+test-large: all | packages-test ## bring up large labs, and ping all their pairs
+	@$(as_root) $(pytest) --capture=no tests/system/large_labs.py
 
 include tests/sanitize.mk tests/chaos/rules.mk tests/fuzz/rules.mk \
     tests/ovs-suite/rules.mk
