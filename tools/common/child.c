@@ -227,6 +227,26 @@ child_describe_end(const char *name, const char *log)
     return sentence;
 }
 
+static bool
+is_listening(const char *name)
+{
+    int fd = -1, error;
+
+    if (!strncmp(name, "tcp:", 4)) {
+        error = inet_open_active(SOCK_STREAM, name + 4, 0, NULL, &fd, 0);
+        error = error == EAGAIN ? check_connection_completion(fd) : error;
+    } else {
+        fd = access(name, F_OK)
+                 ? -1
+                 : make_unix_socket(SOCK_STREAM, true, NULL, name);
+        error = fd < 0;
+    }
+    if (fd >= 0) {
+        close(fd);
+    }
+    return !error;
+}
+
 char *
 child_await_socket(const struct child *child, const char *name,
                    const char *socket_name, const char *log)
@@ -234,15 +254,7 @@ child_await_socket(const struct child *child, const char *name,
     long long int deadline = time_msec() + LISTEN_TIMEOUT_MS;
     char *error = NULL;
 
-    while (!error) {
-        int fd = access(socket_name, F_OK)
-                     ? -1
-                     : make_unix_socket(SOCK_STREAM, true, NULL, socket_name);
-        if (fd >= 0) {
-            close(fd);
-            break;
-        }
-
+    while (!error && !is_listening(socket_name)) {
         if (!child_is_running(child)) {
             error = child_describe_end(name, log);
         } else if (time_msec() > deadline) {
@@ -251,6 +263,23 @@ child_await_socket(const struct child *child, const char *name,
             error = interrupt_sleep(POLL_MS);
         }
     }
+    return error;
+}
+
+char *
+child_resident_bytes(const struct child *child, long long int *bytes)
+{
+    char *name = xasprintf("/proc/%ld/statm", (long int) child->pid);
+    struct ds text = DS_EMPTY_INITIALIZER;
+    char *error = file_read(name, &text);
+    long long int pages = 0;
+
+    if (!error && !ovs_scan(ds_cstr(&text), "%*d %lld", &pages)) {
+        error = xasprintf("%s does not start with two numbers", name);
+    }
+    *bytes = pages * get_page_size();
+    ds_destroy(&text);
+    free(name);
     return error;
 }
 

@@ -46,14 +46,17 @@ void child_stop(const struct child[], size_t n);
 /* The same, without asking first. */
 void child_kill(const struct child[], size_t n);
 
-/* Waits until the child listens on the Unix socket 'socket_name'.  Fails if it
- * ends first, or on a signal (interrupt.h). */
+/* Waits until the child listens on 'socket_name', a Unix socket or
+ * "tcp:ADDRESS:PORT".  Fails if it ends first, or on a signal (interrupt.h). */
 char *child_await_socket(const struct child *, const char *name,
                          const char *socket_name, const char *log)
     OVS_WARN_UNUSED_RESULT;
 
 /* "NAME has stopped", with the end of its 'log'. */
 char *child_describe_end(const char *name, const char *log);
+
+char *child_resident_bytes(const struct child *, long long int *)
+    OVS_WARN_UNUSED_RESULT;
 
 /* Describes the live process 'pid', which the caller knows to be ours. */
 bool child_from_pid(pid_t pid, struct child *);

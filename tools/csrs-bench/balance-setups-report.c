@@ -4,7 +4,6 @@
 #include "openvswitch/dynamic-string.h"
 #include "tools/common/table.h"
 #include "tools/csrs-bench/balance-setups.h"
-#include "tools/csrs-bench/emulator.h"
 #include "tools/csrs-bench/summary.h"
 #include "util.h"
 
@@ -85,12 +84,12 @@ setups_report(const struct setups *s, struct ds *text)
     }
     json_put_integer(json, "bursts", s->bursts);
     json_put_integer(json, "flows", s->flows);
-    json_put_integer(json, "switches", EMULATOR_SWITCHES);
+    json_put_integer(json, "switches", SETUPS_SWITCHES);
 
     ds_put_format(text,
                   "%sFlow set-ups for %d emulated switches, the median of %d "
                   "burst%s of %d\n",
-                  text->length ? "\n" : "", EMULATOR_SWITCHES, s->bursts,
+                  text->length ? "\n" : "", SETUPS_SWITCHES, s->bursts,
                   s->bursts == 1 ? "" : "s", s->flows);
     text_table_format(table, text);
     text_table_destroy(table);

@@ -9,6 +9,8 @@
 struct ds;
 struct json;
 
+#define SETUPS_SWITCHES 16
+
 /* Together they stay within the emulator's flows, and a controller's. */
 #define SETUPS_MAX_BURSTS 30
 #define SETUPS_MAX_FLOWS 30000

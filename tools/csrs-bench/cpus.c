@@ -49,6 +49,20 @@ cpus_confine(void)
     sched_setaffinity(0, sizeof set, &set);
 }
 
+void
+cpus_dedicate_last(pid_t pid)
+{
+    int cpu = CPU_SETSIZE - 1;
+    cpu_set_t set;
+
+    while (!CPU_ISSET(cpu, allowed())) {
+        cpu--;
+    }
+    CPU_ZERO(&set);
+    CPU_SET(cpu, &set);
+    sched_setaffinity(pid, sizeof set, &set);
+}
+
 /* Returns the mask of the last 'n' CPUs in 'set'. */
 static char *
 format_mask(const cpu_set_t *set, int n)

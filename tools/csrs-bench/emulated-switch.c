@@ -6,6 +6,7 @@
 #include <unistd.h>
 #include "flow.h"
 #include "openvswitch/ofp-connection.h"
+#include "openvswitch/ofp-monitor.h"
 #include "openvswitch/ofp-packet.h"
 #include "openvswitch/ofp-port.h"
 #include "openvswitch/ofp-switch.h"
@@ -188,11 +189,26 @@ emulated_switch_packet_in(struct emulated_switch *sw, int port,
     struct ofputil_packet_in_private pin = {
         .base = { .packet = CONST_CAST(void *, frame),
                   .packet_len = size,
-                  .reason = OFPR_ACTION },
+                  .reason = OFPR_NO_MATCH },
     };
     match_set_in_port(&pin.base.flow_metadata, u16_to_ofp(port));
     queue(sw, ofputil_encode_packet_in_private(&pin, EMULATED_PROTOCOL,
                                                OFPUTIL_PACKET_IN_STD));
+}
+
+void
+emulated_switch_expire(struct emulated_switch *sw,
+                       const struct emulated_entry *entry, ovs_be32 src,
+                       ovs_be32 dst)
+{
+    struct ofputil_flow_removed removed = { .priority = entry->priority,
+                                            .table_id = entry->table,
+                                            .reason = OFPRR_IDLE_TIMEOUT };
+
+    match_set_dl_type(&removed.match, htons(ETH_TYPE_IP));
+    match_set_nw_src(&removed.match, src);
+    match_set_nw_dst(&removed.match, dst);
+    queue(sw, ofputil_encode_flow_removed(&removed, EMULATED_PROTOCOL));
 }
 
 char *

@@ -44,6 +44,15 @@ char *emulated_switch_read(struct emulated_switch *, emulated_handler *)
 void emulated_switch_packet_in(struct emulated_switch *, int port,
                                const void *frame, size_t size);
 
+/* Queues word that the entry for a pair of IPv4 addresses has timed out. */
+struct emulated_entry {
+    uint8_t table;
+    uint16_t priority;
+};
+void emulated_switch_expire(struct emulated_switch *,
+                            const struct emulated_entry *, ovs_be32 src,
+                            ovs_be32 dst);
+
 /* Sends as much of what is queued as the socket takes. */
 char *emulated_switch_flush(struct emulated_switch *) OVS_WARN_UNUSED_RESULT;
 

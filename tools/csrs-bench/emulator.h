@@ -1,10 +1,9 @@
-/* A ring of emulated switches, whose hosts ask for one new flow after another.
+/* A network of emulated switches, whose hosts ask for one new flow after
+ * another.
  *
- * The links carry LLDP and nothing else.  A flow is a pair of hosts on
- * different switches, and no pair comes twice.  It is set up once its switch
- * has been sent both an entry for that pair and the packet, unchanged.  The
- * two must name the same group: one that the switch has been given, and that
- * has served no flow to another switch.  Any other answer is an error.
+ * The links carry LLDP and nothing else.  A flow is set up once its switch has
+ * been sent both an entry for it and the packet, unchanged, and both lead the
+ * right way.  Any other answer is an error.
  *
  * A function that returns "char *" returns NULL, or else a sentence that the
  * caller frees. */
@@ -12,31 +11,63 @@
 #ifndef CSRS_EMULATOR_H
 #define CSRS_EMULATOR_H 1
 
+#include <stdbool.h>
 #include "openvswitch/compiler.h"
 
-#define EMULATOR_PREFIX "10.1.0.0/16" /* Holds the hosts. */
+/* Of the domain with that number.  The hosts are in domain 1. */
+#define EMULATOR_PREFIX "10.%d.0.0/16"
+#define EMULATOR_LOCATORS "100.64.%d.0/24"
 
 enum {
-    EMULATOR_SWITCHES = 16,
-    EMULATOR_HOSTS = 1024,
-    EMULATOR_WINDOW = 8, /* Requests that a switch has outstanding. */
-
-    /* For all the calls to emulator_ask() together. */
-    EMULATOR_MAX_FLOWS = EMULATOR_HOSTS * EMULATOR_HOSTS / EMULATOR_SWITCHES
-                         * (EMULATOR_SWITCHES - 1),
+    EMULATOR_DOMAINS = 4, /* For WORK_ACROSS. */
+    EMULATOR_HOSTS = 1024, /* At the least; each switch has as many. */
+    EMULATOR_MAX_SWITCHES = 900,
 };
 
-/* Deals the switches out in turn to the 'n' controllers, each "ADDRESS:PORT".
- * Stores an emulator even if it fails. */
+enum emulator_work {
+    /* A ring.  Flows go to hosts on other switches, and no group may serve
+     * flows to two.  The switches are dealt out in turn to the controllers. */
+    WORK_WITHIN,
+
+    /* A ring with chords, as one corner of a square of domains, with a
+     * controller each.  Flows go to the other three.  The label that a group
+     * writes must be one for which a border pushes a route to that domain. */
+    WORK_ACROSS,
+
+    /* No links.  Flows go to MAC addresses that have been seen on another
+     * port, and must be sent there. */
+    WORK_LEARNING,
+};
+
+struct emulator_spec {
+    enum emulator_work work;
+    int n_switches;
+    int window; /* Requests that a switch has outstanding. */
+
+    /* Past this many flows, the oldest expires for each new one.  At least a
+     * window for each switch, or 0 for no limit. */
+    int n_live;
+};
+
+/* Each of the 'n' controllers is "ADDRESS:PORT".  Stores an emulator even if
+ * it fails. */
 struct emulator;
-char *emulator_create(const char *const controllers[], int n,
+char *emulator_create(const struct emulator_spec *,
+                      const char *const controllers[], int n,
                       struct emulator **) OVS_WARN_UNUSED_RESULT;
 void emulator_destroy(struct emulator *);
 
-/* Call emulator_run() when this is readable, after the two functions below,
- * and now and then besides.  It does not wait. */
+/* Call emulator_run() when this is readable, after announcing or asking, and
+ * now and then besides.  It does not wait. */
 int emulator_fd(const struct emulator *);
 char *emulator_run(struct emulator *) OVS_WARN_UNUSED_RESULT;
+
+/* What there is to discover in domain 1. */
+int emulator_count_links(const struct emulator *);
+int emulator_count_hosts(const struct emulator *);
+
+/* Whether every switch has been sent an entry of some kind. */
+bool emulator_is_connected(const struct emulator *);
 
 /* Has every host send a gratuitous ARP request. */
 void emulator_announce_hosts(struct emulator *);
@@ -44,7 +75,9 @@ void emulator_announce_hosts(struct emulator *);
 /* Asks for 'n' more flows, which go to the switches as they have room. */
 void emulator_ask(struct emulator *, int n);
 
-/* How many flows the controller with that index has set up so far. */
+/* How many flows the controller with that index has set up so far, and how
+ * many of those have not expired. */
 int emulator_count(const struct emulator *, int controller);
+int emulator_count_live(const struct emulator *, int controller);
 
 #endif /* tools/csrs-bench/emulator.h */

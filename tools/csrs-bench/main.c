@@ -5,6 +5,7 @@
 #include "tools/common/command.h"
 #include "tools/common/interrupt.h"
 #include "tools/csrs-bench/balance-command.h"
+#include "tools/csrs-bench/controller-command.h"
 #include "tools/csrs-bench/datapath-command.h"
 #include "tools/csrs-bench/failover-command.h"
 #include "tools/csrs-bench/mobility-command.h"
@@ -34,6 +35,13 @@ static const struct command suites[] = {
         .run = run_suite,
         .options = balance_command_options,
         .aux = &(const struct suite){ balance_command },
+    },
+    {
+        .name = "controller",
+        .help = "flow set-ups a second, beside other controllers",
+        .run = run_suite,
+        .options = controller_command_options,
+        .aux = &(const struct suite){ controller_command },
     },
     {
         .name = "datapath",

@@ -29,3 +29,13 @@ bench-packet-ins: all | packages-bench packages-lab ## count what controllers he
 	@mkdir -p $(BUILD)/bench
 	$(as_root) $(BUILD)/bin/csrs-bench \
 	    --output $(BUILD)/bench packet-ins
+
+all: $(BUILD)/share/csrs/learning_switch.py
+$(BUILD)/share/csrs/learning_switch.py: tools/csrs-bench/learning_switch.py
+	@install -D -m 644 $< $@
+
+.PHONY: bench-controller
+bench-controller: all | packages-bench packages-rivals ## time flow set-ups beside other controllers; results go to build/bench
+	@mkdir -p $(BUILD)/bench
+	$(as_root) $(BUILD)/bin/csrs-bench \
+	    --output $(BUILD)/bench controller
