@@ -44,21 +44,20 @@ pipeline_binding_owner(ovs_be32 ip)
 struct owner
 pipeline_label_owner(struct label label)
 {
-    return (struct owner){ OWNER_LABEL, label.number, label.sw_id };
+    return (struct owner){ OWNER_LABEL, label.sw_id, label.number };
 }
 
 struct owner
 pipeline_group_owner(const struct sw *sw, uint32_t group_id)
 {
-    return (struct owner){ OWNER_GROUP, group_id, sw->id };
+    return (struct owner){ OWNER_GROUP, sw->id, group_id };
 }
 
 struct owner
 pipeline_flow_owner(struct flow_id id)
 {
-    return (struct owner){ OWNER_FLOW,
-                           ((uint64_t) ntohl(id.src) << 32) | ntohl(id.dst),
-                           id.relay };
+    return (struct owner){ OWNER_FLOW, id.relay,
+                           ((uint64_t) ntohl(id.src) << 32) | ntohl(id.dst) };
 }
 
 struct rule_key

@@ -71,8 +71,8 @@ enum owner_kind {
 
 struct owner {
     enum owner_kind kind;
-    uint64_t id;
     uint16_t sw_id; /* Where an id is only unique within one switch. */
+    uint64_t id;
 };
 
 struct rule_spec {

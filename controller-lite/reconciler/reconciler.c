@@ -1,5 +1,6 @@
 /* Owners' rules, and the order in which their changes are sent. */
 
+#include "controller-lite/model/sparse.h"
 #include "controller-lite/reconciler/encode.h"
 #include "controller-lite/reconciler/target.h"
 #include "hash.h"
@@ -165,12 +166,15 @@ void
 reconciler_apply(struct reconciler *rec, const struct rule_list *list)
 {
     struct rule_set *set = find_set(rec, list->owner);
+    if (!set && !list->n) {
+        return;
+    }
     if (!set) {
         set = xmalloc(sizeof *set);
         set->owner = list->owner;
         ovs_list_init(&set->rules);
         ovs_list_init(&set->busy_node);
-        hmap_insert(&rec->sets, &set->node, hash_owner(set->owner));
+        hmap_insert_sparsely(&rec->sets, &set->node, hash_owner(set->owner));
     }
     set->review = rec->review;
 

@@ -1,4 +1,5 @@
 #include "controller-lite/reconciler/target.h"
+#include "controller-lite/model/sparse.h"
 #include "controller-lite/reconciler/encode.h"
 #include "hash.h"
 #include "openvswitch/ofp-util.h"
@@ -151,7 +152,7 @@ rule_create(struct target *target, const struct rule_key *key)
 
     rule->target = target;
     rule->key = *key;
-    hmap_insert(&target->rules, &rule->node, hash_key(key));
+    hmap_insert_sparsely(&target->rules, &rule->node, hash_key(key));
     ovs_list_push_back(&target->strays, &rule->list_node);
     return rule;
 }

@@ -92,8 +92,9 @@ main(int argc, char *argv[])
 
     interrupt_catch();
 
-    /* These would report our waits as stalls. */
+    /* These would report our waits as stalls, and our work as a fault. */
     vlog_set_levels_from_string_assert("timeval:off");
     vlog_set_levels_from_string_assert("coverage:off");
+    vlog_set_levels_from_string_assert("poll_loop:off");
     return command_main(&program, argc, argv);
 }
