@@ -25,6 +25,14 @@ target_create(struct reconciler *rec, uint64_t dpid)
 }
 
 static void
+free_body(struct rule *rule)
+{
+    if (rule->body != &rule->short_body) {
+        free(rule->body);
+    }
+}
+
+static void
 free_rule(struct rule *rule)
 {
     if (rule->target->is_auditing) {
@@ -33,7 +41,7 @@ free_rule(struct rule *rule)
     }
     hmap_remove(&rule->target->rules, &rule->node);
     ovs_list_remove(&rule->list_node);
-    free(rule->body);
+    free_body(rule);
     free(rule);
 }
 
@@ -160,8 +168,11 @@ rule_create(struct target *target, const struct rule_key *key)
 void
 rule_set_body(struct rule *rule, const struct found_rule *from)
 {
-    free(rule->body);
-    rule->body = xmemdup(from->body, from->body_size);
+    free_body(rule);
+    rule->body = from->body_size <= sizeof rule->short_body
+                     ? &rule->short_body
+                     : xmalloc(from->body_size);
+    nullable_memcpy(rule->body, from->body, from->body_size);
     rule->body_size = from->body_size;
     rule->cookie = from->cookie;
     rule->idle_timeout_s = from->idle_timeout_s;

@@ -68,6 +68,7 @@ struct rule {
     struct target *target;
     struct rule_key key;
     void *body;
+    uint64_t short_body; /* Holds the body if it fits, as a flow's does. */
     uint64_t cookie;
 
     struct rule *needs; /* The group or meter that the switch's copy names. */

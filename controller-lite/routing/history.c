@@ -59,17 +59,25 @@ find(const struct hmap *tallies, uint32_t hash)
     return node ? CONTAINER_OF(node, struct tally, node) : NULL;
 }
 
-static void
-set(struct hmap *tallies, uint32_t hash, double n, long long int now)
+static struct tally *
+find_or_add(struct hmap *tallies, uint32_t hash, long long int now)
 {
     struct tally *tally = find(tallies, hash);
 
     if (!tally) {
         tally = xmalloc(sizeof *tally);
+        *tally = (struct tally){ .touched = now };
         hmap_insert(tallies, &tally->node, hash);
     }
-    tally->n = n;
-    tally->touched = now;
+    return tally;
+}
+
+static double
+faded(const struct tally *tally, int window_ms, long long int now)
+{
+    return tally->touched == now
+               ? tally->n
+               : tally->n * exp((double) (tally->touched - now) / window_ms);
 }
 
 uint64_t
@@ -86,8 +94,7 @@ history_recent(const struct history *history, const struct leg *leg,
 {
     const struct tally *tally = find(&history->links, leg->id);
 
-    return tally ? tally->n * exp((double) (tally->touched - now) / window_ms)
-                 : 0;
+    return tally ? faded(tally, window_ms, now) : 0;
 }
 
 void
@@ -103,12 +110,16 @@ history_add(struct history *history, const struct destination *to,
             now + (long long int) KEEP_LINK_WINDOWS * window_ms;
     }
 
-    set(&history->turns, destination_hash(to, 0),
-        history_turn(history, to) + 1, now);
-    for (size_t i = 0; i < route->n_legs; i++) {
-        const struct leg *leg = &route->legs[i];
+    struct tally *turn =
+        find_or_add(&history->turns, destination_hash(to, 0), now);
+    turn->n++;
+    turn->touched = now;
 
-        set(&history->links, leg->id,
-            history_recent(history, leg, window_ms, now) + 1, now);
+    for (size_t i = 0; i < route->n_legs; i++) {
+        struct tally *link =
+            find_or_add(&history->links, route->legs[i].id, now);
+
+        link->n = faded(link, window_ms, now) + 1;
+        link->touched = now;
     }
 }

@@ -69,6 +69,11 @@ static void
 share(const struct routing *routing, const struct destination *to OVS_UNUSED,
       const struct routes *candidates, long long int now, double shares[])
 {
+    if (candidates->n == 1) {
+        shares[0] = 1;
+        return;
+    }
+
     uint64_t threshold = congestion_threshold(routing->model->config);
     double scale = NEW_FLOW_SHARE / narrowest_cost(candidates);
     double least = 0;

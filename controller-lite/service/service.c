@@ -5,6 +5,7 @@
 #include "controller-lite/admin/admin.h"
 #include "controller-lite/cluster/cluster.h"
 #include "controller-lite/peering/peering.h"
+#include "controller-lite/service/heap.h"
 #include "controller-lite/service/reload.h"
 #include "controller-lite/transport/listener.h"
 #include "daemon.h"
@@ -267,6 +268,7 @@ service_run(struct config *config, const char *socket_name)
     for (;;) {
         long long int now = time_msec();
 
+        heap_run();
         run_once(&service, now);
         if (service.is_exiting) {
             break;
