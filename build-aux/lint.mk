@@ -7,9 +7,10 @@ LINT_SHELL = $(call find_files,-exec grep -IlE '^$(hash)!/bin/(ba)?sh' {} +)
 LINT_PYTHON = $(call find_files,-name '*.py')
 hash := \#
 
-.PHONY: lint lint-deep lint-format lint-tidy lint-shell lint-python format
+.PHONY: lint lint-deep lint-format lint-tidy lint-shell lint-python \
+    lint-types format
 
-lint: lint-format lint-shell lint-python lint-tidy ## run the linters
+lint: lint-format lint-shell lint-python lint-types lint-tidy ## run the linters
 
 format: | packages-lint ## reformat our C
 	@clang-format -i $(LINT_C)
@@ -22,6 +23,11 @@ lint-shell: | packages-lint
 
 lint-python: | packages-lint
 	@/usr/bin/python3 -m flake8 $(LINT_PYTHON)
+
+lint-types: | packages-lint
+	@/usr/bin/python3 -m mypy --cache-dir=$(BUILD)/mypy --no-error-summary \
+	    --disallow-untyped-defs --ignore-missing-imports \
+	    $(filter-out tests/%,$(LINT_PYTHON))
 
 # How far the analyzer follows each function.  Its own default takes over four
 # times as long, nearly all of it on loops over intrusive lists.

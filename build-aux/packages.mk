@@ -10,12 +10,13 @@ PACKAGES_build += libdpdk-dev dpdk-dev librte-mempool-ring23 \
 endif
 PACKAGES_lab := iproute2 iputils-ping iperf3 openvswitch-switch
 PACKAGES_bench := gnuplot-nox iproute2
-PACKAGES_test := $(PACKAGES_lab) $(PACKAGES_bench) \
+PACKAGES_rivals := openvswitch-testcontroller python3-os-ken
+PACKAGES_test := $(PACKAGES_lab) $(PACKAGES_bench) $(PACKAGES_rivals) \
     libcmocka-dev python3-pytest python3-pytest-xdist python3-scapy \
     tshark traceroute ethtool openssl procps lldpd dnsmasq-base busybox
 PACKAGES_sanitize := clang libclang-rt-dev llvm
 PACKAGES_check := iproute2 openssl procps
-PACKAGES_lint := clang-format clang-tidy shellcheck flake8 libcmocka-dev
+PACKAGES_lint := clang-format clang-tidy shellcheck flake8 mypy libcmocka-dev
 
 # Use as an order-only prerequisite: "demo: | packages-lab".
 packages-%: FORCE

@@ -99,7 +99,8 @@ flows_add(struct controller *c, uint64_t from, struct flow_id id,
     flow->sender = sender;
     flow->from = from;
     ovs_list_init(&flow->group_node);
-    hmap_insert_sparsely(&c->flows->all, &flow->node, hash_2words(id.src, id.dst));
+    hmap_insert_sparsely(&c->flows->all, &flow->node,
+                         hash_2words(id.src, id.dst));
     count_in_binding(c, flow, 1);
     begin_setup(c, flow);
     return flow;

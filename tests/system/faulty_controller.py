@@ -3,6 +3,7 @@ relay that spoils what it tells the switches about flows."""
 
 import os
 import re
+import shutil
 import socket
 import sys
 import threading
@@ -15,6 +16,8 @@ FRONT, BACK = 6653, 6663
 
 
 def spoil(message, fault):
+    if message[1] == FLOW_MOD and fault == "wrong-route":
+        return message.replace(bytes([100, 64, 3]), bytes([100, 64, 2]))
     if message[1] != FLOW_MOD or message[-8:-4] != GROUP_ACTION:
         return message
     return b"" if fault == "no-entries" else message[:-4] + b"\x7f\0\0\0"
@@ -35,6 +38,25 @@ def serve(listener, address, fault):
         for ends in (switch, controller), (controller, switch):
             ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             threading.Thread(target=relay, args=(*ends, fault)).start()
+
+
+def install(folder, fault):
+    """Returns a copy of the programs' folder in which we are the
+    controller."""
+    from labs import BIN
+
+    (folder / "bin").mkdir()
+    shutil.copy(BIN / "csrs-bench", folder / "bin")
+    for name in "bin/ovsdb-tool", "bin/ovsdb-server", "share":
+        (folder / name).symlink_to(BIN.parent / name)
+    faulty = folder / "bin/controller-lite"
+    faulty.write_text(
+        "#!/usr/bin/python3 -B\n"
+        f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})\n"
+        "import faulty_controller\n"
+        f"faulty_controller.run({str(BIN / faulty.name)!r}, {fault!r})\n")
+    faulty.chmod(0o755)
+    return faulty.parent
 
 
 def run(program, fault):

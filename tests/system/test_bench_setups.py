@@ -1,14 +1,17 @@
-"""csrs-bench balance --parts setups: real controllers, emulated switches."""
+"""The benchmarks that run real controllers on emulated switches."""
 
 import json
 import os
-import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
+import faulty_controller
 from labs import BIN
+
+BALANCE = "balance --parts setups --bursts 2 --flows 1000".split()
+CONTROLLER = ("controller --bursts 2 --burst-ms 20 --switches 25 "
+              "--live-flows 5000").split()
 
 
 @pytest.fixture
@@ -18,8 +21,7 @@ def bench(tmp_path):
 
     def bench(*args, folder=BIN):
         done = subprocess.run(
-            [folder / "csrs-bench", "--output", tmp_path, "balance",
-             "--parts", "setups", "--bursts", "2", "--flows", "1000", *args],
+            [folder / "csrs-bench", "--output", tmp_path, *args],
             env={**os.environ, "TMPDIR": str(scratch)}, text=True,
             capture_output=True, timeout=120)
         assert not list(scratch.iterdir())
@@ -30,7 +32,7 @@ def bench(tmp_path):
 
 
 def test_one_member_and_two_set_up_flows(bench, tmp_path):
-    done = bench()
+    done = bench(*BALANCE)
     assert done.returncode == 0, done.stderr
     assert (tmp_path / "balance.txt").read_text() in done.stdout
 
@@ -58,28 +60,47 @@ def test_one_member_and_two_set_up_flows(bench, tmp_path):
     ("wrong-group", "is sent to no group that the switch has"),
 ])
 def test_a_faulty_controller_fails_the_run(bench, tmp_path, fault, complaint):
-    folder = tmp_path / "bin"
-    folder.mkdir()
-    shutil.copy(BIN / "csrs-bench", folder)
-    for name in "bin/ovsdb-tool", "bin/ovsdb-server", "share":
-        (tmp_path / name).symlink_to(BIN.parent / name)
-    faulty = folder / "controller-lite"
-    faulty.write_text(
-        "#!/usr/bin/python3 -B\n"
-        f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})\n"
-        "import faulty_controller\n"
-        f"faulty_controller.run({str(BIN / faulty.name)!r}, {fault!r})\n")
-    faulty.chmod(0o755)
-
-    done = bench(folder=folder)
+    done = bench(*BALANCE,
+                 folder=faulty_controller.install(tmp_path, fault))
     assert done.returncode == 1
     assert "alone: " in done.stderr and complaint in done.stderr
     assert not (tmp_path / "balance.json").exists()
 
 
+def test_ours_and_the_others_set_up_flows(bench, tmp_path):
+    done = bench(*CONTROLLER)
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "controller.png").read_bytes()[1:4] == b"PNG"
+
+    found = json.loads((tmp_path / "controller.json").read_text())
+    cases = found["cases"]
+    assert [(c["program"], c["switches"], c["live_flows"]) for c in cases] == [
+        ("ovs-testcontroller", 16, 0), ("os-ken", 16, 0),
+        ("controller-lite", 16, 1000), ("controller-lite", 16, 5000),
+        ("controller-lite", 25, 5000)]
+    assert all(min(case["samples_per_s"]) > 0 for case in cases)
+    for target, (ours, other) in zip(found["targets"],
+                                     [(2, 0), (2, 1), (3, 2), (4, 3)],
+                                     strict=True):
+        ratios = [a / b for a, b in zip(cases[ours]["samples_per_s"],
+                                        cases[other]["samples_per_s"])]
+        assert target["ratio"]["median"] == pytest.approx(sum(ratios) / 2)
+    assert found["bytes_per_flow"] == pytest.approx(
+        (cases[3]["resident_bytes"] - cases[2]["resident_bytes"]) / 4000,
+        abs=1)
+
+
+def test_a_route_to_the_wrong_domain_fails_the_run(bench, tmp_path):
+    done = bench(*CONTROLLER,
+                 folder=faulty_controller.install(tmp_path, "wrong-route"))
+    assert done.returncode == 1
+    assert "to 10.3.0.1 gets a route to another domain" in done.stderr
+
+
 @pytest.mark.parametrize("args", [
-    ("--flows", "0"), ("--flows", "30001"), ("--bursts", "31"),
-    ("--parts", "setup")])
+    (*BALANCE, "--flows", "0"), (*BALANCE, "--flows", "30001"),
+    (*BALANCE, "--bursts", "31"), (*BALANCE, "--parts", "setup"),
+    (*CONTROLLER, "--switches", "15"), (*CONTROLLER, "--live-flows", "1999")])
 def test_wrong_usage_is_refused(bench, args):
     done = bench(*args)
-    assert done.returncode == 2 and args[1] in done.stderr
+    assert done.returncode == 2 and args[-1] in done.stderr

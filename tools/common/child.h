@@ -47,7 +47,8 @@ void child_stop(const struct child[], size_t n);
 void child_kill(const struct child[], size_t n);
 
 /* Waits until the child listens on 'socket_name', a Unix socket or
- * "tcp:ADDRESS:PORT".  Fails if it ends first, or on a signal (interrupt.h). */
+ * "tcp:ADDRESS:PORT".  Fails if it ends first, or on a signal (interrupt.h).
+ */
 char *child_await_socket(const struct child *, const char *name,
                          const char *socket_name, const char *log)
     OVS_WARN_UNUSED_RESULT;

@@ -201,13 +201,14 @@ arena_open(struct arena *arena)
     report_progress("starting the controllers");
     for (e = arena->entrants; !error && e < end; e++) {
         e->crew.id = e - arena->entrants + 1;
-        error = report_error_in(crew_start(&e->crew, arena->dir), "%s",
-                                e->name);
+        error =
+            report_error_in(crew_start(&e->crew, arena->dir), "%s", e->name);
     }
     for (e = arena->entrants; !error && e < end; e++) {
-        error = explain(
-            e, emulator_create(&e->spec, (const char *const *) e->crew.listeners,
-                               e->crew.n_members, &e->emulator));
+        error =
+            explain(e, emulator_create(&e->spec,
+                                       (const char *const *) e->crew.listeners,
+                                       e->crew.n_members, &e->emulator));
     }
     for (e = arena->entrants; !error && e < end; e++) {
         report_progress("warming up: %s", e->name);

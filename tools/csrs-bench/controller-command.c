@@ -37,8 +37,8 @@ controller_command(const struct report *report)
         MAX(2 * RACE_FEW_LIVE, race.many_switches * race.window), 900000,
         100000);
 
-    char *error = geteuid() ? xstrdup("this suite needs root")
-                            : report_prepare(report);
+    char *error =
+        geteuid() ? xstrdup("this suite needs root") : report_prepare(report);
     error = error ? error : race_measure(&race);
     return error ? error : race_report(&race, report);
 }

@@ -128,7 +128,8 @@ report_memory(const struct race *race, struct json *json, struct ds *text)
 
     json_put_integer(json, "bytes_per_flow", bytes);
     json_put_integer(json, "target_bytes_per_flow", MAX_BYTES_PER_FLOW);
-    ds_put_format(text, "\nA live flow takes %lld bytes; the target, %d, is %s.\n",
+    ds_put_format(text,
+                  "\nA live flow takes %lld bytes; the target, %d, is %s.\n",
                   bytes, MAX_BYTES_PER_FLOW,
                   bytes <= MAX_BYTES_PER_FLOW ? "met" : "missed");
 }
@@ -141,11 +142,10 @@ draw(const struct race *race, const struct report *report)
 
     for (const struct runner *r = race->runners; r < race->runners + N_RUNNERS;
          r++) {
-        bars_add_mean(&bars, summarize(r->per_s, race->bursts),
-                      !r->spec.n_live,
-                      r->spec.n_live ? "%s, %d switches, %d flows"
-                                     : "%s, %d switches",
-                      r->program, r->spec.n_switches, r->spec.n_live);
+        bars_add_mean(
+            &bars, summarize(r->per_s, race->bursts), !r->spec.n_live,
+            r->spec.n_live ? "%s, %d switches, %d flows" : "%s, %d switches",
+            r->program, r->spec.n_switches, r->spec.n_live);
     }
 
     int height = bars_finish(&bars, &script);

@@ -17,9 +17,9 @@ add_runner(struct race *race, struct arena *arena, enum runner_id id,
     runner->program = is_ours               ? "controller-lite"
                       : kind == CREW_OS_KEN ? "os-ken"
                                             : "ovs-testcontroller";
-    runner->spec = (struct emulator_spec){
-        is_ours ? WORK_ACROSS : WORK_LEARNING, n_switches, race->window, n_live
-    };
+    runner->spec =
+        (struct emulator_spec){ is_ours ? WORK_ACROSS : WORK_LEARNING,
+                                n_switches, race->window, n_live };
     arena->entrants[id] = (struct entrant){
         .name = xasprintf("%s with %d switches", runner->program, n_switches),
         .spec = runner->spec,

@@ -1,6 +1,6 @@
-/* Shares out the CPUs that the benchmark was started with.  PMD threads, or a controller, take
- * them from the last down, and everything else has the first, since neighbours
- * are often two threads of one core. */
+/* Shares out the CPUs that the benchmark was started with.  PMD threads, or a
+ * controller, take them from the last down, and everything else has the first,
+ * since neighbours are often two threads of one core. */
 
 #ifndef CSRS_CPUS_H
 #define CSRS_CPUS_H 1

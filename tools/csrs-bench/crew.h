@@ -38,7 +38,8 @@ void crew_stop(struct crew *);
 /* Fails, with the end of its log, if a process has stopped. */
 char *crew_check(const struct crew *) OVS_WARN_UNUSED_RESULT;
 
-/* Stores a count from the status of a member of ours, or -1 if it has not settled. */
+/* Stores a count from the status of a member of ours, or -1 if it has not
+ * settled. */
 char *crew_count(const struct crew *, int member, const char *key,
                  long long int *) OVS_WARN_UNUSED_RESULT;
 

@@ -220,9 +220,8 @@ static void
 note_push(struct emulator *e, struct eth_addr label,
           const struct ofpbuf *actions)
 {
-    const struct ofpact *a =
-        ofpact_find_type_flattened(actions->data, OFPACT_LSRR_PUSH,
-                                   ofpbuf_tail(actions));
+    const struct ofpact *a = ofpact_find_type_flattened(
+        actions->data, OFPACT_LSRR_PUSH, ofpbuf_tail(actions));
 
     if (a) {
         const struct ofpact_lsrr_push *push = ofpact_get_LSRR_PUSH(a);

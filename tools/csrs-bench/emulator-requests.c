@@ -8,7 +8,7 @@
 enum {
     UDP_BYTES = FRAME_BYTES - ETH_HEADER_LEN - IP_HEADER_LEN,
     DISCARD_PORT = 9,
-    FAR_HOSTS = 65000,  /* In each other domain. */
+    FAR_HOSTS = 65000,   /* In each other domain. */
     LEARNED_HOSTS = 256, /* On each learning switch's PORT_LEARNED. */
 };
 

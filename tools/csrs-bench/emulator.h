@@ -19,7 +19,7 @@
 #define EMULATOR_LOCATORS "100.64.%d.0/24"
 
 enum {
-    EMULATOR_DOMAINS = 4, /* For WORK_ACROSS. */
+    EMULATOR_DOMAINS = 4,  /* For WORK_ACROSS. */
     EMULATOR_HOSTS = 1024, /* At the least; each switch has as many. */
     EMULATOR_MAX_SWITCHES = 900,
 };
