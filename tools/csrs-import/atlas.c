@@ -83,8 +83,9 @@ void
 atlas_add_edge(struct atlas *atlas, int a, int b,
                const struct smap *attributes, long int line)
 {
-    const char *from = atlas->nodes[a].label, *to = atlas->nodes[b].label;
-    struct atlas_edge edge = { .ends = { a, b } };
+    struct atlas_edge edge = { .ends = { MIN(a, b), MAX(a, b) } };
+    const char *from = atlas->nodes[edge.ends[0]].label;
+    const char *to = atlas->nodes[edge.ends[1]].label;
 
     if (a == b) {
         warn(atlas_message(atlas, line, "dropping the loop at \"%s\"", from));

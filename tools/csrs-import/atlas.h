@@ -16,7 +16,7 @@ struct atlas_node {
 };
 
 struct atlas_edge {
-    int ends[2];
+    int ends[2];         /* The earlier node first. */
     uint64_t bits_per_s; /* 0 if it is not known. */
 };
 

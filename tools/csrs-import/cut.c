@@ -329,7 +329,7 @@ is_better(struct score a, struct score b)
 }
 
 int
-cut_part(const struct part *part, int n_pieces, int pieces[])
+cut_part(const struct part *part, int n_pieces, int enough, int pieces[])
 {
     int n = part->n, n_ends = part->first[n];
 
@@ -351,7 +351,8 @@ cut_part(const struct part *part, int n_pieces, int pieces[])
         .saved = xcalloc(n, sizeof *c.saved),
     };
     struct score best = { .largest = INT_MAX };
-    for (int i = MIN(1 + ENDS_IN_TRIALS / n_ends, MAX_TRIALS); i > 0; i--) {
+    int n_trials = MIN(1 + ENDS_IN_TRIALS / n_ends, MAX_TRIALS);
+    for (int i = 0; i < n_trials && best.largest > enough; i++) {
         struct score score = run_trial(&c, n_pieces);
 
         if (is_better(score, best)) {

@@ -10,7 +10,10 @@
 struct part;
 
 /* Stores each node's piece, from 0 to 'n_pieces' - 1, in 'pieces', and returns
- * the size of the largest.  There must be a node for every piece. */
-int cut_part(const struct part *, int n_pieces, int pieces[]);
+ * the size of the largest.  There must be a node for every piece.
+ *
+ * The search ends early once the largest has at most 'enough' nodes.  With 0
+ * it runs its whole length, and does at least as well. */
+int cut_part(const struct part *, int n_pieces, int enough, int pieces[]);
 
 #endif /* tools/csrs-import/cut.h */

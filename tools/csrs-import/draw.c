@@ -69,9 +69,8 @@ draw_sketch(const struct atlas *atlas, const struct parts *parts,
     }
     for (int i = 0; i < atlas->n_edges; i++) {
         const struct atlas_edge *edge = &atlas->edges[i];
-        int a = edge->ends[0], b = edge->ends[1];
 
-        sketch_add_link(sketch, MIN(a, b), MAX(a, b))->bits_per_s =
+        sketch_add_link(sketch, edge->ends[0], edge->ends[1])->bits_per_s =
             edge->bits_per_s;
     }
     return sketch;

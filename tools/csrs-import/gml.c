@@ -10,6 +10,8 @@
 #include "tools/csrs-import/text.h"
 #include "util.h"
 
+#define MAX_QUOTED 60
+
 /* The first is the cause.  igraph gives its handler no argument of ours. */
 static char *first_error;
 
@@ -23,9 +25,71 @@ keep_error(const char *reason, const char *file OVS_UNUSED,
     IGRAPH_FINALLY_FREE();
 }
 
+/* The file, as igraph is to see it. */
+struct source {
+    char *text;
+    long int open_quote; /* The first line that ends inside a string, or 0. */
+};
+
+/* Blanks out comments, which igraph takes only at the start of a line. */
+static struct source
+source_create(const struct ds *text)
+{
+    struct source source = { xmemdup0(text->string, text->length), 0 };
+    bool in_string = false, in_comment = false;
+    long int line = 1;
+
+    for (char *c = source.text; *c; c++) {
+        if (*c == '\n') {
+            if (in_string && !source.open_quote) {
+                source.open_quote = line;
+            }
+            in_comment = false;
+            line++;
+        } else if (in_comment || (*c == '#' && !in_string)) {
+            in_comment = true;
+            *c = ' ';
+        } else if (*c == '"') {
+            in_string = !in_string;
+        }
+    }
+    return source;
+}
+
+/* igraph's 'detail' is "(syntax error, unexpected THIS, expecting THAT)". */
+static char *
+describe_syntax(const struct atlas *atlas, const struct source *source,
+                long int line, const char *detail)
+{
+    const char *expected = strstr(detail, ", expecting ");
+
+    if (strstr(detail, "unexpected end of file")) {
+        return atlas_message(atlas, line,
+                             "not valid GML: the file ends too soon; a value "
+                             "or a \"]\" is missing");
+    }
+    if (source->open_quote && source->open_quote <= line) {
+        return atlas_message(atlas, source->open_quote,
+                             "not valid GML: a string starts here and runs "
+                             "on, and line %ld makes no sense",
+                             line);
+    }
+
+    const char *s = source->text;
+    for (long int i = 1; i < line && strchr(s, '\n'); i++) {
+        s = strchr(s, '\n') + 1;
+    }
+    s += strspn(s, " \t");
+    expected = expected ? expected : "";
+    return atlas_message(atlas, line, "not valid GML: cannot read '%.*s'%.*s",
+                         (int) MIN(strcspn(s, "\n"), MAX_QUOTED), s,
+                         (int) strcspn(expected, ")"), expected);
+}
+
 /* Rewords "CAUSE in GML file, line N (DETAIL)". */
 static char *
-describe_error(const struct atlas *atlas, const char *reason)
+describe_error(const struct atlas *atlas, const struct source *source,
+               const char *reason)
 {
     static const char place[] = " in GML file, line ";
     const char *at = strstr(reason, place);
@@ -36,6 +100,9 @@ describe_error(const struct atlas *atlas, const char *reason)
 
     char *detail;
     long int line = strtol(at + strlen(place), &detail, 10);
+    if (strstr(detail, "syntax error")) {
+        return describe_syntax(atlas, source, line, detail);
+    }
     return atlas_message(atlas, line, "not valid GML: %.*s%s",
                          (int) (at - reason), reason,
                          *detail == '.' ? "" : detail);
@@ -119,7 +186,8 @@ copy_graph(struct atlas *atlas, const igraph_t *graph)
 char *
 gml_read(struct atlas *atlas, const struct ds *text)
 {
-    FILE *stream = fmemopen(text->string, text->length, "r");
+    struct source source = source_create(text);
+    FILE *stream = fmemopen(source.text, text->length, "r");
     char *error = NULL;
     igraph_t graph;
 
@@ -133,12 +201,14 @@ gml_read(struct atlas *atlas, const struct ds *text)
     igraph_set_warning_handler(igraph_warning_handler_ignore);
 
     if (igraph_read_graph_gml(&graph, stream)) {
-        error = describe_error(atlas, first_error ? first_error : "not GML");
+        error = describe_error(atlas, &source,
+                               first_error ? first_error : "not GML");
     } else {
         copy_graph(atlas, &graph);
         igraph_destroy(&graph);
     }
     fclose(stream);
+    free(source.text);
     free(first_error);
     first_error = NULL;
     return error;

@@ -13,7 +13,7 @@
 #include "util.h"
 
 #define FOR_EACH_CHILD(CHILD, PARENT)                                         \
-    for (xmlNode *CHILD = xmlFirstElementChild(PARENT); CHILD;                \
+    for (xmlNode * (CHILD) = xmlFirstElementChild(PARENT); CHILD;             \
          (CHILD) = xmlNextElementSibling(CHILD))
 
 struct reader {

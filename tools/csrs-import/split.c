@@ -4,18 +4,17 @@
 #include "tools/csrs-import/parts.h"
 #include "util.h"
 
-/* Makes domains 'first' and on of 'part', and returns the largest's size. */
-static int
+/* Makes domains 'first' and on of 'part'. */
+static void
 assign(const struct part *part, int first, int n_domains, int domains[])
 {
     int *pieces = xcalloc(part->n, sizeof *pieces);
-    int largest = cut_part(part, n_domains, pieces);
 
+    cut_part(part, n_domains, 0, pieces);
     for (int i = 0; i < part->n; i++) {
         domains[part->nodes[i]] = first + pieces[i];
     }
     free(pieces);
-    return largest;
 }
 
 /* Puts each of the 'n' parts, whole, into the emptiest of the domains. */
@@ -30,7 +29,8 @@ pack(const struct part parts[], int n, int first, int n_domains, int domains[])
         for (int j = 1; j < n_domains; j++) {
             emptiest = sizes[j] < sizes[emptiest] ? j : emptiest;
         }
-        sizes[emptiest] += assign(&parts[i], first + emptiest, 1, domains);
+        assign(&parts[i], first + emptiest, 1, domains);
+        sizes[emptiest] += parts[i].n;
     }
     free(sizes);
 }
@@ -111,19 +111,21 @@ split_by_count(const struct parts *parts, int n_domains, int domains[])
 /* The answer is mostly at or near the least that could do, so the steps start
  * small. */
 static int
-count_needed(const struct part *part, int max_nodes, int domains[])
+count_needed(const struct part *part, int max_nodes)
 {
+    int *pieces = xcalloc(part->n, sizeof *pieces);
     int low = DIV_ROUND_UP(part->n, max_nodes), high = part->n;
 
     for (int step = 0; low < high; step = MIN(2 * step + 1, part->n)) {
         int n = low + MIN(step, (high - low) / 2);
 
-        if (assign(part, 0, n, domains) <= max_nodes) {
+        if (cut_part(part, n, max_nodes, pieces) <= max_nodes) {
             high = n;
         } else {
             low = n + 1;
         }
     }
+    free(pieces);
     return high;
 }
 
@@ -133,7 +135,7 @@ split_by_size(const struct parts *parts, int max_nodes, int domains[])
     int first = 0;
 
     for (int i = 0; i < parts->n; i++) {
-        int n = count_needed(&parts->parts[i], max_nodes, domains);
+        int n = count_needed(&parts->parts[i], max_nodes);
 
         assign(&parts->parts[i], first, n, domains);
         first += n;

@@ -191,6 +191,7 @@ make_fat_tree(struct generator *g)
     for (int domain = 0; domain < n_domains; domain++) {
         struct span span = g->spans[domain];
 
+        ovs_assert(half > 0 && span.n / 2 > 0);
         for (int i = 0; i < g->recipe.n_hosts; i++) {
             int edge = i % (span.n / 2);
 
