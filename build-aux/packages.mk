@@ -13,6 +13,7 @@ PACKAGES_bench := gnuplot-nox iproute2
 PACKAGES_rivals := openvswitch-testcontroller python3-os-ken
 PACKAGES_test := $(PACKAGES_lab) $(PACKAGES_bench) $(PACKAGES_rivals) \
     libcmocka-dev python3-pytest python3-pytest-xdist python3-scapy \
+    python3-yaml \
     tshark traceroute ethtool openssl procps lldpd dnsmasq-base busybox
 PACKAGES_sanitize := clang libclang-rt-dev llvm
 PACKAGES_check := iproute2 openssl procps
