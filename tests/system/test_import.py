@@ -155,6 +155,7 @@ def test_graphml_may_have_defaults_shapes_and_nested_graphs():
     (gml, " target 1", "", "5: not valid GML: No 'target'"),
     (gml, '"B"', '"B', "3: not valid GML: a string starts here and runs on"),
     (gml, '"B"', "@", "3: not valid GML: cannot read 'node [ id 1 label @ ]'"),
+    (gml, '"B"', "-1e999", "3: not valid GML: a number is out of range"),
     (gml, "]\n]\n", "]", "6: not valid GML: the file ends too soon"),
     (graphml, 'id="1"', 'id="0"', '4: another node has the id "0"'),
     (graphml, ' id="1"', "", '4: <node> has no "id"'),

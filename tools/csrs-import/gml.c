@@ -1,6 +1,8 @@
 /* Reads GML, with igraph. */
 
 #include "tools/csrs-import/gml.h"
+#include <ctype.h>
+#include <errno.h>
 #include <igraph/igraph.h>
 #include <math.h>
 #include <stdlib.h>
@@ -29,13 +31,22 @@ keep_error(const char *reason, const char *file OVS_UNUSED,
 struct source {
     char *text;
     long int open_quote; /* The first line that ends inside a string, or 0. */
+    long int bad_number; /* The first with a number out of range, or 0. */
 };
+
+static bool
+is_out_of_range(const char *number)
+{
+    errno = 0;
+    ignore(strtod(number, NULL) > 0);
+    return errno == ERANGE;
+}
 
 /* Blanks out comments, which igraph takes only at the start of a line. */
 static struct source
 source_create(const struct ds *text)
 {
-    struct source source = { xmemdup0(text->string, text->length), 0 };
+    struct source source = { .text = xmemdup0(text->string, text->length) };
     bool in_string = false, in_comment = false;
     long int line = 1;
 
@@ -51,6 +62,10 @@ source_create(const struct ds *text)
             *c = ' ';
         } else if (*c == '"') {
             in_string = !in_string;
+        } else if (!in_string && !source.bad_number
+                   && isblank((unsigned char) *c)
+                   && !isspace((unsigned char) c[1]) && is_out_of_range(c)) {
+            source.bad_number = line;
         }
     }
     return source;
@@ -94,6 +109,10 @@ describe_error(const struct atlas *atlas, const struct source *source,
     static const char place[] = " in GML file, line ";
     const char *at = strstr(reason, place);
 
+    if (!at && source->bad_number) {
+        return atlas_message(atlas, source->bad_number,
+                             "not valid GML: a number is out of range");
+    }
     if (!at) {
         return atlas_message(atlas, 0, "%s", reason);
     }

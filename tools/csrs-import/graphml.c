@@ -1,7 +1,7 @@
 /* Reads GraphML, with libxml2.
  *
- * igraph's reader will not do: its errors have no line, and it makes up a node
- * for an edge's mistyped end. */
+ * igraph's reader will not do: it makes up a node for an edge's mistyped end,
+ * where the user needs the line. */
 
 #include "tools/csrs-import/graphml.h"
 #include <libxml/parser.h>
