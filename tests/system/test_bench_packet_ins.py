@@ -5,6 +5,7 @@ right counts are known.  With three domains, d1 is between the others:
 """
 
 import json
+import re
 
 import pytest
 from benches import suite_starter, with_other_lab
@@ -47,7 +48,8 @@ def test_only_hop_by_hop_is_heard_in_transit(lab, bench):
         assert r["total"] == sum(r[kind] for kind in
                                  ("setups", "searches", "arp", "other"))
         assert r["total"] == sum(c["total"] for c in r["controllers"])
-        assert len(r["controllers"]) == domains
+        assert [c["domain"] for c in r["controllers"]] == [
+            "d1", "d2", "d3"][:domains]
         assert all(2 <= c["switches"] <= 3 for c in r["controllers"])
         assert 0 < r["delay_ms"]["median"] < 10000
         assert r["group_mods"] > 0
@@ -57,6 +59,7 @@ def test_only_hop_by_hop_is_heard_in_transit(lab, bench):
         if forwarding == "source-route":
             assert r["setups"] == flows
             assert r["as_transit"]["total"] == 0
+            assert r["as_transit"]["flow_mods"] == 0
             assert 1 <= r["searches"] < 6
 
     assert results["hop-by-hop", 2, 9]["setups"] == 2 * 9
@@ -65,6 +68,8 @@ def test_only_hop_by_hop_is_heard_in_transit(lab, bench):
     assert [c["as_transit"]["setups"] for c in whole["controllers"]] == [
         4, 0, 0]
     assert whole["arp"] >= 6
+    assert re.search(r"^hop-by-hop +d1 +[23] +\d+ +4 ", out, re.M)
+    assert re.search(r"^source-route +d1 +[23] +\d+ +0 ", out, re.M)
 
     assert {key: target["met"] for key, target in report["targets"].items()
             } == {"flat": True, "transit": True, "growth": True}

@@ -67,7 +67,7 @@ put_lines(enum forwarding forwarding, struct ds *script)
                   column + 1, style->point_type - 1, style->colour);
     ds_put_format(script,
                   "$data using 1:%d:(sprintf('%%d', $%d)) with labels "
-                  "offset 0,0.9 tc rgb '%s' notitle, ",
+                  "offset -1,0.9 tc rgb '%s' notitle, ",
                   column, column, style->colour);
 }
 
@@ -78,7 +78,7 @@ put_panel(const struct point_sweep *sweep, enum sweep_kind kind,
     const struct point *first = sweep->points[0];
     int left = x_of(first, kind);
     int right = x_of(sweep->points[sweep->n - 1], kind);
-    double margin = 0.08 * MAX(right - left, 1);
+    double margin = 0.1 * MAX(right - left, 1);
     long long int top = put_data(sweep, kind, script);
 
     if (kind == SWEEP_DOMAINS) {

@@ -173,6 +173,51 @@ put_table(const struct packet_ins *suite, const struct layout *layout,
     text_table_destroy(table);
 }
 
+static void
+add_controller(struct text_table *table, const struct domain_cost *cost)
+{
+    struct counts all = tally_all_roles(&cost->tally);
+
+    text_table_add_cell(table, "%s", cost->name);
+    text_table_add_cell(table, "%d", cost->n_switches);
+    for (int role = 0; role < N_DOMAIN_ROLES; role++) {
+        text_table_add_cell(table, "%lld",
+                            counts_caused(cost->tally.roles[role]));
+    }
+    text_table_add_cell(table, "%lld", all.n[COUNT_FLOW_MODS]);
+    text_table_add_cell(table, "%d", cost->after.total);
+    text_table_add_cell(table, "%d", cost->after.largest);
+}
+
+static void
+put_controllers(const struct point *point, struct ds *text)
+{
+    static const char *const headings[] = {
+        "SWITCHES",  "SOURCE", "TRANSIT", "DESTINATION",
+        "FLOW-MODS", "AFTER",  "LARGEST",
+    };
+    struct text_table *table = text_table_create();
+
+    text_table_add_column(table, "FORWARDING", ALIGN_LEFT);
+    text_table_add_column(table, "DOMAIN", ALIGN_LEFT);
+    for (size_t i = 0; i < ARRAY_SIZE(headings); i++) {
+        text_table_add_column(table, headings[i], ALIGN_RIGHT);
+    }
+    for (int forwarding = 0; forwarding < N_FORWARDINGS; forwarding++) {
+        for (int i = 0; i < point->n_domains; i++) {
+            text_table_add_cell(table, "%s", forwarding_names[forwarding]);
+            add_controller(table, &point->costs[forwarding].domains[i]);
+        }
+    }
+    ds_put_format(text,
+                  "Each controller, for %d flows on %d domains: packet-ins by "
+                  "its part in the flow\n",
+                  point->n_flows, point->n_domains);
+    text_table_format(table, text);
+    ds_put_char(text, '\n');
+    text_table_destroy(table);
+}
+
 static struct json *
 counts_to_json(struct counts counts)
 {
@@ -224,7 +269,10 @@ result_to_json(const struct point *point, enum forwarding forwarding)
     struct json *controllers = json_put_array(json, "controllers");
 
     for (int i = 0; i < point->n_domains; i++) {
-        json_array_add(controllers, domain_cost_to_json(&cost->domains[i]));
+        struct json *controller = domain_cost_to_json(&cost->domains[i]);
+
+        json_object_put_string(controller, "domain", cost->domains[i].name);
+        json_array_add(controllers, controller);
     }
     json_object_put_string(json, "forwarding", forwarding_names[forwarding]);
     json_put_integer(json, "domains", point->n_domains);
@@ -262,6 +310,7 @@ packet_ins_report(const struct packet_ins *suite, const struct report *report)
     for (size_t i = 0; i < ARRAY_SIZE(layouts); i++) {
         put_table(suite, &layouts[i], &text);
     }
+    put_controllers(&suite->points[suite->n_points - 1], &text);
     put_targets(suite, &text, json);
     puts(ds_cstr(&text));
 

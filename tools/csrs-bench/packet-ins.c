@@ -121,6 +121,7 @@ begin(struct run *run)
     for (size_t i = 0; !error && i < lab->n_domains; i++) {
         struct domain_cost *cost = &run->cost.domains[i];
 
+        ovs_strlcpy(cost->name, lab->domains[i].name, sizeof cost->name);
         cost->n_switches = lab->domains[i].n_switches;
         error = measure_tables(&lab->domains[i], &cost->before);
     }

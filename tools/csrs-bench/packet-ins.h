@@ -22,6 +22,7 @@ struct table_sizes {
 };
 
 struct domain_cost {
+    char name[8];
     struct tally tally;
     int n_switches;
     struct table_sizes before, after;
