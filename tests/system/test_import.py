@@ -157,6 +157,7 @@ def test_graphml_may_have_defaults_shapes_and_nested_graphs():
     (gml, '"B"', "@", "3: not valid GML: cannot read 'node [ id 1 label @ ]'"),
     (gml, '"B"', "-1e999", "3: not valid GML: a number is out of range"),
     (gml, "]\n]\n", "]", "6: not valid GML: the file ends too soon"),
+    (gml, "]\n]\n", "]\n]\ngraph [ ]", "8: a lab can be made of one graph"),
     (graphml, 'id="1"', 'id="0"', '4: another node has the id "0"'),
     (graphml, ' id="1"', "", '4: <node> has no "id"'),
     (graphml, 'target="2"', 'target="9"', "7: the edge's target, \"9\", is"),

@@ -32,6 +32,7 @@ struct source {
     char *text;
     long int open_quote; /* The first line that ends inside a string, or 0. */
     long int bad_number; /* The first with a number out of range, or 0. */
+    long int second_graph; /* The line of one, which igraph would skip. */
 };
 
 static bool
@@ -42,6 +43,13 @@ is_out_of_range(const char *number)
     return errno == ERANGE;
 }
 
+static bool
+is_graph_key(const char *text, const char *at)
+{
+    return !strncmp(at, "graph", 5) && strchr(TEXT_BLANKS "[", at[5])
+           && (at == text || strchr(TEXT_BLANKS "]", at[-1]));
+}
+
 /* Blanks out comments, which igraph takes only at the start of a line. */
 static struct source
 source_create(const struct ds *text)
@@ -49,6 +57,7 @@ source_create(const struct ds *text)
     struct source source = { .text = xmemdup0(text->string, text->length) };
     bool in_string = false, in_comment = false;
     long int line = 1;
+    int depth = 0, n_graphs = 0;
 
     for (char *c = source.text; *c; c++) {
         if (*c == '\n') {
@@ -62,8 +71,13 @@ source_create(const struct ds *text)
             *c = ' ';
         } else if (*c == '"') {
             in_string = !in_string;
-        } else if (!in_string && !source.bad_number
-                   && isblank((unsigned char) *c)
+        } else if (in_string) {
+            continue;
+        } else if (*c == '[' || *c == ']') {
+            depth += *c == '[' ? 1 : -1;
+        } else if (!depth && is_graph_key(source.text, c)) {
+            source.second_graph = ++n_graphs == 2 ? line : source.second_graph;
+        } else if (!source.bad_number && isblank((unsigned char) *c)
                    && !isspace((unsigned char) c[1]) && is_out_of_range(c)) {
             source.bad_number = line;
         }
@@ -223,7 +237,13 @@ gml_read(struct atlas *atlas, const struct ds *text)
         error = describe_error(atlas, &source,
                                first_error ? first_error : "not GML");
     } else {
-        copy_graph(atlas, &graph);
+        if (source.second_graph) {
+            error = atlas_message(
+                atlas, source.second_graph,
+                "a lab can be made of one graph, and this is a second");
+        } else {
+            copy_graph(atlas, &graph);
+        }
         igraph_destroy(&graph);
     }
     fclose(stream);
