@@ -1,7 +1,7 @@
 /* Turns the balancing experiment into tables and JSON, and judges it. */
 
+#include "controller-lite/model/json.h"
 #include "openvswitch/dynamic-string.h"
-#include "openvswitch/json.h"
 #include "tools/common/table.h"
 #include "tools/csrs-bench/balance-experiment.h"
 #include "tools/csrs-bench/report.h"
@@ -69,7 +69,7 @@ report_series(const struct experiment *e, int w, int a,
     text_table_add_cell(table, "%.1f", mean(s->moves, e->rounds));
     text_table_add_cell(table, "%.0f", s->value[e->rounds - 1]);
 
-    json_object_put(json, "hot_spot", json_boolean_create(weather.hot));
+    json_put_boolean(json, "hot_spot", weather.hot);
     json_object_put_string(json, "total_weight", total);
     json_object_put_string(json, "algorithm", balance_algorithms[a]->name);
     json_object_put(json, "sigma", samples_to_json(s->sigma, e->rounds));
@@ -139,12 +139,12 @@ report_speed(const struct experiment *e, int a, struct text_table *table)
 
     json_object_put_string(json, "algorithm", balance_algorithms[a]->name);
     json_object_put(json, "cpu_ms", summary_to_json(ms));
-    json_object_put(json, "longest_ms", json_real_create(longest));
+    json_put_real(json, "longest_ms", longest);
     json_object_put(json, "denser_ratio", summary_to_json(denser));
     json_object_put(json, "wider_ratio", summary_to_json(wider));
-    report_put_integer(json, "target_ms", TARGET_MS);
-    report_put_integer(json, "target_ratio", TARGET_RATIO);
-    json_object_put(json, "met", json_boolean_create(met));
+    json_put_integer(json, "target_ms", TARGET_MS);
+    json_put_integer(json, "target_ratio", TARGET_RATIO);
+    json_put_boolean(json, "met", met);
     return json;
 }
 
@@ -181,9 +181,9 @@ report_trials(const struct relief_trial trials[], int n, const char *where,
     for (const struct relief_trial *t = trials; t < trials + n; t++) {
         struct json *json = json_object_create();
 
-        report_put_integer(json, "moves", t->moves);
-        json_object_put(json, "worst", json_real_create(t->worst));
-        report_put_integer(json, "left", t->n_left);
+        json_put_integer(json, "moves", t->moves);
+        json_put_real(json, "worst", t->worst);
+        json_put_integer(json, "left", t->n_left);
         json_array_add(array, json);
 
         all.moves += t->moves;
@@ -213,7 +213,7 @@ report_comparison(const struct comparison *c, int draws, const char *where,
 
     bool met = !gain.n_left && gain.moves < ncm.moves;
     text_table_add_cell(table, "%s", verdict(met));
-    json_object_put(json, "met", json_boolean_create(met));
+    json_put_boolean(json, "met", met);
     json_object_put(parent, where, json);
 }
 
@@ -241,9 +241,9 @@ experiment_report(const struct experiment *e, struct ds *text)
 {
     struct json *json = json_object_create();
 
-    report_put_integer(json, "rounds", e->rounds);
-    report_put_integer(json, "draws", e->draws);
-    report_put_integer(json, "seed", e->seed);
+    json_put_integer(json, "rounds", e->rounds);
+    json_put_integer(json, "draws", e->draws);
+    json_put_integer(json, "seed", e->seed);
     json_object_put(json, "series", report_all_series(e, text));
     json_object_put(json, "speed", report_speeds(e, text));
     json_object_put(json, "hot_spot", report_relief(e, text));

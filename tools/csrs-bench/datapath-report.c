@@ -1,8 +1,8 @@
 /* Turns the datapath suite's samples into tables and JSON. */
 
 #include <stdio.h>
+#include "controller-lite/model/json.h"
 #include "openvswitch/dynamic-string.h"
-#include "openvswitch/json.h"
 #include "tools/common/table.h"
 #include "tools/csrs-bench/capture.h"
 #include "tools/csrs-bench/datapath.h"
@@ -109,16 +109,16 @@ scenario_to_json(const struct scenario *sc)
     json_object_put_string(json, "rig", sc->rig->name);
     if (sc->capture) {
         json_object_put_string(json, "pcap", capture_name(sc->capture));
-        report_put_integer(json, "pcap_frames", capture_count(sc->capture));
+        json_put_integer(json, "pcap_frames", capture_count(sc->capture));
         json_object_put(json, "frame_bytes", json_null_create());
         json_object_put(json, "flows", json_null_create());
     } else {
-        report_put_integer(json, "frame_bytes", sc->frame_bytes);
-        report_put_integer(json, "flows", sc->flows);
+        json_put_integer(json, "frame_bytes", sc->frame_bytes);
+        json_put_integer(json, "flows", sc->flows);
     }
-    report_put_integer(json, "waypoints", sc->waypoints);
-    report_put_integer(json, "threads", sc->threads);
-    json_object_put(json, "vector", json_boolean_create(sc->vector));
+    json_put_integer(json, "waypoints", sc->waypoints);
+    json_put_integer(json, "threads", sc->threads);
+    json_put_boolean(json, "vector", sc->vector);
     return json;
 }
 
@@ -128,14 +128,14 @@ result_to_json(const struct outcome *o, enum case_id id)
     const struct series *s = &o->series[id];
     struct json *json = scenario_to_json(o->scenario);
     json_object_put_string(json, "case", bench_cases[id].name);
-    report_put_integer(json, "rounds", o->rounds);
+    json_put_integer(json, "rounds", o->rounds);
     json_object_put(json, "samples_mpps", samples_to_json(s->mpps, o->rounds));
     json_object_put(json, "mpps", summary_to_json(outcome_mpps(o, id)));
     json_object_put(json, "ratio_to_plain",
                     summary_to_json(outcome_ratio(o, id, CASE_PLAIN)));
     json_object_put(json, "switch_busy",
                     summary_to_json(summarize(s->busy, o->rounds)));
-    report_put_integer(json, "datapath_flows", s->datapath_flows);
+    json_put_integer(json, "datapath_flows", s->datapath_flows);
     return json;
 }
 
@@ -162,8 +162,8 @@ datapath_report(const struct datapath_options *options,
     struct ds text = DS_EMPTY_INITIALIZER;
     struct json *json = json_object_create();
 
-    report_put_integer(json, "rounds", options->rounds);
-    report_put_integer(json, "sample_ms", options->sample_ms);
+    json_put_integer(json, "rounds", options->rounds);
+    json_put_integer(json, "sample_ms", options->sample_ms);
     json_object_put(json, "results", results_to_json(outcomes, n));
 
     ds_put_format(&text, "Mpps: medians of %d ms samples\n",

@@ -1,8 +1,8 @@
 /* Turns the failover suite's trials into a table, JSON and a plot. */
 
 #include <stdio.h>
+#include "controller-lite/model/json.h"
 #include "openvswitch/dynamic-string.h"
-#include "openvswitch/json.h"
 #include "tools/common/table.h"
 #include "tools/csrs-bench/bars.h"
 #include "tools/csrs-bench/failover.h"
@@ -68,15 +68,15 @@ case_to_json(const struct failover_case *c, int trials)
 
     json_object_put_string(json, "fault", c->fault->name);
     json_object_put_string(json, "repair", repair_names[c->repair]);
-    report_put_integer(json, "flows", c->flows);
+    json_put_integer(json, "flows", c->flows);
     json_object_put(json, "datapath_flows",
                     summary_to_json(summarize(c->datapath_flows, trials)));
     json_object_put(json, "samples_gap_ms",
                     samples_to_json(c->gap_ms, trials));
     json_object_put(json, "gap_ms",
                     summary_to_json(summarize(c->gap_ms, trials)));
-    report_put_integer(json, "target_ms", c->fault->target_ms);
-    json_object_put(json, "met", json_boolean_create(meets_target(c, trials)));
+    json_put_integer(json, "target_ms", c->fault->target_ms);
+    json_put_boolean(json, "met", meets_target(c, trials));
     return json;
 }
 
@@ -90,12 +90,12 @@ failover_to_json(const struct failover *failover)
         json_array_add(results,
                        case_to_json(&failover->cases[i], failover->trials));
     }
-    report_put_integer(json, "trials", failover->trials);
+    json_put_integer(json, "trials", failover->trials);
     json_object_put(json, "flow_limit",
                     failover->flow_limit
                         ? json_integer_create(failover->flow_limit)
                         : json_null_create());
-    report_put_integer(json, "probe_interval_us", GAP_PROBE_INTERVAL_US);
+    json_put_integer(json, "probe_interval_us", GAP_PROBE_INTERVAL_US);
     json_object_put(json, "results", results);
     return json;
 }

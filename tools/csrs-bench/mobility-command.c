@@ -1,6 +1,6 @@
 #include "tools/csrs-bench/mobility-command.h"
 #include <stdio.h>
-#include "openvswitch/json.h"
+#include "controller-lite/model/json.h"
 #include "tools/csrs-bench/mobility.h"
 #include "tools/csrs-bench/report.h"
 #include "util.h"
@@ -93,9 +93,9 @@ write_files(const struct mobility_options *options, struct findings findings[],
     struct json *json = json_object_create();
     struct ds text = DS_EMPTY_INITIALIZER;
 
-    report_put_integer(json, "seed", options->seed);
-    report_put_integer(json, "scale", options->scale);
-    report_put_integer(json, "transfer_bytes", options->transfer_bytes);
+    json_put_integer(json, "seed", options->seed);
+    json_put_integer(json, "scale", options->scale);
+    json_put_integer(json, "transfer_bytes", options->transfer_bytes);
     for (int i = 0; i < N_PARTS; i++) {
         if (findings[i].rows) {
             json_object_put(json, parts[i].name, json_clone(findings[i].rows));

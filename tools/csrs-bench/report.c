@@ -1,8 +1,8 @@
 #include "tools/csrs-bench/report.h"
 #include <stdio.h>
 #include <unistd.h>
+#include "controller-lite/model/json.h"
 #include "openvswitch/dynamic-string.h"
-#include "openvswitch/json.h"
 #include "svec.h"
 #include "tools/common/child.h"
 #include "tools/common/files.h"
@@ -41,12 +41,6 @@ report_prepare(const struct report *report)
     return run_gnuplot(report, TERMINAL);
 }
 
-void
-report_put_integer(struct json *object, const char *key, long long int value)
-{
-    json_object_put(object, key, json_integer_create(value));
-}
-
 static struct json *
 describe_machine(void)
 {
@@ -62,7 +56,7 @@ describe_machine(void)
     ds_destroy(&info);
 
     json_object_put_string(machine, "cpu", model);
-    report_put_integer(machine, "cpus", sysconf(_SC_NPROCESSORS_ONLN));
+    json_put_integer(machine, "cpus", sysconf(_SC_NPROCESSORS_ONLN));
     return machine;
 }
 

@@ -18,8 +18,6 @@ struct report {
 /* Makes the folder, and finds before a long run what would fail after it. */
 char *report_prepare(const struct report *) OVS_WARN_UNUSED_RESULT;
 
-void report_put_integer(struct json *object, const char *key, long long int);
-
 /* Writes the object 'json', to which it adds the suite, our version and the
  * machine, and the text 'summary'. */
 char *report_write(const struct report *, struct json *json,

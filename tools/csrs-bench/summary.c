@@ -1,5 +1,5 @@
 #include "tools/csrs-bench/summary.h"
-#include "openvswitch/json.h"
+#include "controller-lite/model/json.h"
 #include "util.h"
 
 static int
@@ -61,12 +61,12 @@ summary_to_json(struct summary summary)
 {
     struct json *json = json_object_create();
 
-    json_object_put(json, "min", json_real_create(summary.min));
-    json_object_put(json, "q1", json_real_create(summary.q1));
-    json_object_put(json, "median", json_real_create(summary.median));
-    json_object_put(json, "q3", json_real_create(summary.q3));
-    json_object_put(json, "max", json_real_create(summary.max));
-    json_object_put(json, "mean", json_real_create(summary.mean));
+    json_put_real(json, "min", summary.min);
+    json_put_real(json, "q1", summary.q1);
+    json_put_real(json, "median", summary.median);
+    json_put_real(json, "q3", summary.q3);
+    json_put_real(json, "max", summary.max);
+    json_put_real(json, "mean", summary.mean);
     return json;
 }
 

@@ -1,6 +1,6 @@
 #include "tools/csrs-bench/targets.h"
+#include "controller-lite/model/json.h"
 #include "openvswitch/dynamic-string.h"
-#include "openvswitch/json.h"
 #include "tools/common/table.h"
 #include "util.h"
 
@@ -53,11 +53,11 @@ judge(const struct target *t, const struct outcome *o,
     struct json *json = json_object_create();
     json_object_put_string(json, "case", bench_cases[t->ours].name);
     json_object_put_string(json, "against", bench_cases[t->against].name);
-    json_object_put(json, "flows", json_integer_create(sc->flows));
-    json_object_put(json, "vector", json_boolean_create(sc->vector));
-    json_object_put(json, "target", json_real_create(target));
+    json_put_integer(json, "flows", sc->flows);
+    json_put_boolean(json, "vector", sc->vector);
+    json_put_real(json, "target", target);
     json_object_put(json, "ratio", summary_to_json(ratio));
-    json_object_put(json, "met", json_boolean_create(met));
+    json_put_boolean(json, "met", met);
     json_array_add(array, json);
 }
 

@@ -1,11 +1,11 @@
 /* Plugs a host into another switch. */
 
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 #include "openvswitch/json.h"
 #include "tools/common/interrupt.h"
+#include "tools/common/view.h"
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/controllers.h"
 #include "tools/csrs-lab/lookup.h"
@@ -144,9 +144,7 @@ print_json(const struct cable *from, const struct cable *to,
     json_object_put_string(object, "port", port->name);
     json_object_put(object, "replugged_ns", json_integer_create(replugged_ns));
 
-    char *text = json_to_string(object, JSSF_PRETTY | JSSF_SORT);
-    puts(text);
-    free(text);
+    view_json(object);
     json_destroy(object);
 }
 

@@ -1,7 +1,7 @@
 #include "tools/csrs-sim/balance.h"
 #include <stdio.h>
 #include "controller-lite/config/suggest.h"
-#include "openvswitch/json.h"
+#include "controller-lite/model/json.h"
 #include "tools/common/view.h"
 #include "tools/csrs-sim/balance-file.h"
 #include "util.h"
@@ -36,10 +36,10 @@ controller_to_json(const struct balance_controller *c)
 {
     struct json *json = json_object_create();
 
-    json_object_put(json, "switches", json_integer_create(c->n_switches));
-    json_object_put(json, "load", json_real_create(c->load));
-    json_object_put(json, "share", json_real_create(c->share));
-    json_object_put(json, "limit", json_real_create(c->limit));
+    json_put_integer(json, "switches", c->n_switches);
+    json_put_real(json, "load", c->load);
+    json_put_real(json, "share", c->share);
+    json_put_real(json, "limit", c->limit);
     return json;
 }
 
@@ -59,10 +59,9 @@ print_json(const struct balance *b, const struct balance_algorithm *algorithm)
     json_object_put_string(json, "algorithm", algorithm->name);
     json_object_put(json, "masters", masters);
     json_object_put(json, "controllers", controllers);
-    json_object_put(json, "moves", json_integer_create(balance_moves(b)));
-    json_object_put(json, "sigma",
-                    json_real_create(balance_sigma(b, algorithm)));
-    json_object_put(json, "value", json_real_create(balance_value(b)));
+    json_put_integer(json, "moves", balance_moves(b));
+    json_put_real(json, "sigma", balance_sigma(b, algorithm));
+    json_put_real(json, "value", balance_value(b));
     view_json(json);
     json_destroy(json);
 }
