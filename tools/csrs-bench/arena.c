@@ -1,7 +1,7 @@
 #include "tools/csrs-bench/arena.h"
 #include <poll.h>
-#include <time.h>
 #include "timeval.h"
+#include "tools/common/clocks.h"
 #include "tools/common/interrupt.h"
 #include "tools/csrs-bench/report.h"
 #include "tools/csrs-bench/sandbox.h"
@@ -230,26 +230,23 @@ arena_close(struct arena *arena)
 }
 
 static double
-read_clock(clockid_t clock)
+read_seconds(clockid_t clock)
 {
-    struct timespec now = { 0, 0 };
-
-    clock_gettime(clock, &now);
-    return now.tv_sec + now.tv_nsec / 1e9;
+    return (double) clocks_read_ns(clock) / NS_PER_S;
 }
 
 /* Adds the clocks and counters, times 'sign', to the burst's. */
 static void
 add_reading(struct burst *b, const struct entrant *e, int sign)
 {
-    b->wall_s += sign * read_clock(CLOCK_MONOTONIC);
-    b->emulator_cpu_s += sign * read_clock(CLOCK_PROCESS_CPUTIME_ID);
+    b->wall_s += sign * read_seconds(CLOCK_MONOTONIC);
+    b->emulator_cpu_s += sign * read_seconds(CLOCK_PROCESS_CPUTIME_ID);
     for (int i = 0; i < e->crew.n_members; i++) {
         clockid_t clock;
 
         /* If the member is gone, the run is about to fail. */
         if (!clock_getcpuclockid(e->crew.members[i].pid, &clock)) {
-            b->cpu_s[i] += sign * read_clock(clock);
+            b->cpu_s[i] += sign * read_seconds(clock);
         }
         b->n_set_up[i] += sign * emulator_count(e->emulator, i);
     }

@@ -1,6 +1,6 @@
 #include "tools/csrs-bench/balance-experiment.h"
-#include <time.h>
 #include "controller-lite/balancing/steps.h"
+#include "tools/common/clocks.h"
 #include "tools/common/interrupt.h"
 #include "tools/csrs-bench/report.h"
 #include "util.h"
@@ -19,21 +19,12 @@ static const struct field_shape shapes[N_SCALES] = {
 };
 
 static double
-cpu_ms(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return now.tv_sec * 1e3 + now.tv_nsec / 1e6;
-}
-
-static double
 time_round(struct balance *b, const struct balance_algorithm *algorithm)
 {
-    double start = cpu_ms();
+    double start = clocks_cpu_ms();
 
     balance_round(b, algorithm);
-    return cpu_ms() - start;
+    return clocks_cpu_ms() - start;
 }
 
 static void

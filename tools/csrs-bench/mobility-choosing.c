@@ -1,9 +1,9 @@
 /* Times the controller's choice of a composite route, in memory. */
 
-#include <time.h>
 #include "controller-lite/model/json.h"
 #include "controller-lite/routing/choice.h"
 #include "openvswitch/vlog.h"
+#include "tools/common/clocks.h"
 #include "tools/common/interrupt.h"
 #include "tools/common/table.h"
 #include "tools/csrs-bench/bars.h"
@@ -28,16 +28,6 @@ struct choosing {
     struct text_table *table;
 };
 
-/* Ours alone, whatever else the machine does. */
-static double
-cpu_ms(void)
-{
-    struct timespec time;
-
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return (double) time.tv_sec * 1e3 + (double) time.tv_nsec / 1e6;
-}
-
 static char *
 time_choice(struct sim_domain *domain, const struct sw *from, int to,
             double *ms)
@@ -52,9 +42,9 @@ time_choice(struct sim_domain *domain, const struct sw *from, int to,
     domain->model->changes |= CHANGED_LINKS;
     routing_update_outside(&domain->routing, NULL);
 
-    double start_ms = cpu_ms();
+    double start_ms = clocks_cpu_ms();
     choice_make(&domain->routing, &request, &choice);
-    *ms = cpu_ms() - start_ms;
+    *ms = clocks_cpu_ms() - start_ms;
 
     bool is_found = choice.routes.n;
     choice_destroy(&choice);

@@ -2,42 +2,25 @@
 #include <linux/sockios.h>
 #include <netinet/in.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 #include "packets.h"
 #include "tools/common/child.h"
+#include "tools/common/clocks.h"
 #include "tools/common/echo.h"
 #include "tools/common/interrupt.h"
 #include "tools/csrs-bench/lab.h"
 #include "tools/csrs-bench/report.h"
 #include "util.h"
 
-#define NS_PER_MS 1000000LL
-#define NS_PER_S (1000 * NS_PER_MS)
 #define PATIENCE_NS (5 * NS_PER_S)
 
 /* What Linux sends with.  Each domain takes one off. */
 #define FIRST_TTL 64
 
-static long long int
-timespec_to_ns(struct timespec time)
-{
-    return time.tv_sec * NS_PER_S + time.tv_nsec;
-}
-
-static long long int
-read_clock(clockid_t clock)
-{
-    struct timespec time;
-
-    clock_gettime(clock, &time);
-    return timespec_to_ns(time);
-}
-
 long long int
 pings_now_ns(void)
 {
-    return read_clock(CLOCK_MONOTONIC);
+    return clocks_read_ns(CLOCK_MONOTONIC);
 }
 
 /* When the socket's last packet arrived.  The first call only has the kernel
@@ -51,7 +34,8 @@ read_arrival(int fd)
         return pings_now_ns();
     }
 
-    long long int age_ns = read_clock(CLOCK_REALTIME) - timespec_to_ns(stamp);
+    long long int age_ns =
+        clocks_read_ns(CLOCK_REALTIME) - clocks_timespec_to_ns(stamp);
     return pings_now_ns() - age_ns;
 }
 

@@ -1,22 +1,13 @@
 #include "tools/csrs-lab/patch.h"
 #include <stdlib.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 #include "openvswitch/dynamic-string.h"
+#include "tools/common/clocks.h"
 #include "tools/common/files.h"
 #include "tools/common/netns.h"
 #include "tools/csrs-lab/wiring.h"
 #include "util.h"
-
-static long long int
-now_ns(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * 1000000000LL + now.tv_nsec;
-}
 
 /* Quicker than "ip link set".  'fd' is a socket of the port's namespace. */
 static char *
@@ -121,7 +112,7 @@ patch_replug(const struct plan *plan, const struct cable *from,
         error = join(plan, to, &from->jack);
     }
 
-    *replugged_ns = now_ns();
+    *replugged_ns = clocks_read_ns(CLOCK_MONOTONIC);
     if (!error) {
         error = set_up(old_fd, old, false);
     }
