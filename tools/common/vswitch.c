@@ -276,8 +276,8 @@ start_switch(const struct vswitch *vswitch, struct jobs *jobs OVS_UNUSED)
     return error;
 }
 
-static char *
-control_socket(const struct vswitch *vswitch)
+char *
+vswitch_control_socket(const struct vswitch *vswitch)
 {
     return xasprintf("%s/" SWITCH ".%ld.ctl", vswitch->dir,
                      (long int) vswitch_child(vswitch).pid);
@@ -286,7 +286,7 @@ control_socket(const struct vswitch *vswitch)
 static char *
 await_switch(const struct vswitch *vswitch, struct jobs *jobs OVS_UNUSED)
 {
-    return await_daemon(vswitch, SWITCH, control_socket(vswitch));
+    return await_daemon(vswitch, SWITCH, vswitch_control_socket(vswitch));
 }
 
 char *
@@ -351,7 +351,7 @@ char *
 vswitch_ask(const struct vswitch *vswitch, const char *command, int argc,
             char *argv[], char **replyp)
 {
-    char *socket_name = control_socket(vswitch);
+    char *socket_name = vswitch_control_socket(vswitch);
     char *error = control_call_text(socket_name, command, argc, argv,
                                     ANSWER_TIMEOUT_MS, replyp);
 

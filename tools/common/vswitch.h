@@ -42,6 +42,9 @@ struct child vswitch_child(const struct vswitch *);
 /* Fails, with the end of its log, if either daemon has stopped. */
 char *vswitch_check(const struct vswitch *) OVS_WARN_UNUSED_RESULT;
 
+/* The path of its control socket, which the caller frees. */
+char *vswitch_control_socket(const struct vswitch *);
+
 /* Stores what ovs-appctl would print for 'command', or else NULL. */
 char *vswitch_ask(const struct vswitch *, const char *command, int argc,
                   char *argv[], char **replyp) OVS_WARN_UNUSED_RESULT;

@@ -23,7 +23,11 @@ sandbox_enter(char **dirp)
     path = xasprintf("%s/netns", *dirp);
     error = netns_create(path);
     error = error ? error : netns_enter(path);
-    command_status(netns_remove(path));
+    if (error) {
+        free(netns_remove(path));
+    } else {
+        error = netns_remove(path);
+    }
     free(path);
     return error;
 }

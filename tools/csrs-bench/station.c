@@ -101,11 +101,7 @@ station_destroy(struct station *s)
     }
     inspector_destroy(s->inspector);
 
-    char *leftover = testbed_stop(&s->bed);
-    if (leftover) {
-        ovs_error(0, "%s", leftover);
-        free(leftover);
-    }
+    testbed_stop(&s->bed);
     if (s->rig) {
         s->scenario->rig->destroy(s->rig);
     }

@@ -9,10 +9,10 @@
 #include "tools/common/control.h"
 #include "tools/common/files.h"
 #include "tools/common/interrupt.h"
-#include "tools/common/netns.h"
 #include "tools/csrs-bench/cpus.h"
 #include "tools/csrs-bench/frame.h"
 #include "tools/csrs-bench/rig.h"
+#include "tools/csrs-bench/sandbox.h"
 #include "tools/csrs-bench/scenario.h"
 #include "util.h"
 
@@ -79,44 +79,6 @@ testbed_probe(void)
                        "namespace; run this with sudo");
     }
     return NULL;
-}
-
-static char *
-create_folder(struct testbed *bed)
-{
-    const char *tmp = getenv("TMPDIR");
-    char *dir =
-        xasprintf("%s/csrs-bench.XXXXXX", tmp && *tmp == '/' ? tmp : "/tmp");
-
-    if (!mkdtemp(dir)) {
-        char *error = file_error("create", dir);
-        free(dir);
-        return error;
-    }
-    bed->dir = dir;
-
-    /* Our children's DPDK would otherwise keep files in /var/run/dpdk. */
-    setenv("RUNTIME_DIRECTORY", dir, true);
-    return NULL;
-}
-
-/* With its name gone, the namespace ends with us however we end. */
-static char *
-isolate(const struct testbed *bed)
-{
-    char *path = xasprintf("%s/netns", bed->dir);
-    char *error = netns_create(path);
-    if (!error) {
-        error = netns_enter(path);
-    }
-
-    char *leftover = netns_remove(path);
-    free(path);
-    if (error) {
-        free(leftover);
-        return error;
-    }
-    return leftover;
 }
 
 /* DPDK takes its memory page by page, so a lack would end in a kill. */
@@ -267,14 +229,20 @@ testbed_start(struct testbed *bed, const struct scenario *scenario,
     *bed = (struct testbed){ .scenario = scenario };
     cpus_confine();
 
-    char *error = create_folder(bed);
-    error = error ? error : isolate(bed);
-    error = error ? error : start_switch(bed, program);
+    char *error = sandbox_enter(&bed->dir);
+    if (error) {
+        return error;
+    }
+
+    /* Our children's DPDK would otherwise keep files in /var/run/dpdk. */
+    setenv("RUNTIME_DIRECTORY", bed->dir, true);
+
+    error = start_switch(bed, program);
     error = error ? error : add_bridge(bed);
     return error ? error : add_tap_and_tunnel(bed);
 }
 
-char *
+void
 testbed_stop(struct testbed *bed)
 {
     if (bed->vswitch.dir) {
@@ -283,9 +251,7 @@ testbed_stop(struct testbed *bed)
         vswitch_stop(&bed->vswitch);
     }
 
-    char *error = bed->dir ? folder_remove(bed->dir) : NULL;
-    free(bed->dir);
-    return error;
+    sandbox_remove(bed->dir);
 }
 
 char *
@@ -357,8 +323,7 @@ testbed_remove_port(const struct testbed *bed, enum testbed_port port)
 char *
 testbed_call(const struct testbed *bed, const char *command, char **reply)
 {
-    char *path = xasprintf("%s/ovs-vswitchd.%ld.ctl", bed->dir,
-                           (long int) vswitch_child(&bed->vswitch).pid);
+    char *path = vswitch_control_socket(&bed->vswitch);
     struct svec words = SVEC_EMPTY_INITIALIZER;
     char *text;
 

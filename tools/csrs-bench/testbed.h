@@ -47,7 +47,7 @@ char *testbed_probe(void) OVS_WARN_UNUSED_RESULT;
  * into its namespace.  Call testbed_stop() even after a failure. */
 char *testbed_start(struct testbed *, const struct scenario *,
                     const char *program) OVS_WARN_UNUSED_RESULT;
-char *testbed_stop(struct testbed *) OVS_WARN_UNUSED_RESULT;
+void testbed_stop(struct testbed *);
 
 /* Starts TESTBED_SENDER, which will take 'mb' megabytes. */
 char *testbed_start_sender(struct testbed *, const struct svec *argv,
