@@ -29,6 +29,18 @@ text_table_create(void)
     return table;
 }
 
+struct text_table *
+text_table_create_headed(const char *const headings[], int n_words)
+{
+    struct text_table *table = text_table_create();
+
+    for (int i = 0; headings[i]; i++) {
+        text_table_add_column(table, headings[i],
+                              i < n_words ? ALIGN_LEFT : ALIGN_RIGHT);
+    }
+    return table;
+}
+
 void
 text_table_destroy(struct text_table *table)
 {

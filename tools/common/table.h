@@ -16,6 +16,12 @@ enum text_align {
 };
 
 struct text_table *text_table_create(void);
+
+/* A table whose first 'n_words' columns hold words, and the others numbers. */
+#define HEADINGS(...) ((const char *const[]){ __VA_ARGS__, NULL })
+struct text_table *text_table_create_headed(const char *const headings[],
+                                            int n_words);
+
 void text_table_destroy(struct text_table *);
 
 /* Add all the columns first.  If every 'heading' is null, there is no line of

@@ -11,32 +11,11 @@
 #define TARGET_MS 50
 #define TARGET_RATIO 15
 
-#define HEADINGS(...) ((const char *const[]){ __VA_ARGS__, NULL })
-
-/* The first 'n_words' columns hold words, and the others numbers. */
-static struct text_table *
-begin_table(const char *const headings[], int n_words)
-{
-    struct text_table *table = text_table_create();
-
-    for (int i = 0; headings[i]; i++) {
-        text_table_add_column(table, headings[i],
-                              i < n_words ? ALIGN_LEFT : ALIGN_RIGHT);
-    }
-    return table;
-}
-
 static void
 end_table(struct text_table *table, struct ds *text)
 {
     text_table_format(table, text);
     text_table_destroy(table);
-}
-
-static const char *
-verdict(bool met)
-{
-    return met ? "met" : "missed";
 }
 
 static double
@@ -83,10 +62,10 @@ static struct json *
 report_all_series(const struct experiment *e, struct ds *text)
 {
     struct json *json = json_array_create_empty();
-    struct text_table *table =
-        begin_table(HEADINGS("HOT SPOT", "TOTAL", "ALGORITHM", "MEAN SIGMA",
-                             "FIRST MOVES", "MEAN MOVES", "LAST VALUE"),
-                    3);
+    struct text_table *table = text_table_create_headed(
+        HEADINGS("HOT SPOT", "TOTAL", "ALGORITHM", "MEAN SIGMA", "FIRST MOVES",
+                 "MEAN MOVES", "LAST VALUE"),
+        3);
 
     for (int w = 0; w < N_WEATHERS; w++) {
         for (int a = 0; a < BALANCE_N_ALGORITHMS; a++) {
@@ -135,7 +114,7 @@ report_speed(const struct experiment *e, int a, struct text_table *table)
     text_table_add_cell(table, "%.2f", longest);
     text_table_add_cell(table, "%.1f", denser.median);
     text_table_add_cell(table, "%.1f", wider.median);
-    text_table_add_cell(table, "%s", verdict(met));
+    text_table_add_cell(table, "%s", report_verdict(met));
 
     json_object_put_string(json, "algorithm", balance_algorithms[a]->name);
     json_object_put(json, "cpu_ms", summary_to_json(ms));
@@ -153,9 +132,9 @@ report_speeds(const struct experiment *e, struct ds *text)
 {
     struct json *json = json_array_create_empty();
     struct text_table *table =
-        begin_table(HEADINGS("ALGORITHM", "MEDIAN", "LONGEST", "DENSER",
-                             "WIDER", "VERDICT"),
-                    1);
+        text_table_create_headed(HEADINGS("ALGORITHM", "MEDIAN", "LONGEST",
+                                          "DENSER", "WIDER", "VERDICT"),
+                                 1);
 
     for (int a = 0; a < BALANCE_N_ALGORITHMS; a++) {
         json_array_add(json, report_speed(e, a, table));
@@ -212,7 +191,7 @@ report_comparison(const struct comparison *c, int draws, const char *where,
     gain = report_trials(c->gain, draws, where, "gain", table, json);
 
     bool met = !gain.n_left && gain.moves < ncm.moves;
-    text_table_add_cell(table, "%s", verdict(met));
+    text_table_add_cell(table, "%s", report_verdict(met));
     json_put_boolean(json, "met", met);
     json_object_put(parent, where, json);
 }
@@ -221,7 +200,7 @@ static struct json *
 report_relief(const struct experiment *e, struct ds *text)
 {
     struct json *json = json_object_create();
-    struct text_table *table = begin_table(
+    struct text_table *table = text_table_create_headed(
         HEADINGS("HOT SPOT", "ALGORITHM", "MOVES", "WORST", "LEFT", "VERDICT"),
         2);
 

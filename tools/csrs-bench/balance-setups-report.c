@@ -68,17 +68,13 @@ report_case(const struct setups *s, const struct setups_case *c,
 struct json *
 setups_report(const struct setups *s, struct ds *text)
 {
-    static const char *const headings[] = { "CASE",    "A SECOND",     "RATIO",
-                                            "SHARE",   "A CPU SECOND", "BUSY",
-                                            "EMULATOR" };
-    struct text_table *table = text_table_create();
+    struct text_table *table =
+        text_table_create_headed(HEADINGS("CASE", "A SECOND", "RATIO", "SHARE",
+                                          "A CPU SECOND", "BUSY", "EMULATOR"),
+                                 1);
     struct json *json = json_object_create();
     struct json *cases = json_put_array(json, "cases");
 
-    for (size_t i = 0; i < ARRAY_SIZE(headings); i++) {
-        text_table_add_column(table, headings[i],
-                              i ? ALIGN_RIGHT : ALIGN_LEFT);
-    }
     for (int i = 0; i < N_SETUPS_CASES; i++) {
         report_case(s, &s->cases[i], json_add_object(cases), table);
     }

@@ -22,18 +22,6 @@ static const struct target {
       0.8 },
 };
 
-static struct text_table *
-make_table(const char *const headings[])
-{
-    struct text_table *table = text_table_create();
-
-    for (int i = 0; headings[i]; i++) {
-        text_table_add_column(table, headings[i],
-                              i ? ALIGN_RIGHT : ALIGN_LEFT);
-    }
-    return table;
-}
-
 static void
 report_runner(const struct runner *r, int n, struct json *json,
               struct text_table *table)
@@ -64,9 +52,10 @@ report_runner(const struct runner *r, int n, struct json *json,
 static void
 report_runners(const struct race *race, struct json *array, struct ds *text)
 {
-    struct text_table *table = make_table((const char *[]){
-        "CONTROLLER", "SWITCHES", "LIVE FLOWS", "A SECOND", "QUARTILES",
-        "A CPU SECOND", "EMULATOR", "MEMORY", NULL });
+    struct text_table *table = text_table_create_headed(
+        HEADINGS("CONTROLLER", "SWITCHES", "LIVE FLOWS", "A SECOND",
+                 "QUARTILES", "A CPU SECOND", "EMULATOR", "MEMORY"),
+        1);
 
     for (int i = 0; i < N_RUNNERS; i++) {
         report_runner(&race->runners[i], race->bursts, json_add_object(array),
@@ -101,14 +90,15 @@ report_target(const struct race *race, const struct target *target,
     text_table_add_cell(table, "%.2f", wall.median);
     text_table_add_cell(table, "%.2f", cpu.median);
     text_table_add_cell(table, "%.2f", target->ratio);
-    text_table_add_cell(table, is_met ? "met" : "missed");
+    text_table_add_cell(table, "%s", report_verdict(is_met));
 }
 
 static void
 report_targets(const struct race *race, struct json *array, struct ds *text)
 {
-    struct text_table *table = make_table((const char *[]){
-        "RATIO", "BY WALL TIME", "BY CPU TIME", "TARGET", "VERDICT", NULL });
+    struct text_table *table = text_table_create_headed(
+        HEADINGS("RATIO", "BY WALL TIME", "BY CPU TIME", "TARGET", "VERDICT"),
+        1);
 
     for (size_t i = 0; i < ARRAY_SIZE(targets); i++) {
         report_target(race, &targets[i], json_add_object(array), table);
@@ -131,7 +121,7 @@ report_memory(const struct race *race, struct json *json, struct ds *text)
     ds_put_format(text,
                   "\nA live flow takes %lld bytes; the target, %d, is %s.\n",
                   bytes, MAX_BYTES_PER_FLOW,
-                  bytes <= MAX_BYTES_PER_FLOW ? "met" : "missed");
+                  report_verdict(bytes <= MAX_BYTES_PER_FLOW));
 }
 
 static char *

@@ -21,16 +21,11 @@ add_summary(struct text_table *table, struct summary summary)
 static void
 print_details(const struct outcome *o)
 {
-    static const char *const figures[] = { "Mpps",        "QUARTILES",
-                                           "x PLAIN",     "QUARTILES",
-                                           "SWITCH BUSY", "DATAPATH FLOWS" };
-    struct text_table *table = text_table_create();
+    struct text_table *table = text_table_create_headed(
+        HEADINGS("RIG", "CASE", "Mpps", "QUARTILES", "x PLAIN", "QUARTILES",
+                 "SWITCH BUSY", "DATAPATH FLOWS"),
+        2);
 
-    text_table_add_column(table, "RIG", ALIGN_LEFT);
-    text_table_add_column(table, "CASE", ALIGN_LEFT);
-    for (size_t i = 0; i < ARRAY_SIZE(figures); i++) {
-        text_table_add_column(table, figures[i], ALIGN_RIGHT);
-    }
     for (int id = 0; id < N_CASES; id++) {
         const struct series *s = &o->series[id];
 
@@ -77,11 +72,10 @@ put_overview(const struct outcome outcomes[], size_t n, struct ds *text)
 static void
 put_transit_flows(const struct outcome outcomes[], size_t n, struct ds *text)
 {
-    struct text_table *table = text_table_create();
+    struct text_table *table =
+        text_table_create_headed(HEADINGS("CONNECTIONS", "DATAPATH FLOWS"), 0);
     int rows = 0;
 
-    text_table_add_column(table, "CONNECTIONS", ALIGN_RIGHT);
-    text_table_add_column(table, "DATAPATH FLOWS", ALIGN_RIGHT);
     for (const struct outcome *o = outcomes; o < &outcomes[n]; o++) {
         struct scenario first = *outcomes[0].scenario;
 

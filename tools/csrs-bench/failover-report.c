@@ -31,21 +31,17 @@ add_row(struct text_table *table, const struct failover_case *c, int trials)
     text_table_add_cell(table, "%.0f-%.0f", gap.q1, gap.q3);
     text_table_add_cell(table, "%.0f", gap.max);
     text_table_add_cell(table, "%d", c->fault->target_ms);
-    text_table_add_cell(table, meets_target(c, trials) ? "met" : "missed");
+    text_table_add_cell(table, "%s", report_verdict(meets_target(c, trials)));
 }
 
 static void
 put_table(const struct failover *failover, struct ds *text)
 {
-    static const char *const figures[] = { "FLOWS",     "CACHED",  "MEDIAN",
-                                           "QUARTILES", "LONGEST", "TARGET" };
-    struct text_table *table = text_table_create();
+    struct text_table *table = text_table_create_headed(
+        HEADINGS("FAULT", "REPAIR BY", "FLOWS", "CACHED", "MEDIAN",
+                 "QUARTILES", "LONGEST", "TARGET"),
+        2);
 
-    text_table_add_column(table, "FAULT", ALIGN_LEFT);
-    text_table_add_column(table, "REPAIR BY", ALIGN_LEFT);
-    for (size_t i = 0; i < ARRAY_SIZE(figures); i++) {
-        text_table_add_column(table, figures[i], ALIGN_RIGHT);
-    }
     text_table_add_column(table, "VERDICT", ALIGN_LEFT);
     for (size_t i = 0; i < failover->n_cases; i++) {
         add_row(table, &failover->cases[i], failover->trials);

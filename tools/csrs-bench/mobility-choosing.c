@@ -87,7 +87,7 @@ add_row(struct choosing *c, const struct grid_lab *lab, bool has_target,
     text_table_add_cell(c->table, "%.3f", ms.max);
     if (has_target) {
         text_table_add_cell(c->table, "%d", TARGET_MS);
-        text_table_add_cell(c->table, is_met ? "met" : "missed");
+        text_table_add_cell(c->table, "%s", report_verdict(is_met));
         json_put_integer(row, "target_ms", TARGET_MS);
         json_put_boolean(row, "met", is_met);
     } else {
@@ -173,18 +173,17 @@ char *
 mobility_choosing(const struct mobility_options *options,
                   struct findings *findings)
 {
-    static const char *const figures[] = {
-        "SWITCHES A DOMAIN", "DOMAINS", "MEDIAN",
-        "QUARTILES",         "LONGEST", "TARGET"
+    struct choosing c = {
+        .findings = findings,
+        .table = text_table_create_headed(
+            HEADINGS("SWITCHES A DOMAIN", "DOMAINS", "MEDIAN", "QUARTILES",
+                     "LONGEST", "TARGET"),
+            0),
     };
-    struct choosing c = { findings, text_table_create() };
 
     /* It would warn of each route that is too long for the option. */
     vlog_set_levels_from_string_assert("choice:off");
 
-    for (size_t i = 0; i < ARRAY_SIZE(figures); i++) {
-        text_table_add_column(c.table, figures[i], ALIGN_RIGHT);
-    }
     text_table_add_column(c.table, "VERDICT", ALIGN_LEFT);
 
     char *error = measure_series(&c, options, false, "$single");

@@ -79,7 +79,7 @@ add_row(struct handovers *h, const struct tour *tour, enum role sender,
     text_table_add_cell(h->table, "%.0f-%.0f", ms.q1, ms.q3);
     text_table_add_cell(h->table, "%.0f", ms.max);
     text_table_add_cell(h->table, "%d", tour->target_ms);
-    text_table_add_cell(h->table, is_met ? "met" : "missed");
+    text_table_add_cell(h->table, "%s", report_verdict(is_met));
 
     json_object_put_string(row, "network", tour->network.s);
     json_object_put_string(row, "sender", role_names[sender]);
@@ -190,20 +190,16 @@ char *
 mobility_handover(const struct mobility_options *options,
                   struct findings *findings)
 {
-    static const char *const figures[] = { "MEDIAN", "QUARTILES", "LONGEST",
-                                           "TARGET" };
     struct handovers h = {
         .options = options,
         .rows = findings->rows,
-        .table = text_table_create(),
+        .table = text_table_create_headed(HEADINGS("NETWORK", "PINGS FROM",
+                                                   "MEDIAN", "QUARTILES",
+                                                   "LONGEST", "TARGET"),
+                                          2),
         .bars.axis = "from replugging to the first reply, ms",
     };
 
-    text_table_add_column(h.table, "NETWORK", ALIGN_LEFT);
-    text_table_add_column(h.table, "PINGS FROM", ALIGN_LEFT);
-    for (size_t i = 0; i < ARRAY_SIZE(figures); i++) {
-        text_table_add_column(h.table, figures[i], ALIGN_RIGHT);
-    }
     text_table_add_column(h.table, "VERDICT", ALIGN_LEFT);
 
     char *error = tour_square(&h);

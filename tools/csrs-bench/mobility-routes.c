@@ -55,9 +55,7 @@ comparison_create(const struct mobility_options *options,
     c->options = options;
     c->forwarding = forwarding;
     c->findings = findings;
-    c->table = text_table_create();
-    text_table_add_column(c->table, "GRID", ALIGN_LEFT);
-    text_table_add_column(c->table, heading, ALIGN_LEFT);
+    c->table = text_table_create_headed(HEADINGS("GRID", heading), 2);
     for (int i = 0; i < N_TRIP_FIGURES; i++) {
         text_table_add_column(c->table, figures[i].heading, ALIGN_RIGHT);
         c->bars[i] = (struct bars){ .axis = figures[i].axis,

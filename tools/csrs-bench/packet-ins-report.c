@@ -75,7 +75,7 @@ put_targets(const struct packet_ins *suite, struct ds *text, struct json *json)
 
         text_table_add_cell(table, "%s", t->words);
         text_table_add_cell(table, "%.5g", t->figure);
-        text_table_add_cell(table, t->is_met ? "met" : "missed");
+        text_table_add_cell(table, "%s", report_verdict(t->is_met));
         json_put_real(one, "figure", t->figure);
         json_put_boolean(one, "met", t->is_met);
         json_object_put(all, t->key, one);
@@ -149,11 +149,9 @@ static void
 put_table(const struct packet_ins *suite, const struct layout *layout,
           struct ds *text)
 {
-    struct text_table *table = text_table_create();
+    struct text_table *table = text_table_create_headed(
+        HEADINGS("FORWARDING", "DOMAINS", "FLOWS"), 1);
 
-    text_table_add_column(table, "FORWARDING", ALIGN_LEFT);
-    text_table_add_column(table, "DOMAINS", ALIGN_RIGHT);
-    text_table_add_column(table, "FLOWS", ALIGN_RIGHT);
     for (const char *const *heading = layout->headings; *heading; heading++) {
         text_table_add_column(table, *heading, ALIGN_RIGHT);
     }
@@ -192,17 +190,11 @@ add_controller(struct text_table *table, const struct domain_cost *cost)
 static void
 put_controllers(const struct point *point, struct ds *text)
 {
-    static const char *const headings[] = {
-        "SWITCHES",  "SOURCE", "TRANSIT", "DESTINATION",
-        "FLOW-MODS", "AFTER",  "LARGEST",
-    };
-    struct text_table *table = text_table_create();
+    struct text_table *table = text_table_create_headed(
+        HEADINGS("FORWARDING", "DOMAIN", "SWITCHES", "SOURCE", "TRANSIT",
+                 "DESTINATION", "FLOW-MODS", "AFTER", "LARGEST"),
+        2);
 
-    text_table_add_column(table, "FORWARDING", ALIGN_LEFT);
-    text_table_add_column(table, "DOMAIN", ALIGN_LEFT);
-    for (size_t i = 0; i < ARRAY_SIZE(headings); i++) {
-        text_table_add_column(table, headings[i], ALIGN_RIGHT);
-    }
     for (int forwarding = 0; forwarding < N_FORWARDINGS; forwarding++) {
         for (int i = 0; i < point->n_domains; i++) {
             text_table_add_cell(table, "%s", forwarding_names[forwarding]);

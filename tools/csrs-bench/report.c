@@ -106,6 +106,12 @@ report_plot(const struct report *report, const char *suffix, int width,
     return error;
 }
 
+const char *
+report_verdict(bool is_met)
+{
+    return is_met ? "met" : "missed";
+}
+
 char *
 report_error_in(char *error, const char *place, ...)
 {

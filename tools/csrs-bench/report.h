@@ -6,6 +6,7 @@
 #ifndef CSRS_REPORT_H
 #define CSRS_REPORT_H 1
 
+#include <stdbool.h>
 #include "openvswitch/compiler.h"
 
 struct json;
@@ -27,6 +28,9 @@ char *report_write(const struct report *, struct json *json,
  * whose name is the suite's followed by 'suffix'. */
 char *report_plot(const struct report *, const char *suffix, int width,
                   int height, const char *plot) OVS_WARN_UNUSED_RESULT;
+
+/* The word for how a target has fared. */
+const char *report_verdict(bool is_met);
 
 /* Unless 'error' is null, frees it and returns "PLACE: error". */
 char *report_error_in(char *error, const char *place, ...)

@@ -2,6 +2,7 @@
 #include "controller-lite/model/json.h"
 #include "openvswitch/dynamic-string.h"
 #include "tools/common/table.h"
+#include "tools/csrs-bench/report.h"
 #include "util.h"
 
 #define MANY_FLOWS 10000
@@ -48,7 +49,7 @@ judge(const struct target *t, const struct outcome *o,
     text_table_add_cell(table, "%.2f", target);
     text_table_add_cell(table, "%.3f", ratio.median);
     text_table_add_cell(table, "%.2f-%.2f", ratio.q1, ratio.q3);
-    text_table_add_cell(table, "%s", met ? "met" : "missed");
+    text_table_add_cell(table, "%s", report_verdict(met));
 
     struct json *json = json_object_create();
     json_object_put_string(json, "case", bench_cases[t->ours].name);

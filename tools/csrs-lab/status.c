@@ -215,10 +215,9 @@ print_json(const struct plan *plan, const struct health *health)
 static void
 print_domains(const struct lab *lab, const struct health *health)
 {
-    struct text_table *table = text_table_create();
+    struct text_table *table =
+        text_table_create_headed(HEADINGS("domain", "state"), 2);
 
-    text_table_add_column(table, "domain", ALIGN_LEFT);
-    text_table_add_column(table, "state", ALIGN_LEFT);
     for (int i = 0; i < N_HEALTH_COUNTS; i++) {
         text_table_add_column(table, health_count_names[i].words, ALIGN_RIGHT);
     }
@@ -239,13 +238,10 @@ print_domains(const struct lab *lab, const struct health *health)
 static void
 print_hosts(const struct plan *plan)
 {
-    struct text_table *table = text_table_create();
+    struct text_table *table = text_table_create_headed(
+        HEADINGS("host", "domain", "switch", "address"), 4);
     const struct site *site;
 
-    text_table_add_column(table, "host", ALIGN_LEFT);
-    text_table_add_column(table, "domain", ALIGN_LEFT);
-    text_table_add_column(table, "switch", ALIGN_LEFT);
-    text_table_add_column(table, "address", ALIGN_LEFT);
     LIST_FOR_EACH (site, node, &plan->sites) {
         const struct lab_host *host = site->host;
 

@@ -70,20 +70,15 @@ print_json(const struct balance *b, const struct balance_algorithm *algorithm)
 static struct text_table *
 begin_table(const char *const headings[])
 {
-    struct text_table *table = text_table_create();
-
     putchar('\n');
-    for (size_t i = 0; headings[i]; i++) {
-        text_table_add_column(table, headings[i], ALIGN_RIGHT);
-    }
-    return table;
+    return text_table_create_headed(headings, 0);
 }
 
 static void
 print_controllers(const struct balance *b)
 {
-    struct text_table *table = begin_table((const char *const[]){
-        "CONTROLLER", "SWITCHES", "LOAD", "SHARE", "LIMIT", NULL });
+    struct text_table *table = begin_table(
+        HEADINGS("CONTROLLER", "SWITCHES", "LOAD", "SHARE", "LIMIT"));
 
     for (size_t i = 0; i < b->n_controllers; i++) {
         const struct balance_controller *c = &b->controllers[i];
@@ -110,8 +105,7 @@ print_changes(const struct balance *b)
             continue;
         }
         if (!table) {
-            table = begin_table((const char *const[]){ "SWITCH", "WEIGHT",
-                                                       "FROM", "TO", NULL });
+            table = begin_table(HEADINGS("SWITCH", "WEIGHT", "FROM", "TO"));
         }
         text_table_add_cell(table, "%zu", i);
         text_table_add_cell(table, "%g", s->weight);
