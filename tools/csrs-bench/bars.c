@@ -1,4 +1,5 @@
 #include "tools/csrs-bench/bars.h"
+#include "tools/csrs-bench/report.h"
 #include "util.h"
 
 #define OURS 0x3b7dbf
@@ -75,4 +76,16 @@ bars_finish(struct bars *bars, struct ds *script)
                       : "");
     ds_destroy(&bars->data);
     return MARGIN_HEIGHT + bars->n * ROW_HEIGHT;
+}
+
+char *
+bars_plot(struct bars *bars, const struct report *report)
+{
+    struct ds script = DS_EMPTY_INITIALIZER;
+    int height = bars_finish(bars, &script);
+    char *error =
+        report_plot(report, "", BARS_WIDTH, height, ds_cstr(&script));
+
+    ds_destroy(&script);
+    return error;
 }

@@ -7,6 +7,8 @@
 #include "openvswitch/dynamic-string.h"
 #include "tools/csrs-bench/summary.h"
 
+struct report;
+
 #define BARS_WIDTH 840
 
 /* Start with all but the first three members zero. */
@@ -31,5 +33,8 @@ void bars_add_mean(struct bars *, struct summary, bool is_baseline,
 /* Appends the panel to 'script', frees it, and returns a height in pixels that
  * suits it. */
 int bars_finish(struct bars *, struct ds *script);
+
+/* Or else makes it the suite's one plot, as report_plot() does. */
+char *bars_plot(struct bars *, const struct report *) OVS_WARN_UNUSED_RESULT;
 
 #endif /* tools/csrs-bench/bars.h */

@@ -1,6 +1,5 @@
 /* Turns the controller suite's bursts into tables, JSON and a plot. */
 
-#include <stdio.h>
 #include "controller-lite/model/json.h"
 #include "tools/common/table.h"
 #include "tools/csrs-bench/bars.h"
@@ -128,7 +127,6 @@ static char *
 draw(const struct race *race, const struct report *report)
 {
     struct bars bars = { .axis = "flow set-ups a second: mean, and range" };
-    struct ds script = DS_EMPTY_INITIALIZER;
 
     for (const struct runner *r = race->runners; r < race->runners + N_RUNNERS;
          r++) {
@@ -138,11 +136,7 @@ draw(const struct race *race, const struct report *report)
             r->program, r->spec.n_switches, r->spec.n_live);
     }
 
-    int height = bars_finish(&bars, &script);
-    char *error =
-        report_plot(report, "", BARS_WIDTH, height, ds_cstr(&script));
-    ds_destroy(&script);
-    return error;
+    return bars_plot(&bars, report);
 }
 
 char *
@@ -156,10 +150,7 @@ race_report(const struct race *race, const struct report *report)
     report_runners(race, json_put_array(json, "cases"), &text);
     report_targets(race, json_put_array(json, "targets"), &text);
     report_memory(race, json, &text);
-    puts(ds_cstr(&text));
 
-    char *error = report_write(report, json, ds_cstr(&text));
-    json_destroy(json);
-    ds_destroy(&text);
+    char *error = report_finish(report, json, &text);
     return error ? error : draw(race, report);
 }

@@ -169,10 +169,7 @@ datapath_report(const struct datapath_options *options,
     for (size_t i = 0; i < n; i++) {
         print_details(&outcomes[i]);
     }
-    puts(ds_cstr(&text));
 
-    char *error = report_write(report, json, ds_cstr(&text));
-    json_destroy(json);
-    ds_destroy(&text);
+    char *error = report_finish(report, json, &text);
     return error ? error : datapath_plot(outcomes, n, report);
 }

@@ -117,10 +117,7 @@ measure(const struct datapath_options *options, struct outcome *o,
         error = run_rounds(options, i, MIN(i + step, o->rounds), o, possible);
     }
     if (error) {
-        char *placed = xasprintf("%s: %s", o->title, error);
-
-        free(error);
-        return placed;
+        return report_error_in(error, "%s", o->title);
     }
     if (!*possible) {
         ovs_error(0, "%s: left out, since the CPU or the build has no AVX-512",

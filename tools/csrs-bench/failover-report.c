@@ -1,6 +1,5 @@
 /* Turns the failover suite's trials into a table, JSON and a plot. */
 
-#include <stdio.h>
 #include "controller-lite/model/json.h"
 #include "openvswitch/dynamic-string.h"
 #include "tools/common/table.h"
@@ -100,7 +99,6 @@ static char *
 draw(const struct failover *failover, const struct report *report)
 {
     struct bars bars = { .axis = "gap in the traffic, ms" };
-    struct ds script = DS_EMPTY_INITIALIZER;
 
     for (size_t i = 0; i < failover->n_cases; i++) {
         const struct failover_case *c = &failover->cases[i];
@@ -111,11 +109,7 @@ draw(const struct failover *failover, const struct report *report)
                         c->flows == 1 ? "" : "s");
     }
 
-    int height = bars_finish(&bars, &script);
-    char *error =
-        report_plot(report, "", BARS_WIDTH, height, ds_cstr(&script));
-    ds_destroy(&script);
-    return error;
+    return bars_plot(&bars, report);
 }
 
 char *
@@ -125,10 +119,7 @@ failover_report(const struct failover *failover, const struct report *report)
     struct ds text = DS_EMPTY_INITIALIZER;
 
     put_table(failover, &text);
-    puts(ds_cstr(&text));
 
-    char *error = report_write(report, json, ds_cstr(&text));
-    json_destroy(json);
-    ds_destroy(&text);
+    char *error = report_finish(report, json, &text);
     return error ? error : draw(failover, report);
 }

@@ -1,7 +1,6 @@
 /* Judges the packet-ins suite's counts, and turns them into tables and
  * JSON. */
 
-#include <stdio.h>
 #include "controller-lite/model/json.h"
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/json.h"
@@ -304,10 +303,7 @@ packet_ins_report(const struct packet_ins *suite, const struct report *report)
     }
     put_controllers(&suite->points[suite->n_points - 1], &text);
     put_targets(suite, &text, json);
-    puts(ds_cstr(&text));
 
-    char *error = report_write(report, json, ds_cstr(&text));
-    json_destroy(json);
-    ds_destroy(&text);
+    char *error = report_finish(report, json, &text);
     return error ? error : packet_ins_plot(suite, report);
 }

@@ -92,6 +92,18 @@ report_write(const struct report *report, struct json *json,
 }
 
 char *
+report_finish(const struct report *report, struct json *json,
+              struct ds *summary)
+{
+    puts(ds_cstr(summary));
+
+    char *error = report_write(report, json, ds_cstr(summary));
+    json_destroy(json);
+    ds_destroy(summary);
+    return error;
+}
+
+char *
 report_plot(const struct report *report, const char *suffix, int width,
             int height, const char *plot)
 {

@@ -9,6 +9,7 @@
 #include <stdbool.h>
 #include "openvswitch/compiler.h"
 
+struct ds;
 struct json;
 
 struct report {
@@ -23,6 +24,10 @@ char *report_prepare(const struct report *) OVS_WARN_UNUSED_RESULT;
  * machine, and the text 'summary'. */
 char *report_write(const struct report *, struct json *json,
                    const char *summary) OVS_WARN_UNUSED_RESULT;
+
+/* Prints 'summary' first, and destroys both afterwards. */
+char *report_finish(const struct report *, struct json *json,
+                    struct ds *summary) OVS_WARN_UNUSED_RESULT;
 
 /* Draws the gnuplot script 'plot', which names no terminal, into a PNG file
  * whose name is the suite's followed by 'suffix'. */
