@@ -125,8 +125,9 @@ store_check_root(void)
                      : NULL;
 }
 
-void
-store_list(struct svec *names)
+/* Fills the empty 'names' with those of the labs, sorted. */
+static void
+list_labs(struct svec *names)
 {
     struct svec entries = SVEC_EMPTY_INITIALIZER;
     char *dir = lab_folder("");
@@ -147,7 +148,7 @@ store_choose(const char *wanted, char **namep)
     struct svec names = SVEC_EMPTY_INITIALIZER;
     char *error = NULL;
 
-    store_list(&names);
+    list_labs(&names);
 
     char *list = svec_join(&names, ", ", "");
     *namep = NULL;

@@ -25,13 +25,9 @@
 struct ds;
 struct lab;
 struct plan;
-struct svec;
 
 /* Fails unless we may make and enter namespaces. */
 char *store_check_root(void) OVS_WARN_UNUSED_RESULT;
-
-/* Fills the empty 'names' with those of the labs, sorted. */
-void store_list(struct svec *names);
 
 /* Stores the name of the lab that the user means: 'wanted', or if that is null
  * the only one.  Having to choose among several is a usage error. */

@@ -4,6 +4,7 @@
 #include <unistd.h>
 #include "openvswitch/dynamic-string.h"
 #include "timeval.h"
+#include "tools/common/command.h"
 #include "tools/common/interrupt.h"
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/controllers.h"
@@ -129,11 +130,7 @@ bring_up(const struct plan *plan, const struct ds *text, int timeout_s)
     if (error) {
         show_progress("tidying up");
 
-        char *leftover = store_abort(plan);
-        if (leftover) {
-            ovs_error(0, "%s", leftover);
-            free(leftover);
-        }
+        command_status(store_abort(plan));
     }
     show_progress("");
     if (!error) {
