@@ -2,6 +2,7 @@
 #include "controller-lite/model/json.h"
 #include "controller-lite/model/name.h"
 #include "controller-lite/peering/fields.h"
+#include "hash.h"
 #include "packets.h"
 #include "util.h"
 
@@ -97,6 +98,51 @@ advert_to_json(const struct flood_message *message)
         json_object_put(json, "borders", array);
     }
     return json;
+}
+
+struct advert_text {
+    struct hmap_node node;
+    const struct advert *advert;
+    struct json *json;
+};
+
+void
+advert_writer_init(struct advert_writer *writer)
+{
+    hmap_init(&writer->texts);
+}
+
+void
+advert_writer_destroy(struct advert_writer *writer)
+{
+    struct advert_text *text;
+
+    HMAP_FOR_EACH_POP (text, node, &writer->texts) {
+        json_destroy(text->json);
+        free(text);
+    }
+    hmap_destroy(&writer->texts);
+}
+
+struct json *
+advert_write(struct advert_writer *writer, const struct flood_message *message)
+{
+    uint32_t hash = hash_pointer(message->advert, 0);
+    struct advert_text *text;
+
+    HMAP_FOR_EACH_WITH_HASH (text, node, hash, &writer->texts) {
+        if (text->advert == message->advert) {
+            return json_clone(text->json);
+        }
+    }
+
+    struct json *tree = advert_to_json(message);
+    text = xmalloc(sizeof *text);
+    text->advert = message->advert;
+    text->json = json_serialized_object_create(tree);
+    hmap_insert(&writer->texts, &text->node, hash);
+    json_destroy(tree);
+    return json_clone(text->json);
 }
 
 static void

@@ -7,6 +7,18 @@
 
 struct json *advert_to_json(const struct flood_message *);
 
+/* Writes each advert once, however many peers get it.  It lasts for one round
+ * of sending, in which neither the time nor the adverts change. */
+struct advert_writer {
+    struct hmap texts;
+};
+void advert_writer_init(struct advert_writer *);
+void advert_writer_destroy(struct advert_writer *);
+
+/* As advert_to_json(), but the result is good only for sending. */
+struct json *advert_write(struct advert_writer *,
+                          const struct flood_message *);
+
 /* Returns NULL, or else the fault, which the caller frees.  On success the
  * caller holds a reference to the message's advert, which is NULL for a kind
  * that this version does not know. */

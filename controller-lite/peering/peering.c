@@ -586,7 +586,9 @@ peering_send(struct peering *peering, long long int now)
         letter_destroy(letter);
     }
 
+    struct advert_writer writer;
     struct session *session;
+    advert_writer_init(&writer);
     LIST_FOR_EACH (session, node, &peering->sessions) {
         struct flood_message message;
 
@@ -594,10 +596,12 @@ peering_send(struct peering *peering, long long int now)
                && rpc_queued_bytes(session->rpc) < SEND_WINDOW_BYTES
                && flood_next(peering->flood, session->flood_peer, now,
                              &message)) {
-            rpc_notify(session->rpc, "advert", advert_to_json(&message));
+            rpc_notify(session->rpc, "advert",
+                       advert_write(&writer, &message));
             session->peer->adverts_sent++;
         }
     }
+    advert_writer_destroy(&writer);
 }
 
 void
