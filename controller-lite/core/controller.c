@@ -3,6 +3,7 @@
 #include "controller-lite/core/broadcast.h"
 #include "controller-lite/core/courier.h"
 #include "controller-lite/core/discovery.h"
+#include "controller-lite/core/far-routes.h"
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/gateway.h"
 #include "controller-lite/core/hosts.h"
@@ -51,12 +52,14 @@ controller_create(const struct config *config, uint64_t first_seq,
     c->gateway = gateway_create();
     c->loads = loads_create();
     c->preroutes = preroutes_create();
+    c->far_routes = far_routes_create();
     c->questions = questions_create();
     c->answers = answers_create();
     c->broadcasts = broadcasts_create();
     c->courier = courier_create();
     c->mobility = mobility_create(first_seq);
     sset_init(&c->problems);
+    sset_init(&c->clashes);
     sset_init(&c->losers);
     c->recovery = recovery_create(c);
     refresh(c);
@@ -71,6 +74,7 @@ controller_destroy(struct controller *c)
     broadcasts_destroy(c->broadcasts);
     answers_destroy(c->answers);
     questions_destroy(c->questions);
+    far_routes_destroy(c->far_routes);
     preroutes_destroy(c->preroutes);
     loads_destroy(c->loads);
     gateway_destroy(c->gateway);
@@ -87,6 +91,7 @@ controller_destroy(struct controller *c)
     flood_destroy(c->flood);
     model_destroy(c->model);
     sset_destroy(&c->losers);
+    sset_destroy(&c->clashes);
     sset_destroy(&c->problems);
     free(c);
 }

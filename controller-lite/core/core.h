@@ -45,6 +45,7 @@ struct controller {
     struct gateway *gateway;
     struct loads *loads;
     struct preroutes *preroutes;
+    struct far_routes *far_routes;
     struct questions *questions;
     struct answers *answers;
     struct broadcasts *broadcasts;
@@ -66,6 +67,11 @@ struct controller {
 
     struct quota held_bytes;
     struct sset problems;
+
+    /* For problems.c: those with other domains, and as of which overlay. */
+    struct sset clashes;
+    uint64_t clashes_n_overlays;
+
     struct controller_stats stats;
 };
 

@@ -1,4 +1,5 @@
 #include "controller-lite/core/preroutes.h"
+#include "controller-lite/core/far-routes.h"
 #include "controller-lite/core/labels.h"
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/vlog.h"
@@ -40,6 +41,15 @@ preroutes_destroy(struct preroutes *preroutes)
     }
     hmap_destroy(&preroutes->changeovers);
     free(preroutes);
+}
+
+void
+preroutes_apply(struct controller *c, const struct sw *border)
+{
+    /* These go first, since they take what a deleted one no longer does. */
+    far_routes_apply(c, border);
+    pipeline_preroute_rules(&c->rules, &c->routing, border);
+    apply_rules(c);
 }
 
 static struct changeover *
@@ -109,8 +119,7 @@ change_over(struct controller *c, struct changeover *co)
     }
     co->detour->label_number = co->next.number;
     if (from) {
-        pipeline_preroute_rules(&c->rules, &c->routing, from);
-        apply_rules(c);
+        preroutes_apply(c, from);
     }
     label_release(c, co->in_use);
     co->in_use = co->next;

@@ -10,6 +10,9 @@
 struct preroutes *preroutes_create(void);
 void preroutes_destroy(struct preroutes *);
 
+/* Brings the entries of all a border's pre-routes up to date. */
+void preroutes_apply(struct controller *, const struct sw *border);
+
 /* Reviews the pre-routes, if it is time, and notes in the model if any has
  * moved.  Returns when to call again. */
 long long int preroutes_review(struct controller *);

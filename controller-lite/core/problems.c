@@ -160,11 +160,32 @@ check_others(const struct overlay *overlay, struct sset *problems)
     free(claims);
 }
 
+/* Prefixes change only with a new overlay, and so does the configuration. */
+static void
+update_clashes(struct controller *c)
+{
+    const struct overlay *overlay = c->routing.overlay;
+
+    if (c->clashes_n_overlays == c->routing.n_overlays) {
+        return;
+    }
+    c->clashes_n_overlays = c->routing.n_overlays;
+    sset_clear(&c->clashes);
+    for (size_t i = 0; i < overlay->n_domains; i++) {
+        if (&overlay->domains[i] != overlay->own) {
+            check_domain(c->config, overlay->domains[i].prefixes, &c->clashes);
+        }
+    }
+    check_others(overlay, &c->clashes);
+}
+
 void
 problems_update(struct controller *c)
 {
-    struct sset problems = SSET_INITIALIZER(&problems);
-    const struct overlay *overlay = c->routing.overlay;
+    struct sset problems;
+
+    update_clashes(c);
+    sset_clone(&problems, &c->clashes);
 
     const struct sw *sw;
     HMAP_FOR_EACH (sw, node, &c->model->switches) {
@@ -172,12 +193,6 @@ problems_update(struct controller *c)
             check_border(c->config, sw, &problems);
         }
     }
-    for (size_t i = 0; i < overlay->n_domains; i++) {
-        if (&overlay->domains[i] != overlay->own) {
-            check_domain(c->config, overlay->domains[i].prefixes, &problems);
-        }
-    }
-    check_others(overlay, &problems);
     if (flood_has_rival(c->flood)) {
         sset_add_and_free(&problems,
                           xasprintf("another controller advertises the name "

@@ -1,5 +1,6 @@
 #include "controller-lite/core/refresh.h"
 #include "controller-lite/core/discovery.h"
+#include "controller-lite/core/far-routes.h"
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/hosts.h"
 #include "controller-lite/core/labels.h"
@@ -33,14 +34,13 @@ recompute(struct controller *c)
     }
     if (model->changes
         & (CHANGED_TOPOLOGY | CHANGED_OWN_LOAD | CHANGED_DETOURS
-           | CHANGED_PEERS)) {
+           | CHANGED_PEERS | CHANGED_LINK_END)) {
         flood_originate(
             c->flood,
             originate_links(model, routing->interior, routing->detours),
             c->now);
     }
-    routing_update_outside(routing, &c->losers);
-    c->unapplied |= model->changes;
+    c->unapplied |= routing_update_outside(routing, &c->losers);
     model->changes = 0;
 }
 
@@ -72,6 +72,7 @@ keep_paths(struct controller *c)
         reconciler_keep(c->reconciler,
                         pipeline_switch_owner(OWNER_PREROUTES, sw->dpid));
     }
+    far_routes_keep_all(c);
 }
 
 static void
@@ -101,8 +102,7 @@ apply_switch_rules(struct controller *c, bool inside_changed,
             apply_rules(c);
         }
         if ((inside_changed || outside_changed) && sw->locator) {
-            pipeline_preroute_rules(&c->rules, &c->routing, sw);
-            apply_rules(c);
+            preroutes_apply(c, sw);
         }
     }
 }
@@ -112,8 +112,19 @@ apply_changes(struct controller *c, unsigned int changes)
 {
     bool basis_changed = changes & CHANGES_TO_RULES && hosts_basis_changed(c);
 
+    /* That includes a review, and a switch that the reconciler meets anew. */
+    if (basis_changed) {
+        far_routes_doubt_all(c->far_routes);
+    }
     apply_switch_rules(c, basis_changed || changes & CHANGED_TOPOLOGY,
                        changes & CHANGES_TO_RULES);
+    if (changes & (CHANGED_TOPOLOGY | CHANGED_LINK_END)) {
+        const struct sw *sw;
+
+        HMAP_FOR_EACH (sw, node, &c->model->switches) {
+            loads_subscribe(c, sw);
+        }
+    }
     if (!(changes & CHANGES_TO_RULES)) {
         return;
     }
@@ -126,13 +137,6 @@ apply_changes(struct controller *c, unsigned int changes)
     }
     if (changes & (CHANGED_TOPOLOGY | CHANGED_DETOURS)) {
         preroutes_sync(c);
-    }
-    if (changes & CHANGED_TOPOLOGY) {
-        const struct sw *sw;
-
-        HMAP_FOR_EACH (sw, node, &c->model->switches) {
-            loads_subscribe(c, sw);
-        }
     }
     recovery_adopt(c);
     labels_renew_fellows(c);
@@ -156,7 +160,8 @@ catch_up(struct controller *c)
     recovery_update(c, has_changed);
     if (!recovery_is_holding(c)) {
         unsigned int changes =
-            c->unapplied & (CHANGES_TO_RULES | CHANGED_PORTS);
+            c->unapplied
+            & (CHANGES_TO_RULES | CHANGED_PORTS | CHANGED_LINK_END);
 
         c->unapplied = 0;
         if (changes) {

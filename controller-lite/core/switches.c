@@ -1,6 +1,7 @@
 #include "controller-lite/core/switches.h"
 #include "bitmap.h"
 #include "controller-lite/core/discovery.h"
+#include "controller-lite/core/far-routes.h"
 #include "controller-lite/core/flows.h"
 #include "controller-lite/core/loads.h"
 #include "controller-lite/core/recovery.h"
@@ -104,6 +105,7 @@ switches_remove(struct controller *c, struct sw *sw)
         reconciler_withdraw(c->reconciler,
                             pipeline_switch_owner(kinds[i], sw->dpid));
     }
+    far_routes_remove(c, sw->dpid);
     flows_remove_from_switch(c, sw->dpid);
     model_remove_switch(c->model, sw);
 }

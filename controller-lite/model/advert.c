@@ -101,8 +101,8 @@ compare_loads(uint64_t a, uint64_t b)
                : ADVERT_LOAD_SLIGHTLY;
 }
 
-static enum advert_difference
-compare_links(const struct advert_link *a, const struct advert_link *b)
+enum advert_difference
+advert_compare_links(const struct advert_link *a, const struct advert_link *b)
 {
     if (!nullable_string_is_equal(a->domain, b->domain) || a->dpid != b->dpid
         || a->fewest_hops != b->fewest_hops || a->is_away != b->is_away
@@ -126,7 +126,7 @@ compare_borders(const struct advert_border *a, const struct advert_border *b)
     }
     for (size_t i = 0; i < a->n_links; i++) {
         enum advert_difference link =
-            compare_links(&a->links[i], &b->links[i]);
+            advert_compare_links(&a->links[i], &b->links[i]);
 
         most = MAX(most, link);
     }

@@ -96,6 +96,8 @@ enum advert_difference {
 };
 enum advert_difference advert_compare(const struct advert *,
                                       const struct advert *);
+enum advert_difference advert_compare_links(const struct advert_link *,
+                                            const struct advert_link *);
 
 /* Leaves load out. */
 uint32_t advert_hash(const struct advert *);

@@ -118,9 +118,11 @@ model_store_advert(struct model *model, struct advert *advert, uint64_t seq,
         model->changes |= CHANGED_ADVERTISED_LOAD;
     }
 
-    struct advert *old = stored->advert;
-    stored->advert = advert_ref(advert);
-    advert_unref(old);
+    /* Routing holds the old one too, so a mere renewal would double it. */
+    if (difference != ADVERT_SAME) {
+        advert_unref(stored->advert);
+        stored->advert = advert_ref(advert);
+    }
     stored->seq = seq;
     stored->expires = expires;
 }

@@ -32,6 +32,10 @@ enum model_change {
     CHANGED_ADVERTISED_LOAD = 1 << 5,
     CHANGED_DETOURS = 1 << 6, /* A pre-route has moved. */
     CHANGED_PEERS = 1 << 7,   /* A neighbour's controller came or went. */
+
+    /* One end of a link, where no path can change by that alone: the other end
+     * keeps it out of use, or adverts have yet to confirm it. */
+    CHANGED_LINK_END = 1 << 8,
 };
 
 /* A secret by which neighbour domains know a domain's LLDP for its own. */
@@ -81,7 +85,8 @@ struct sw {
     bool has_news, has_new_loads; /* For the other members. */
     uint64_t n_setups;
 
-    bool has_new_ports; /* Or has lost some; cleared with 'changes'. */
+    /* Or has lost some, or has a CHANGED_LINK_END.  Cleared with 'changes'. */
+    bool has_new_ports;
 
     char *no_lsrr;           /* Why it cannot run our actions, or NULL. */
     bool tells_liveness;     /* Its ports work only if they say so. */

@@ -25,6 +25,24 @@ far_port(const struct model *model, const struct port *port)
     return sw ? sw_find_port(sw, n->port_no) : NULL;
 }
 
+/* Whether another of the switch's links in use leads where the port's does, to
+ * another domain.  Adverts do not tell the two apart. */
+static bool
+has_parallel_exit(const struct port *port)
+{
+    const struct port *other;
+
+    HMAP_FOR_EACH (other, node, &port->sw->ports) {
+        const struct neighbour *n = other->neighbour;
+
+        if (other != port && n && n->dpid == port->heard->dpid
+            && nullable_string_is_equal(n->domain, port->heard->domain)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Puts the port's link into use, or out of it, as its state calls for. */
 static void
 update_link(struct model *model, struct port *port)
@@ -36,7 +54,10 @@ update_link(struct model *model, struct port *port)
     if (neighbour == port->neighbour) {
         return;
     }
-    model->changes |= CHANGED_TOPOLOGY;
+
+    bool moves_paths = port->heard->domain
+                           ? !neighbour || has_parallel_exit(port)
+                           : port->peer != NULL;
     port->neighbour = neighbour;
     if (port->peer) {
         port->peer->peer = NULL;
@@ -49,7 +70,10 @@ update_link(struct model *model, struct port *port)
         far->peer = port;
         port->is_vouched = far->is_vouched = true;
         far->sw->has_news = true;
+        moves_paths = true;
     }
+    model->changes |= moves_paths ? CHANGED_TOPOLOGY : CHANGED_LINK_END;
+    port->sw->has_new_ports = true;
 }
 
 static void

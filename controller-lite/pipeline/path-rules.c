@@ -42,20 +42,6 @@ pipeline_tree_rules(struct rule_list *list, const struct routing *routing,
     }
 }
 
-static int
-preroute_priority(const struct preroute *preroute)
-{
-    switch (preroute->kind) {
-    case PREROUTE_BORDER:
-        return PRIORITY_LINK;
-    case PREROUTE_NEIGHBOUR:
-        return PRIORITY_NORMAL;
-    case PREROUTE_DOMAIN:
-    default:
-        return PRIORITY_REMOTE + preroute->destination.len;
-    }
-}
-
 /* The label that takes packets from one of our borders to another. */
 static struct label
 border_label(const struct routing *routing, const struct sw *from, uint64_t to)
@@ -75,17 +61,31 @@ exit_port(const struct sw *border, const struct overlay_node *next)
     return sw_exit_port(border, next->domain->name, next->border->dpid);
 }
 
+struct onward
+pipeline_onward(const struct routing *routing, const struct sw *border,
+                const struct overlay_node *next)
+{
+    if (next->domain == routing->overlay->own) {
+        return (struct onward){ .label = border_label(routing, border,
+                                                      next->border->dpid) };
+    }
+
+    const struct port *exit = exit_port(border, next);
+    const struct port *twin = port_twin(exit);
+    return (struct onward){ .port_no = exit->port_no,
+                            .twin_no = twin ? twin->port_no : 0 };
+}
+
 /* Only the border at the far end of the link is worth a search: a source names
  * every border on a route, unless there are more than the option holds. */
 static struct backup
-preroute_backup(const struct routing *routing, const struct sw *border,
-                uint32_t node, const struct preroute *preroute)
+neighbour_backup(const struct routing *routing, const struct sw *border,
+                 uint32_t node, const struct preroute *preroute)
 {
     const struct overlay *overlay = routing->overlay;
-    const struct port *twin = port_twin(exit_port(border, preroute->next));
-    struct backup backup = { .port_no = twin ? twin->port_no : 0 };
+    struct backup backup = { .port_no = 0 };
 
-    if (twin || preroute->kind != PREROUTE_NEIGHBOUR
+    if (preroute->kind != PREROUTE_NEIGHBOUR
         || preroute->destination.addr != preroute->next->border->locator) {
         return backup;
     }
@@ -103,36 +103,69 @@ preroute_backup(const struct routing *routing, const struct sw *border,
     return backup;
 }
 
+/* 'backup' is for a link that has no twin. */
+static void
+put_onward(struct ofpbuf *actions, struct onward onward, struct backup backup)
+{
+    if (onward.port_no) {
+        put_exit(actions, onward.port_no,
+                 onward.twin_no ? (struct backup){ .port_no = onward.twin_no }
+                                : backup);
+    } else {
+        put_label(actions, onward.label);
+        put_resubmit(actions, TABLE_LABEL);
+    }
+}
+
+uint32_t
+pipeline_preroute_node(const struct routing *routing, const struct sw *sw)
+{
+    const struct overlay *overlay = routing->overlay;
+
+    return is_waypoint(routing, sw)
+               ? overlay_find_node(overlay, overlay->own, sw->dpid)
+               : GRAPH_NONE;
+}
+
 void
 pipeline_preroute_rules(struct rule_list *list, const struct routing *routing,
                         const struct sw *border)
 {
-    const struct overlay *overlay = routing->overlay;
-    uint32_t node = overlay_find_node(overlay, overlay->own, border->dpid);
+    uint32_t node = pipeline_preroute_node(routing, border);
 
     rule_list_start(list,
                     pipeline_switch_owner(OWNER_PREROUTES, border->dpid));
-    if (node == GRAPH_NONE || !is_waypoint(routing, border)) {
+    if (node == GRAPH_NONE) {
         return;
     }
 
     size_t n;
-    struct preroute *preroutes = preroutes_from(overlay, node, &n);
+    struct preroute *preroutes = preroutes_nearby(routing->overlay, node, &n);
     for (size_t i = 0; i < n; i++) {
-        const struct overlay_node *next = preroutes[i].next;
-        struct ofpbuf *actions = rule_list_add(
-            list, border->dpid, 0,
-            key_ip_to(TABLE_ONWARD, preroute_priority(&preroutes[i]),
-                      preroutes[i].destination));
+        const struct preroute *p = &preroutes[i];
+        struct onward onward = pipeline_onward(routing, border, p->next);
+        int priority =
+            p->kind == PREROUTE_BORDER ? PRIORITY_LINK : PRIORITY_NORMAL;
 
-        if (next->domain == overlay->own) {
-            put_label(actions,
-                      border_label(routing, border, next->border->dpid));
-            put_resubmit(actions, TABLE_LABEL);
-        } else {
-            put_exit(actions, exit_port(border, next)->port_no,
-                     preroute_backup(routing, border, node, &preroutes[i]));
-        }
+        put_onward(
+            rule_list_add(list, border->dpid, 0,
+                          key_ip_to(TABLE_ONWARD, priority, p->destination)),
+            onward,
+            onward.twin_no ? (struct backup){ .port_no = 0 }
+                           : neighbour_backup(routing, border, node, p));
     }
     free(preroutes);
+}
+
+void
+pipeline_far_route_rules(struct rule_list *list, struct owner owner,
+                         uint64_t dpid, struct prefix locators,
+                         struct onward onward)
+{
+    struct rule_key key =
+        key_ip_to(TABLE_ONWARD, PRIORITY_REMOTE + locators.len, locators);
+
+    rule_list_start(list, owner);
+    put_onward(rule_list_add(list, dpid, 0, key), onward,
+               (struct backup){ .port_no = 0 });
 }

@@ -72,8 +72,25 @@ void pipeline_switch_rules(struct rule_list *, const struct routing *,
                            const struct sw *);
 void pipeline_tree_rules(struct rule_list *, const struct routing *,
                          const struct sw *root);
+
+/* The node of a switch that has pre-routes, or GRAPH_NONE. */
+uint32_t pipeline_preroute_node(const struct routing *, const struct sw *);
+
+/* What a border does with a packet for the next border: it writes a label, or
+ * sends it out of our domain.  There is no padding. */
+struct onward {
+    struct label label;
+    ofp_port_t port_no, twin_no; /* 0 for none. */
+};
+struct onward pipeline_onward(const struct routing *, const struct sw *border,
+                              const struct overlay_node *next);
+
+/* The first has a border's pre-routes to borders, and the second, the one to
+ * a domain's locators. */
 void pipeline_preroute_rules(struct rule_list *, const struct routing *,
                              const struct sw *border);
+void pipeline_far_route_rules(struct rule_list *, struct owner, uint64_t dpid,
+                              struct prefix locators, struct onward);
 
 /* Without 'at_borders', packets from other domains still go to the
  * controller. */

@@ -62,6 +62,7 @@ enum owner_kind {
     OWNER_SWITCH,    /* By datapath id: its fixed and per-port entries. */
     OWNER_TREE,      /* By datapath id: the way there from every switch. */
     OWNER_PREROUTES, /* By datapath id of the border that holds them. */
+    OWNER_FAR_ROUTE, /* By border and locators: one pre-route to a domain. */
     OWNER_HOST,      /* By address. */
     OWNER_BINDING,   /* By address. */
     OWNER_LABEL,     /* By label. */

@@ -92,6 +92,7 @@ backup_next_border(const struct routing *routing, uint32_t from, uint32_t to)
 
 struct backups {
     struct hmap searches; /* The hash is the edge. */
+    uint64_t *costs;      /* A copy of the overlay's, to bar edges in. */
 };
 
 /* From the border at which an edge starts. */
@@ -103,7 +104,7 @@ struct searches_round {
 struct backups *
 backups_create(void)
 {
-    struct backups *backups = xmalloc(sizeof *backups);
+    struct backups *backups = xzalloc(sizeof *backups);
 
     hmap_init(&backups->searches);
     return backups;
@@ -121,36 +122,73 @@ backups_destroy(struct backups *backups)
             free(searches);
         }
         hmap_destroy(&backups->searches);
+        free(backups->costs);
         free(backups);
     }
 }
 
-static const struct searches_round *
-search_round(const struct routing *routing, uint32_t edge)
+/* The search from our border at the start of 'edge', were that edge barred, or
+ * with 'whole_border', all that lead to its end. */
+static struct graph_reach *
+search_without(const struct routing *routing, uint32_t edge, bool whole_border)
 {
-    struct hmap_node *node =
-        hmap_first_with_hash(&routing->backups->searches, edge);
-    if (node) {
-        return CONTAINER_OF(node, struct searches_round, node);
-    }
-
-    const struct graph *graph = &routing->overlay->graph;
+    const struct overlay *overlay = routing->overlay;
+    const struct graph *graph = &overlay->graph;
     const struct graph_edge *ends = &graph->edges[edge];
-    struct searches_round *searches = xmalloc(sizeof *searches);
-    uint64_t *costs =
-        xmemdup(routing->overlay->costs, graph->n_edges * sizeof *costs);
+    struct backups *backups = routing->backups;
+    struct graph_reach *reach =
+        xmemdup(overlay_search_from(overlay, ends->from),
+                graph->n_nodes * sizeof *reach);
 
-    costs[edge] = GRAPH_INFINITE;
-    searches->round_link = graph_search(graph, costs, ends->from);
-    for (uint32_t e = 0; e < graph->n_edges; e++) {
-        if (graph->edges[e].to == ends->to) {
-            costs[e] = GRAPH_INFINITE;
-        }
+    if (!backups->costs) {
+        backups->costs =
+            xmemdup(overlay->costs, graph->n_edges * sizeof *backups->costs);
     }
-    searches->round_border = graph_search(graph, costs, ends->from);
-    free(costs);
-    hmap_insert(&routing->backups->searches, &searches->node, edge);
-    return searches;
+
+    /* A border that is entered and never left leads nowhere. */
+    uint32_t start = whole_border ? graph->start[ends->to] : edge;
+    uint32_t end = whole_border ? graph->end[ends->to] : edge + 1;
+    const struct graph_change change = {
+        .cut = &ends->to,
+        .n_cut = whole_border || reach[ends->to].edge == edge,
+    };
+    for (uint32_t e = start; e < end; e++) {
+        backups->costs[e] = GRAPH_INFINITE;
+    }
+    graph_repair(graph, backups->costs, &change, reach);
+    for (uint32_t e = start; e < end; e++) {
+        backups->costs[e] = overlay->costs[e];
+    }
+    if (whole_border) {
+        reach[ends->to].cost = GRAPH_INFINITE;
+    }
+    return reach;
+}
+
+/* A search that gets to 'to' without the border at the end of 'edge', or if
+ * there is none, one that does without the edge. */
+static const struct graph_reach *
+search_round(const struct routing *routing, uint32_t edge,
+             const struct overlay_domain *to)
+{
+    struct hmap *all = &routing->backups->searches;
+    struct hmap_node *node = hmap_first_with_hash(all, edge);
+    struct searches_round *searches;
+
+    if (node) {
+        searches = CONTAINER_OF(node, struct searches_round, node);
+    } else {
+        searches = xzalloc(sizeof *searches);
+        searches->round_border = search_without(routing, edge, true);
+        hmap_insert(all, &searches->node, edge);
+    }
+    if (overlay_nearest_border(searches->round_border, to) != GRAPH_NONE) {
+        return searches->round_border;
+    }
+    if (!searches->round_link) {
+        searches->round_link = search_without(routing, edge, false);
+    }
+    return searches->round_link;
 }
 
 struct passage *
@@ -172,23 +210,7 @@ backup_passage(const struct routing *routing, const struct passage *passage)
         return NULL;
     }
 
-    const struct searches_round *searches = search_round(routing, edge);
-    const struct graph_reach *reach =
-        overlay_nearest_border(searches->round_border, to) != GRAPH_NONE
-            ? searches->round_border
-            : searches->round_link;
+    const struct graph_reach *reach = search_round(routing, edge, to);
     uint32_t end = overlay_nearest_border(reach, to);
-    if (end == GRAPH_NONE) {
-        return NULL;
-    }
-
-    struct route *route = route_start(border);
-    route_add_overlay_path(route, routing, reach, end);
-
-    struct passage *backup =
-        route_write(route, routing)
-            ? xmemdup(route->passage, passage_size(route->passage))
-            : NULL;
-    route_unref(route);
-    return backup;
+    return end == GRAPH_NONE ? NULL : route_passage_along(routing, reach, end);
 }

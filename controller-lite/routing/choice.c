@@ -176,10 +176,12 @@ still_serves(const struct routing *routing,
          * too narrow. */
         return !route_crosses_away(route, overlay);
     }
-    return route_bounds(routing, request->from, to, &crossings, &hops)
+
+    bool any_hops = policy_get(request->policy)->per_flow;
+    return route_bounds(routing, request->from, to, &crossings,
+                        any_hops ? NULL : &hops)
            && route_crossings(route) <= crossings
-           && (policy_get(request->policy)->per_flow
-               || (uint32_t) route->sum.hops == hops);
+           && (any_hops || (uint32_t) route->sum.hops == hops);
 }
 
 void

@@ -47,7 +47,7 @@ find_widest(const struct overlay *overlay)
 
     for (size_t e = 0; e < overlay->graph.n_edges; e++) {
         if (overlay->links[e]->domain) {
-            least = MIN(least, overlay->metrics[e].cost);
+            least = MIN(least, overlay->links[e]->metrics.cost);
         }
     }
     return bandwidth_kbits_per_s(least);

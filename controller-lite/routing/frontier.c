@@ -130,7 +130,7 @@ crossing_width(const struct routing *routing, const struct ways_query *query,
         return NO_WIDTH;
     }
     if (!is_at_start(routing, query->from, ends->from)) {
-        return link_available_kbits_per_s(overlay->metrics[edge]);
+        return link_available_kbits_per_s(overlay->links[edge]->metrics);
     }
 
     const struct port *port = sw_exit_port(
@@ -263,7 +263,7 @@ leave_by(struct search *s, uint32_t out, int hops)
             uint32_t in = graph->edges[e].to;
             bool is_kept = kept && kept->out == out && kept->after == in;
             struct stem longer = {
-                .hops = stem->hops + hops + s->overlay->metrics[e].hops,
+                .hops = stem->hops + hops + s->overlay->links[e]->metrics.hops,
                 .width = MIN(stem->width, s->widths[e]),
                 .domains = stem->domains + 1,
                 .changed = stem->changed + !is_kept,
@@ -303,7 +303,8 @@ leave_transit(struct search *s, uint32_t in)
     leave_by(s, in, 0);
     for (uint32_t e = graph->start[in]; e < graph->end[in]; e++) {
         if (!s->overlay->links[e]->domain) {
-            leave_by(s, graph->edges[e].to, s->overlay->metrics[e].hops);
+            leave_by(s, graph->edges[e].to,
+                     s->overlay->links[e]->metrics.hops);
         }
     }
 }

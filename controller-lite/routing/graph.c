@@ -1,5 +1,9 @@
 #include "controller-lite/routing/graph.h"
+#include "bitmap.h"
 #include "util.h"
+
+#define UNREACHED                                                             \
+    ((struct graph_reach){ GRAPH_INFINITE, GRAPH_NONE, GRAPH_NONE })
 
 void
 graph_init(struct graph *graph, size_t n_nodes)
@@ -17,6 +21,14 @@ graph_destroy(struct graph *graph)
     free(graph->edges);
     free(graph->start);
     free(graph->end);
+}
+
+void
+graph_reserve(struct graph *graph, size_t n_edges)
+{
+    graph->allocated_edges = MAX(graph->allocated_edges, n_edges);
+    graph->edges =
+        xrealloc(graph->edges, graph->allocated_edges * sizeof *graph->edges);
 }
 
 uint32_t
@@ -72,32 +84,68 @@ graph_search_from_range(const struct graph *graph, const uint64_t costs[],
     return reach;
 }
 
+struct queued_node {
+    uint64_t cost;
+    uint32_t node;
+};
+
+/* Open vSwitch's heap follows a pointer for each comparison, which would be
+ * most of a search's time. */
+static void
+enqueue(struct lazy_search *s, uint32_t node)
+{
+    const struct queued_node new = { s->reach[node].cost, node };
+
+    if (s->n_queued == s->allocated) {
+        s->queue = x2nrealloc(s->queue, &s->allocated, sizeof *s->queue);
+    }
+
+    size_t i = s->n_queued++;
+    for (; i && s->queue[(i - 1) / 2].cost > new.cost; i = (i - 1) / 2) {
+        s->queue[i] = s->queue[(i - 1) / 2];
+    }
+    s->queue[i] = new;
+}
+
+static void
+drop_cheapest(struct lazy_search *s)
+{
+    struct queued_node *queue = s->queue;
+    size_t n = --s->n_queued, i = 0;
+
+    for (size_t child = 1; child < n; child = 2 * i + 1) {
+        child += queue[child + 1].cost < queue[child].cost;
+        if (queue[child].cost >= queue[n].cost) {
+            break;
+        }
+        queue[i] = queue[child];
+        i = child;
+    }
+    queue[i] = queue[n];
+}
+
 void
 lazy_search_init(struct lazy_search *s, const struct graph *graph,
                  const uint64_t costs[], uint32_t start, uint32_t end)
 {
-    s->graph = graph;
-    s->costs = costs;
-    s->reach = xmalloc(graph->n_nodes * sizeof *s->reach);
-    s->queued = xmalloc(graph->n_nodes * sizeof *s->queued);
-    for (size_t i = 0; i < graph->n_nodes; i++) {
-        s->reach[i] =
-            (struct graph_reach){ GRAPH_INFINITE, GRAPH_NONE, GRAPH_NONE };
-    }
+    *s = (struct lazy_search){
+        .graph = graph,
+        .costs = costs,
+        .reach = xmalloc(graph->n_nodes * sizeof *s->reach),
+    };
 
-    /* The heap gives its highest priority first, so costs go in inverted. */
-    heap_init(&s->heap);
+    /* That is UNREACHED. */
+    memset(s->reach, 0xff, graph->n_nodes * sizeof *s->reach);
     for (uint32_t source = start; source < end; source++) {
         s->reach[source].cost = 0;
-        heap_insert(&s->heap, &s->queued[source], UINT64_MAX);
+        enqueue(s, source);
     }
 }
 
 void
 lazy_search_destroy(struct lazy_search *s)
 {
-    heap_destroy(&s->heap);
-    free(s->queued);
+    free(s->queue);
     free(s->reach);
 }
 
@@ -105,47 +153,109 @@ static void
 go_on_from(struct lazy_search *s, uint32_t from)
 {
     const struct graph *graph = s->graph;
-    struct graph_reach *reach = s->reach;
+    const struct graph_reach here = s->reach[from];
 
-    for (uint32_t e = graph->start[from]; e < graph->end[from]; e++) {
+    for (uint32_t e = graph->start[from], end = graph->end[from]; e < end;
+         e++) {
         uint32_t to = graph->edges[e].to;
-        if (s->costs[e] >= GRAPH_INFINITE - reach[from].cost) {
-            continue;
-        }
-
-        struct graph_reach way = {
-            .cost = reach[from].cost + s->costs[e],
-            .first = reach[from].cost ? reach[from].first : to,
+        struct graph_reach *there = &s->reach[to];
+        const struct graph_reach way = {
+            .cost = here.cost + s->costs[e],
+            .first = here.cost ? here.first : to,
             .edge = e,
         };
-        if (!graph_reach_is_better(&way, &reach[to])) {
+
+        if (way.cost > there->cost
+            || s->costs[e] >= GRAPH_INFINITE - here.cost) {
             continue;
         }
-        if (reach[to].cost == GRAPH_INFINITE) {
-            heap_insert(&s->heap, &s->queued[to], ~way.cost);
-        } else {
-            heap_change(&s->heap, &s->queued[to], ~way.cost);
+        if (graph_reach_is_better(&way, there)) {
+            *there = way;
+            enqueue(s, to);
+        } else if (way.first == there->first) {
+            there->edge = MIN(there->edge, e);
         }
-        reach[to] = way;
     }
 }
 
 void
 lazy_search_run(struct lazy_search *s, uint32_t goal)
 {
-    while (!heap_is_empty(&s->heap)) {
-        uint32_t from = heap_max(&s->heap) - s->queued;
+    while (s->n_queued) {
+        const struct queued_node next = s->queue[0];
 
-        if (goal != GRAPH_NONE && s->reach[goal].cost <= s->reach[from].cost) {
+        if (goal != GRAPH_NONE && s->reach[goal].cost <= next.cost) {
             return;
         }
-        heap_remove(&s->heap, &s->queued[from]);
-        go_on_from(s, from);
+        drop_cheapest(s);
+        if (next.cost == s->reach[next.node].cost) {
+            go_on_from(s, next.node);
+        }
     }
 
     /* A search that is over may be kept for long. */
-    free(s->queued);
-    s->queued = NULL;
+    free(s->queue);
+    s->queue = NULL;
+    s->allocated = 0;
+}
+
+/* Forgets the paths to the nodes that are cut, and all that pass them.  Puts
+ * their nodes in 'lost', and returns how many there are. */
+static size_t
+forget_paths(const struct graph *graph, const struct graph_change *change,
+             struct graph_reach reach[], uint32_t lost[])
+{
+    size_t n = 0;
+
+    for (; n < change->n_cut; n++) {
+        lost[n] = change->cut[n];
+        reach[lost[n]] = UNREACHED;
+    }
+    for (size_t i = 0; i < n; i++) {
+        for (uint32_t e = graph->start[lost[i]]; e < graph->end[lost[i]];
+             e++) {
+            uint32_t to = graph->edges[e].to;
+
+            if (reach[to].edge == e) {
+                reach[to] = UNREACHED;
+                lost[n++] = to;
+            }
+        }
+    }
+    return n;
+}
+
+static void
+resume_at(struct lazy_search *s, unsigned long *resumed, uint32_t node)
+{
+    if (s->reach[node].cost != GRAPH_INFINITE
+        && !bitmap_is_set(resumed, node)) {
+        bitmap_set1(resumed, node);
+        enqueue(s, node);
+    }
+}
+
+void
+graph_repair(const struct graph *graph, const uint64_t costs[],
+             const struct graph_change *change, struct graph_reach reach[])
+{
+    struct lazy_search s = { .graph = graph, .costs = costs, .reach = reach };
+    unsigned long *resumed = bitmap_allocate(graph->n_nodes);
+    uint32_t *lost = xmalloc(graph->n_nodes * sizeof *lost);
+    size_t n_lost = forget_paths(graph, change, reach, lost);
+
+    for (size_t i = 0; i < n_lost; i++) {
+        for (uint32_t e = graph->start[lost[i]]; e < graph->end[lost[i]];
+             e++) {
+            resume_at(&s, resumed, graph->edges[e].to);
+        }
+    }
+    for (size_t i = 0; i < change->n_added; i++) {
+        resume_at(&s, resumed, graph->edges[change->added[i]].from);
+    }
+    lazy_search_run(&s, GRAPH_NONE);
+    free(lost);
+    bitmap_free(resumed);
 }
 
 struct graph_path

@@ -9,7 +9,6 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
-#include "heap.h"
 
 #define GRAPH_NONE UINT32_MAX     /* No node, or no edge. */
 #define GRAPH_INFINITE UINT64_MAX /* The cost where there is no way. */
@@ -30,6 +29,9 @@ struct graph {
 void graph_init(struct graph *, size_t n_nodes);
 void graph_destroy(struct graph *);
 
+/* Makes room for that many edges in all. */
+void graph_reserve(struct graph *, size_t n_edges);
+
 /* Returns the new edge.  A node's edges must be added one after another. */
 uint32_t graph_add_edge(struct graph *, uint32_t from, uint32_t to);
 
@@ -45,8 +47,8 @@ struct graph_reach {
 
 /* Finds the cheapest path from 'source' to each node, given each edge's cost,
  * which is above 0, or GRAPH_INFINITE to bar it.  Of equal paths it takes one
- * whose second node is the lowest.  Returns an array with an element a node,
- * which the caller frees. */
+ * whose second node is the lowest, and of those, whose last edge is.  Returns
+ * an array with an element a node, which the caller frees. */
 struct graph_reach *graph_search(const struct graph *, const uint64_t costs[],
                                  uint32_t source);
 
@@ -57,14 +59,31 @@ struct graph_reach *graph_search_from_range(const struct graph *,
                                             uint32_t start, uint32_t end,
                                             uint32_t goal);
 
+/* What has happened to a graph since a search of it. */
+struct graph_change {
+    const uint32_t *cut; /* Nodes whose path's last edge is gone or barred. */
+    size_t n_cut;
+    const uint32_t *added; /* Edges. */
+    size_t n_added;
+};
+
+/* Makes 'reach' what a new search would find, in a time that goes with the
+ * paths that change.  Its edges must have today's numbers, but for those of
+ * the nodes that are cut.  Each edge needs one that leads back, barred or
+ * not. */
+void graph_repair(const struct graph *, const uint64_t costs[],
+                  const struct graph_change *, struct graph_reach reach[]);
+
 /* The same search, made only as far as it is needed.  The graph and the costs
  * must stay as they are while it lasts. */
 struct lazy_search {
     const struct graph *graph;
     const uint64_t *costs;
     struct graph_reach *reach;
-    struct heap heap;
-    struct heap_node *queued; /* For each node. */
+
+    /* A binary heap.  A node may be in it again at a cost that is outdated. */
+    struct queued_node *queue;
+    size_t n_queued, allocated;
 };
 
 void lazy_search_init(struct lazy_search *, const struct graph *,

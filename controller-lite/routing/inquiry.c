@@ -112,9 +112,9 @@ gather(const struct routing *routing, const struct sw *from,
     const struct graph *graph = &overlay->graph;
     const struct inquirer q = { routing, from,
                                 overlay_find_domain(overlay, domain) };
-    uint32_t fewest, hops;
+    uint32_t fewest;
 
-    if (!q.to || !route_bounds(routing, from, q.to, &fewest, &hops)) {
+    if (!q.to || !route_bounds(routing, from, q.to, &fewest, NULL)) {
         return;
     }
     for (uint32_t own = overlay->own->start; own < overlay->own->end; own++) {

@@ -120,6 +120,18 @@ interior_next_port(const struct interior *interior, const struct sw *from,
     return edge == GRAPH_NONE ? NULL : interior->ports[edge]->peer;
 }
 
+uint64_t
+interior_hops(const struct interior *interior, const struct sw *from,
+              const struct sw *to)
+{
+    const struct graph_reach *at =
+        &interior->trees[interior_node(interior, to)]
+                        [interior_node(interior, from)];
+
+    return at->cost == GRAPH_INFINITE ? GRAPH_INFINITE
+                                      : interior_tree_hops(at);
+}
+
 bool
 interior_connects(const struct interior *interior, const struct sw *a,
                   const struct sw *b)

@@ -34,6 +34,10 @@ const struct port *interior_next_port(const struct interior *,
                                       const struct sw *from,
                                       const struct sw *to);
 
+/* The length of the path, or GRAPH_INFINITE if there is none. */
+uint64_t interior_hops(const struct interior *, const struct sw *from,
+                       const struct sw *to);
+
 bool interior_connects(const struct interior *, const struct sw *,
                        const struct sw *);
 

@@ -6,7 +6,8 @@
  * Every link is there in both directions, at the same cost, so a search from a
  * node also gives the costs towards it.
  *
- * CHANGED_PREFIXES and CHANGED_LINKS make it invalid. */
+ * CHANGED_PREFIXES makes it invalid, and so does CHANGED_LINKS until
+ * overlay_update_links(). */
 
 #ifndef CSRS_OVERLAY_H
 #define CSRS_OVERLAY_H 1
@@ -14,16 +15,17 @@
 #include "controller-lite/model/model.h"
 #include "controller-lite/routing/graph.h"
 
+#define OVERLAY_CROSSINGS_SHIFT 47
+
 /* A domain from which we have both adverts. */
 struct overlay_domain {
     const char *name;
     const struct domain *known;
 
-    /* References, as of the overlay's making. */
+    /* References, as of the overlay's last update. */
     struct advert *prefixes;
     struct advert *links;
 
-    uint64_t loads_seq;  /* Of the advert that 'metrics' has its loads from. */
     uint32_t start, end; /* Its borders are the nodes from start up to end. */
 
     /* A neighbour does not hear from its controller.  It still forwards, but
@@ -41,9 +43,8 @@ struct overlay {
     struct graph graph;
     struct overlay_node *nodes;
 
-    /* For each edge.  Loads are up to date in 'metrics' only. */
+    /* For each edge. */
     const struct advert_link **links;
-    struct link_metrics *metrics;
 
     /* For each edge, a cost that ignores load.  Paths compare by domains
      * crossed, then by switch hops, then by number of waypoints. */
@@ -62,6 +63,15 @@ struct overlay {
 struct overlay *overlay_create(const struct model *);
 void overlay_destroy(struct overlay *);
 
+enum overlay_news {
+    OVERLAY_SAME,     /* As when only one end has told of a link so far. */
+    OVERLAY_CHANGED,  /* Edges have new numbers. */
+    OVERLAY_OUTGROWN, /* Domains or borders differ.  It must be made anew. */
+};
+
+/* Catches up with CHANGED_LINKS, to the same result as making it anew. */
+enum overlay_news overlay_update_links(struct overlay *, const struct model *);
+
 /* Catches up with CHANGED_ADVERTISED_LOAD. */
 void overlay_update_loads(struct overlay *);
 
@@ -71,6 +81,13 @@ const struct overlay_domain *overlay_find_domain(const struct overlay *,
 /* The node of a domain's border, or GRAPH_NONE.  'domain' may be NULL. */
 uint32_t overlay_find_node(const struct overlay *,
                            const struct overlay_domain *, uint64_t dpid);
+
+/* Whether the edge leads from one domain to another. */
+static inline bool
+overlay_is_crossing(const struct overlay *overlay, uint32_t edge)
+{
+    return overlay->costs[edge] >> OVERLAY_CROSSINGS_SHIFT;
+}
 
 /* How many links between domains, and how many switch hops, a sum of 'costs'
  * stands for. */

@@ -1,4 +1,5 @@
 #include "controller-lite/routing/predict.h"
+#include "controller-lite/routing/corridor.h"
 #include "datapath-ext/lsrr.h"
 #include "hash.h"
 
@@ -7,6 +8,13 @@
 struct predictor {
     const struct overlay *overlay;
     struct hmap searches;
+
+    /* Routes mostly follow cheapest paths from a border of ours, and along
+     * those there is no need to search.  This is the one that the last route
+     * left by, or GRAPH_NONE. */
+    uint32_t egress;
+    struct corridor corridor;
+    uint32_t corridor_start, corridor_end; /* Equal if it is not found yet. */
 };
 
 /* A search from the nodes from 'start' up to 'end'. */
@@ -19,8 +27,10 @@ struct kept_search {
 struct predictor *
 predictor_create(const struct overlay *overlay)
 {
-    struct predictor *predictor = xmalloc(sizeof *predictor);
+    struct predictor *predictor = xzalloc(sizeof *predictor);
 
+    predictor->egress = GRAPH_NONE;
+    corridor_init(&predictor->corridor, overlay);
     predictor->overlay = overlay;
     hmap_init(&predictor->searches);
     return predictor;
@@ -43,6 +53,7 @@ predictor_destroy(struct predictor *predictor)
     if (predictor) {
         forget_searches(predictor);
         hmap_destroy(&predictor->searches);
+        corridor_destroy(&predictor->corridor);
         free(predictor);
     }
 }
@@ -83,6 +94,32 @@ predictor_costs_to(struct predictor *predictor,
     return search->reach;
 }
 
+static bool
+is_in_corridor(struct predictor *p, uint32_t node, uint32_t start,
+               uint32_t end)
+{
+    if (p->egress == GRAPH_NONE) {
+        return false;
+    }
+    if (p->corridor_start != start || p->corridor_end != end) {
+        p->corridor_start = start;
+        p->corridor_end = end;
+        corridor_find(&p->corridor, CORRIDOR_COST, &p->egress, 1, start, end);
+    }
+    return corridor_has(&p->corridor, node);
+}
+
+/* The cost on from 'node': by the search, or without one, by the corridor. */
+static uint64_t
+cost_left(const struct predictor *p, const struct lazy_search *search,
+          uint32_t node)
+{
+    return search ? search->reach[node].cost
+           : corridor_has(&p->corridor, node)
+               ? corridor_left(&p->corridor, node)
+               : GRAPH_INFINITE;
+}
+
 /* The first edge of the best path to the nodes from 'start' up to 'end', with
  * ties broken as graph_search() does.  Most that are asked for are near. */
 static uint32_t
@@ -91,16 +128,20 @@ first_edge(struct predictor *predictor, uint32_t from, uint32_t start,
 {
     const struct overlay *overlay = predictor->overlay;
     const struct graph *graph = &overlay->graph;
-    struct lazy_search *search = find_search(predictor, start, end);
-    const struct graph_reach *to = search->reach;
+    struct lazy_search *search = NULL;
     uint32_t best = GRAPH_NONE;
 
-    lazy_search_run(search, from);
+    if (!is_in_corridor(predictor, from, start, end)) {
+        search = find_search(predictor, start, end);
+        lazy_search_run(search, from);
+    }
+
+    uint64_t cost = cost_left(predictor, search, from);
     for (uint32_t e = graph->start[from]; e < graph->end[from]; e++) {
         uint32_t next = graph->edges[e].to;
+        uint64_t left = cost_left(predictor, search, next);
 
-        if (to[next].cost != GRAPH_INFINITE
-            && to[next].cost + overlay->costs[e] == to[from].cost
+        if (left != GRAPH_INFINITE && left + overlay->costs[e] == cost
             && (best == GRAPH_NONE || next < graph->edges[best].to)) {
             best = e;
         }
@@ -191,13 +232,15 @@ cover(struct predictor *predictor, const uint32_t nodes[], size_t n,
 }
 
 bool
-predict_waypoints(struct predictor *predictor, const uint32_t nodes[],
-                  size_t n, bool written[])
+predict_waypoints(struct predictor *predictor, uint32_t egress,
+                  const uint32_t nodes[], size_t n, bool written[])
 {
     if (n <= LSRR_MAX_WAYPOINTS) {
         memset(written, true, n * sizeof *written);
         return true;
     }
+    predictor->egress = egress;
+    predictor->corridor_start = predictor->corridor_end = 0;
     return cover(predictor, nodes, n, false, written)
            || cover(predictor, nodes, n, true, written);
 }

@@ -21,8 +21,11 @@ uint32_t predict_edge(struct predictor *, uint32_t from, uint32_t to);
 /* Given the borders that a packet is to pass, the first of which it reaches
  * anyway, marks in 'written' those that it must be addressed to: all, if they
  * fit in the option, or else as few as will keep it on its way.  Returns false
- * if even those do not fit. */
-bool predict_waypoints(struct predictor *, const uint32_t nodes[], size_t n,
-                       bool written[]);
+ * if even those do not fit.
+ *
+ * 'egress' is our border that it leaves by, or GRAPH_NONE.  That only saves
+ * time. */
+bool predict_waypoints(struct predictor *, uint32_t egress,
+                       const uint32_t nodes[], size_t n, bool written[]);
 
 #endif /* controller-lite/routing/predict.h */

@@ -49,10 +49,9 @@ add_neighbours(struct preroute_list *list, const struct overlay *overlay,
     bitmap_free(seen);
 }
 
-struct preroute *
-preroutes_from(const struct overlay *overlay, uint32_t from, size_t *n)
+static struct preroute_list
+find_nearby(const struct overlay *overlay, uint32_t from)
 {
-    const struct graph_reach *reach = overlay_search_from(overlay, from);
     struct preroute_list list = { NULL, 0, 0 };
 
     for (uint32_t to = overlay->own->start; to < overlay->own->end; to++) {
@@ -61,12 +60,40 @@ preroutes_from(const struct overlay *overlay, uint32_t from, size_t *n)
         }
     }
     add_neighbours(&list, overlay, from);
+    return list;
+}
+
+struct preroute *
+preroutes_nearby(const struct overlay *overlay, uint32_t from, size_t *n)
+{
+    struct preroute_list list = find_nearby(overlay, from);
+
+    *n = list.n;
+    return list.routes;
+}
+
+uint32_t
+preroute_next(const struct overlay *overlay, uint32_t from,
+              const struct overlay_domain *domain)
+{
+    const struct graph_reach *reach = overlay_search_from(overlay, from);
+    uint32_t to = overlay_nearest_border(reach, domain);
+
+    return domain == overlay->own || to == GRAPH_NONE ? GRAPH_NONE
+                                                      : reach[to].first;
+}
+
+struct preroute *
+preroutes_from(const struct overlay *overlay, uint32_t from, size_t *n)
+{
+    struct preroute_list list = find_nearby(overlay, from);
+
     for (size_t i = 0; i < overlay->n_domains; i++) {
         const struct overlay_domain *domain = &overlay->domains[i];
-        uint32_t to = overlay_nearest_border(reach, domain);
+        uint32_t next = preroute_next(overlay, from, domain);
 
-        if (domain != overlay->own && to != GRAPH_NONE) {
-            add(&list, overlay, PREROUTE_DOMAIN, to, reach[to].first);
+        if (next != GRAPH_NONE) {
+            add(&list, overlay, PREROUTE_DOMAIN, domain->start, next);
         }
     }
     *n = list.n;

@@ -24,4 +24,13 @@ struct preroute {
 struct preroute *preroutes_from(const struct overlay *, uint32_t node,
                                 size_t *n);
 
+/* The same, but for those of PREROUTE_DOMAIN. */
+struct preroute *preroutes_nearby(const struct overlay *, uint32_t node,
+                                  size_t *n);
+
+/* The next border of the pre-route from our border 'node' to a domain, or
+ * GRAPH_NONE if there is none. */
+uint32_t preroute_next(const struct overlay *, uint32_t node,
+                       const struct overlay_domain *);
+
 #endif /* controller-lite/routing/preroute.h */

@@ -2,14 +2,57 @@
 #include "controller-lite/routing/originate.h"
 #include "controller-lite/routing/predict.h"
 
+/* A route is made again at each change of the network, so most should need no
+ * second block for either. */
+#define USUAL_LEGS 12
+#define USUAL_CHARS 192
+
+static void
+relocate(char **string, const char *from, char *to)
+{
+    if (*string) {
+        *string = to + (*string - from);
+    }
+}
+
+/* Makes room for 'n' more characters. */
+static void
+reserve_chars(struct route *route, size_t n)
+{
+    if (route->n_chars + n <= route->allocated_chars) {
+        return;
+    }
+    route->allocated_chars = MAX(2 * (route->n_chars + n), USUAL_CHARS);
+
+    char *strings = xmalloc(route->allocated_chars);
+    nullable_memcpy(strings, route->strings, route->n_chars);
+    relocate(&route->from_name, route->strings, strings);
+    for (size_t i = 0; i < route->n_legs; i++) {
+        relocate(&route->legs[i].domain, route->strings, strings);
+        relocate(&route->legs[i].name, route->strings, strings);
+    }
+    free(route->strings);
+    route->strings = strings;
+}
+
+/* There must be room. */
+static char *
+put_chars(struct route *route, const char *chars, size_t n)
+{
+    route->n_chars += n;
+    return memcpy(route->strings + route->n_chars - n, chars, n);
+}
+
 struct route *
 route_start(const struct sw *from)
 {
     struct route *route = xzalloc(sizeof *route);
+    size_t name_size = strlen(from->name) + 1;
 
     route->n_refs = 1;
     route->from = from->dpid;
-    route->from_name = xstrdup(from->name);
+    reserve_chars(route, name_size);
+    route->from_name = put_chars(route, from->name, name_size);
     route->sum = LINK_METRICS_EMPTY;
     return route;
 }
@@ -25,12 +68,8 @@ void
 route_unref(struct route *route)
 {
     if (route && !--route->n_refs) {
-        for (size_t i = 0; i < route->n_legs; i++) {
-            free(route->legs[i].domain);
-            free(route->legs[i].name);
-        }
         free(route->legs);
-        free(route->from_name);
+        free(route->strings);
         free(route->passage);
         free(route);
     }
@@ -43,19 +82,25 @@ dpid_after(const struct route *route, size_t n)
     return n ? route->legs[n - 1].dpid : route->from;
 }
 
-/* Copies the leg's strings. */
+/* Copies the leg's strings, which must not be the route's own. */
 static void
 add_leg(struct route *route, struct leg leg)
 {
+    size_t domain_size = strlen(leg.domain) + 1;
+    size_t name_size = leg.name ? strlen(leg.name) + 1 : 0;
+
+    reserve_chars(route, domain_size + name_size);
     if (route->n_legs == route->allocated_legs) {
+        route->allocated_legs = MAX(route->allocated_legs, USUAL_LEGS / 2);
         route->legs =
             x2nrealloc(route->legs, &route->allocated_legs, sizeof leg);
     }
     leg.id = hash_uint64_basis(
         dpid_after(route, route->n_legs),
-        hash_uint64_basis(leg.dpid, hash_string(leg.domain, leg.port_no)));
-    leg.domain = xstrdup(leg.domain);
-    leg.name = nullable_xstrdup(leg.name);
+        hash_uint64_basis(
+            leg.dpid, hash_bytes(leg.domain, domain_size - 1, leg.port_no)));
+    leg.domain = put_chars(route, leg.domain, domain_size);
+    leg.name = leg.name ? put_chars(route, leg.name, name_size) : NULL;
     route->legs[route->n_legs++] = leg;
     link_metrics_add(&route->sum, leg.metrics);
 }
@@ -113,15 +158,29 @@ route_add_edge(struct route *route, const struct routing *routing,
         route_add_port(route, routing,
                        sw_exit_port(routing_own_border(routing, ends->from),
                                     to->domain->name, to->border->dpid));
+        route->legs[route->n_legs - 1].node = ends->to;
         return;
     }
     add_leg(route, (struct leg){
                        .kind = is_between ? LEG_BETWEEN : LEG_VIRTUAL,
-                       .metrics = overlay->metrics[edge],
+                       .metrics = overlay->links[edge]->metrics,
                        .domain = CONST_CAST(char *, to->domain->name),
                        .name = to->border->name,
                        .dpid = to->border->dpid,
+                       .node = ends->to,
                    });
+}
+
+/* How many edges a path from one of our borders has before it leaves. */
+static size_t
+count_own_edges(const struct overlay *overlay, struct graph_path path)
+{
+    size_t n = 0;
+
+    while (!overlay_is_crossing(overlay, path.edges[n])) {
+        n++;
+    }
+    return n;
 }
 
 void
@@ -130,11 +189,8 @@ route_add_overlay_path(struct route *route, const struct routing *routing,
 {
     const struct overlay *overlay = routing->overlay;
     struct graph_path path = graph_path_to(&overlay->graph, reach, end);
-    size_t i = 0;
+    size_t i = count_own_edges(overlay, path);
 
-    while (!overlay->links[path.edges[i]]->domain) {
-        i++;
-    }
     route_add_tree(
         route, routing,
         routing_own_border(routing, overlay->graph.edges[path.edges[i]].from));
@@ -197,11 +253,12 @@ route_along(const struct routing *routing, const struct sw *from,
 void
 route_add_last_stretch(struct route *route, struct link_metrics metrics)
 {
-    add_leg(route, (struct leg){
-                       .kind = LEG_TO_HOST,
-                       .metrics = metrics,
-                       .domain = route->legs[route->n_legs - 1].domain,
-                   });
+    char *domain = xstrdup(route->legs[route->n_legs - 1].domain);
+
+    add_leg(route, (struct leg){ .kind = LEG_TO_HOST,
+                                 .metrics = metrics,
+                                 .domain = domain });
+    free(domain);
 }
 
 void
@@ -241,34 +298,87 @@ count_known(const struct route *route)
 uint32_t
 leg_node(const struct overlay *overlay, const struct leg *leg)
 {
+    if (leg->node < overlay->graph.n_nodes) {
+        const struct overlay_node *guess = &overlay->nodes[leg->node];
+
+        if (guess->border->dpid == leg->dpid
+            && !strcmp(guess->domain->name, leg->domain)) {
+            return leg->node;
+        }
+    }
     return overlay_find_node(
         overlay, overlay_find_domain(overlay, leg->domain), leg->dpid);
 }
 
-/* Puts the locators into 'passage'.  'legs' are those outside our domain. */
+/* Puts into 'passage' the locators of those of the 'nodes' beyond its exit
+ * that it marks as 'written'. */
 static bool
-write_waypoints(const struct routing *routing, struct leg legs[], size_t n,
-                struct passage *passage)
+write_locators(const struct routing *routing, const uint32_t nodes[], size_t n,
+               bool written[], struct passage *passage)
 {
     const struct overlay *overlay = routing->overlay;
-    uint32_t *nodes = xmalloc(n * sizeof *nodes);
-    bool *written = xmalloc(n * sizeof *written);
+    uint32_t egress = overlay_find_node(overlay, overlay->own, passage->last);
 
-    for (size_t i = 0; i < n; i++) {
-        nodes[i] = leg_node(overlay, &legs[i]);
+    if (!predict_waypoints(routing->predictor, egress, nodes, n, written)) {
+        return false;
     }
-
-    bool fits = predict_waypoints(routing->predictor, nodes, n, written);
-    for (size_t i = 0; fits && i < n; i++) {
-        legs[i].written = written[i];
+    for (size_t i = 0; i < n; i++) {
         if (written[i]) {
             passage->locators[passage->n_locators++] =
                 overlay->nodes[nodes[i]].border->locator;
         }
     }
+    return true;
+}
+
+/* 'legs' are those outside our domain. */
+static bool
+write_waypoints(const struct routing *routing, struct leg legs[], size_t n,
+                struct passage *passage)
+{
+    uint32_t *nodes = xmalloc(n * sizeof *nodes);
+    bool *written = xmalloc(n * sizeof *written);
+
+    for (size_t i = 0; i < n; i++) {
+        nodes[i] = leg_node(routing->overlay, &legs[i]);
+    }
+
+    bool fits = write_locators(routing, nodes, n, written, passage);
+    for (size_t i = 0; fits && i < n; i++) {
+        legs[i].written = written[i];
+    }
     free(written);
     free(nodes);
     return fits;
+}
+
+struct passage *
+route_passage_along(const struct routing *routing,
+                    const struct graph_reach reach[], uint32_t end)
+{
+    const struct overlay *overlay = routing->overlay;
+    const struct graph_edge *edges = overlay->graph.edges;
+    struct graph_path path = graph_path_to(&overlay->graph, reach, end);
+    size_t first = count_own_edges(overlay, path), n = path.n_edges - first;
+    const struct graph_edge *exit = &edges[path.edges[first]];
+    const struct overlay_node *far = &overlay->nodes[exit->to];
+    const struct sw *last = routing_own_border(routing, exit->from);
+    struct passage *passage = passage_create(last->dpid, PASSAGE_TO_EXIT, 0);
+    uint32_t *nodes = path.edges; /* In their place. */
+    bool *written = xmalloc(n * sizeof *written);
+
+    passage->exit_port =
+        sw_exit_port(last, far->domain->name, far->border->dpid)->port_no;
+    for (size_t i = 0; i < n; i++) {
+        nodes[i] = edges[path.edges[first + i]].to;
+    }
+    if (!write_locators(routing, nodes, n, written, passage)) {
+        free(passage);
+        passage = NULL;
+    }
+    free(written);
+    free(nodes);
+    return passage;
 }
 
 static bool
@@ -328,24 +438,32 @@ route_bounds(const struct routing *routing, const struct sw *from,
              uint32_t *hops)
 {
     const struct overlay *overlay = routing->overlay;
+    uint32_t fewest_hops = UINT32_MAX;
 
-    *crossings = *hops = UINT32_MAX;
+    *crossings = UINT32_MAX;
     for (uint32_t own = overlay->own->start; own < overlay->own->end; own++) {
         const struct graph_reach *reach = overlay_search_from(overlay, own);
         uint32_t end = overlay_nearest_border(reach, to);
-        struct link_metrics inside;
 
-        if (end != GRAPH_NONE
-            && interior_measure(routing->interior, from,
-                                routing_own_border(routing, own), &inside)) {
-            uint32_t c = overlay_crossings(reach[end].cost);
-            uint32_t h = overlay_hops(reach[end].cost) + inside.hops;
-
-            if (c < *crossings || (c == *crossings && h < *hops)) {
-                *crossings = c;
-                *hops = h;
-            }
+        if (end == GRAPH_NONE) {
+            continue;
         }
+
+        uint32_t c = overlay_crossings(reach[end].cost);
+        if (c > *crossings || (c == *crossings && !hops)) {
+            continue;
+        }
+
+        uint64_t inside = interior_hops(routing->interior, from,
+                                        routing_own_border(routing, own));
+        uint32_t h = overlay_hops(reach[end].cost) + inside;
+        if (inside != GRAPH_INFINITE && (c < *crossings || h < fewest_hops)) {
+            *crossings = c;
+            fewest_hops = h;
+        }
+    }
+    if (hops) {
+        *hops = fewest_hops;
     }
     return *crossings != UINT32_MAX;
 }

@@ -23,6 +23,7 @@ struct leg {
     char *domain;
     char *name;
     uint64_t dpid;
+    uint32_t node; /* A guess at the overlay's, for leg_node() to check. */
 
     ofp_port_t port_no; /* By which it leaves a switch of ours, if it does. */
     uint32_t id;        /* The same for the same link on any route. */
@@ -37,6 +38,10 @@ struct route {
     struct leg *legs;
     size_t n_legs, allocated_legs;
     struct link_metrics sum;
+
+    /* Holds 'from_name' and the legs' strings. */
+    char *strings;
+    size_t n_chars, allocated_chars;
 
     /* Its links inside our domain get entries of their own, and do not change
      * with the tree. */
@@ -80,6 +85,12 @@ void route_set_last_load(struct route *, struct link_metrics);
  * Returns false if the waypoints do not fit in the option. */
 bool route_write(struct route *, const struct routing *);
 
+/* Returns the passage, which the caller frees, of the route that
+ * route_add_overlay_path() would make under source routing, or NULL if that
+ * cannot be written. */
+struct passage *route_passage_along(const struct routing *,
+                                    const struct graph_reach[], uint32_t end);
+
 struct route *route_ref(struct route *);
 void route_unref(struct route *);
 
@@ -101,8 +112,8 @@ bool route_crosses_away(const struct route *, const struct overlay *);
 bool route_same_way(const struct route *, const struct route *);
 
 /* The least number of links between domains on any way from 'from' into 'to',
- * and of switch hops on such a way with nothing congested.  Returns false if
- * there is no way. */
+ * and unless 'hops' is NULL, of switch hops on such a way with nothing
+ * congested.  Returns false if there is no way. */
 bool route_bounds(const struct routing *, const struct sw *from,
                   const struct overlay_domain *to, uint32_t *crossings,
                   uint32_t *hops);

@@ -17,12 +17,11 @@ routing_init(struct routing *routing, const struct model *model)
 }
 
 static void
-destroy_overlay(struct routing *routing)
+destroy_searches(struct routing *routing)
 {
     backups_destroy(routing->backups);
     ways_destroy(routing->ways);
     predictor_destroy(routing->predictor);
-    overlay_destroy(routing->overlay);
 }
 
 void
@@ -31,7 +30,8 @@ routing_destroy(struct routing *routing)
     history_destroy(routing->history);
     candidate_cache_destroy(routing->candidates);
     owners_destroy(routing->owners);
-    destroy_overlay(routing);
+    destroy_searches(routing);
+    overlay_destroy(routing->overlay);
     detours_destroy(routing->detours);
     interior_destroy(routing->interior);
 }
@@ -46,18 +46,40 @@ routing_update_inside(struct routing *routing)
     }
 }
 
-void
-routing_update_outside(struct routing *routing, struct sset *losers)
+/* Returns whether it differs, loads apart. */
+static bool
+update_overlay(struct routing *routing)
 {
     const struct model *model = routing->model;
 
+    destroy_searches(routing);
+
+    enum overlay_news news =
+        model->changes & CHANGED_PREFIXES
+            ? OVERLAY_OUTGROWN
+            : overlay_update_links(routing->overlay, model);
+    if (news == OVERLAY_OUTGROWN) {
+        overlay_destroy(routing->overlay);
+        routing->overlay = overlay_create(model);
+        routing->n_overlays++;
+    }
+    routing->predictor = predictor_create(routing->overlay);
+    routing->backups = backups_create();
+    routing->ways = ways_create(routing->overlay);
+    return news != OVERLAY_SAME;
+}
+
+unsigned int
+routing_update_outside(struct routing *routing, struct sset *losers)
+{
+    const struct model *model = routing->model;
+    unsigned int changes = model->changes;
+
     candidate_cache_clear(routing->candidates);
     if (model->changes & (CHANGED_PREFIXES | CHANGED_LINKS)) {
-        destroy_overlay(routing);
-        routing->overlay = overlay_create(model);
-        routing->predictor = predictor_create(routing->overlay);
-        routing->backups = backups_create();
-        routing->ways = ways_create(routing->overlay);
+        if (!update_overlay(routing)) {
+            changes &= ~CHANGED_LINKS;
+        }
     } else if (model->changes & CHANGED_ADVERTISED_LOAD) {
         overlay_update_loads(routing->overlay);
     }
@@ -70,6 +92,7 @@ routing_update_outside(struct routing *routing, struct sset *losers)
         }
         owners_destroy(old);
     }
+    return changes;
 }
 
 bool

@@ -15,6 +15,7 @@ struct routing {
     struct interior *interior;
     struct detours *detours;
     struct overlay *overlay;
+    uint64_t n_overlays; /* Made from nothing, as when domains come or go. */
     struct owners *owners;
 
     /* Filled on demand. */
@@ -31,9 +32,10 @@ void routing_destroy(struct routing *);
 
 /* Catching up with the model's 'changes' takes two steps, since our own
  * adverts are made from the first and are needed for the second.  The second
- * adds to 'losers', unless that is NULL, the domains that lost addresses. */
+ * adds to 'losers', unless that is NULL, the domains that lost addresses.  It
+ * returns the changes, without CHANGED_LINKS if that has come to nothing. */
 void routing_update_inside(struct routing *);
-void routing_update_outside(struct routing *, struct sset *losers);
+unsigned int routing_update_outside(struct routing *, struct sset *losers);
 
 /* Where flows go: another domain, or else one of our switches. */
 struct destination {

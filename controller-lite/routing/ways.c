@@ -1,6 +1,6 @@
 #include "controller-lite/routing/ways.h"
+#include "controller-lite/routing/corridor.h"
 #include "controller-lite/routing/originate.h"
-#include "controller-lite/routing/predict.h"
 
 static void
 add_edge(struct ways *ways, uint32_t from, uint32_t to, uint32_t overlay_edge)
@@ -16,12 +16,12 @@ add_border(struct ways *ways, const struct overlay *overlay, uint32_t border)
     add_edge(ways, ways_in(border), ways->sink, GRAPH_NONE);
     add_edge(ways, ways_in(border), ways_out(border), GRAPH_NONE);
     for (uint32_t e = graph->start[border]; e < graph->end[border]; e++) {
-        if (!overlay->links[e]->domain) {
+        if (!overlay_is_crossing(overlay, e)) {
             add_edge(ways, ways_in(border), ways_out(graph->edges[e].to), e);
         }
     }
     for (uint32_t e = graph->start[border]; e < graph->end[border]; e++) {
-        if (overlay->links[e]->domain) {
+        if (overlay_is_crossing(overlay, e)) {
             add_edge(ways, ways_out(border), ways_in(graph->edges[e].to), e);
         }
     }
@@ -36,8 +36,9 @@ ways_create(const struct overlay *overlay)
     graph_init(&ways->graph, 2 * n + 2);
     ways->source = 2 * n;
     ways->sink = 2 * n + 1;
-    ways->overlay_edges = xmalloc((overlay->graph.n_edges + 3 * n)
-                                  * sizeof *ways->overlay_edges);
+    graph_reserve(&ways->graph, overlay->graph.n_edges + 3 * n);
+    ways->overlay_edges =
+        xmalloc(ways->graph.allocated_edges * sizeof *ways->overlay_edges);
     for (uint32_t border = 0; border < n; border++) {
         add_border(ways, overlay, border);
     }
@@ -60,14 +61,24 @@ ways_destroy(struct ways *ways)
 struct pricing {
     const struct routing *routing;
     const struct ways_query *query;
-    const struct graph_reach *to; /* From each border to the destination. */
+
+    /* From each border to the destination: one of the two, or neither if any
+     * number of domains will do. */
+    const struct graph_reach *to;
+    const struct corridor *corridor;
+
     uint32_t fewest_crossings;
 };
 
 static uint32_t
 crossings_from(const struct pricing *p, uint32_t border)
 {
-    return overlay_crossings(p->to[border].cost);
+    if (!p->corridor) {
+        return overlay_crossings(p->to[border].cost);
+    }
+    return corridor_has(p->corridor, border)
+               ? corridor_left(p->corridor, border)
+               : overlay_crossings(GRAPH_INFINITE);
 }
 
 bool
@@ -98,7 +109,7 @@ price_crossing(const struct pricing *p, uint32_t edge)
     const struct overlay *overlay = p->routing->overlay;
     const struct graph_edge *ends = &overlay->graph.edges[edge];
     const struct overlay_node *far = &overlay->nodes[ends->to];
-    struct link_metrics metrics = overlay->metrics[edge];
+    struct link_metrics metrics = overlay->links[edge]->metrics;
 
     if (ways_avoids(p->query, far->domain)) {
         return GRAPH_INFINITE;
@@ -144,10 +155,12 @@ price(const struct pricing *p, uint32_t e)
     }
     return overlay->links[edge]->domain
                ? price_crossing(p, edge)
-               : measure_rank(p->query->measure, overlay->metrics[edge]);
+               : measure_rank(p->query->measure,
+                              overlay->links[edge]->metrics);
 }
 
-/* As predictor_costs_to(), but round the domains that are avoided. */
+/* For each border, the cost from there to the destination, round the domains
+ * that are avoided. */
 static struct graph_reach *
 search_avoiding(const struct overlay *overlay, const struct ways_query *query)
 {
@@ -166,33 +179,94 @@ search_avoiding(const struct overlay *overlay, const struct ways_query *query)
     return reach;
 }
 
+/* Returns our borders that 'from' reaches, in an array that the caller frees.
+ */
+static uint32_t *
+own_borders(const struct routing *routing, const struct sw *from, size_t *n)
+{
+    const struct overlay_domain *own = routing->overlay->own;
+    uint32_t *nodes = xmalloc((own->end - own->start) * sizeof *nodes);
+
+    *n = 0;
+    for (uint32_t node = own->start; node < own->end; node++) {
+        if (interior_connects(routing->interior, from,
+                              routing_own_border(routing, node))) {
+            nodes[(*n)++] = node;
+        }
+    }
+    return nodes;
+}
+
+static void
+price_node(const struct pricing *p, uint32_t node, uint64_t costs[])
+{
+    const struct graph *graph = &p->routing->ways->graph;
+
+    for (uint32_t e = graph->start[node]; e < graph->end[node]; e++) {
+        costs[e] = price(p, e);
+    }
+}
+
+/* Few borders are on a way through the fewest domains, and the edges of the
+ * others are not worth a look. */
+static void
+price_corridor(struct pricing p, const uint32_t own[], size_t n_own,
+               uint64_t costs[])
+{
+    const struct ways *ways = p.routing->ways;
+    struct corridor corridor;
+
+    corridor_init(&corridor, p.routing->overlay);
+    corridor_find(&corridor, CORRIDOR_CROSSINGS, own, n_own,
+                  p.query->to->start, p.query->to->end);
+    memset(costs, 0xff, ways->graph.n_edges * sizeof *costs);
+    if (corridor.n) {
+        p.corridor = &corridor;
+        p.fewest_crossings = corridor.length;
+        price_node(&p, ways->source, costs);
+    }
+    for (size_t i = 0; i < corridor.n; i++) {
+        price_node(&p, ways_in(corridor.nodes[i]), costs);
+        price_node(&p, ways_out(corridor.nodes[i]), costs);
+    }
+    corridor_destroy(&corridor);
+}
+
+static void
+price_all(struct pricing p, const uint32_t own[], size_t n_own,
+          uint64_t costs[])
+{
+    struct graph_reach *to = NULL;
+
+    if (p.query->fewest_domains) {
+        p.to = to = search_avoiding(p.routing->overlay, p.query);
+        for (size_t i = 0; i < n_own; i++) {
+            p.fewest_crossings =
+                MIN(p.fewest_crossings, crossings_from(&p, own[i]));
+        }
+    }
+    for (uint32_t e = 0; e < p.routing->ways->graph.n_edges; e++) {
+        costs[e] = price(&p, e);
+    }
+    free(to);
+}
+
 uint64_t *
 ways_costs(const struct routing *routing, const struct ways_query *query)
 {
-    const struct overlay *overlay = routing->overlay;
-    const struct graph *graph = &routing->ways->graph;
-    uint64_t *costs = xmalloc(graph->n_edges * sizeof *costs);
-    struct graph_reach *avoiding =
-        query->avoids_away ? search_avoiding(overlay, query) : NULL;
-    struct pricing p = {
-        .routing = routing,
-        .query = query,
-        .to = avoiding ? avoiding
-                       : predictor_costs_to(routing->predictor, query->to),
-        .fewest_crossings = UINT32_MAX,
-    };
+    const struct pricing p = { .routing = routing,
+                               .query = query,
+                               .fewest_crossings = UINT32_MAX };
+    uint64_t *costs = xmalloc(routing->ways->graph.n_edges * sizeof *costs);
+    size_t n_own;
+    uint32_t *own = own_borders(routing, query->from, &n_own);
 
-    for (uint32_t own = overlay->own->start; own < overlay->own->end; own++) {
-        if (interior_connects(routing->interior, query->from,
-                              routing_own_border(routing, own))) {
-            p.fewest_crossings =
-                MIN(p.fewest_crossings, crossings_from(&p, own));
-        }
+    if (query->fewest_domains && !query->avoids_away) {
+        price_corridor(p, own, n_own, costs);
+    } else {
+        price_all(p, own, n_own, costs);
     }
-    for (uint32_t e = 0; e < graph->n_edges; e++) {
-        costs[e] = price(&p, e);
-    }
-    free(avoiding);
+    free(own);
     return costs;
 }
 
