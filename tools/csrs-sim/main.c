@@ -9,10 +9,12 @@
 #include "tools/common/view.h"
 #include "tools/csrs-sim/balance.h"
 #include "tools/csrs-sim/route.h"
+#include "tools/csrs-sim/survey.h"
 
 static const char *opt_json;
 static const char *opt_policy;
 static const char *opt_load_source;
+static const char *opt_link, *opt_keep, *opt_routes;
 
 /* The index of an option's value among 'words', or -1 if it was not given. */
 static int
@@ -108,6 +110,65 @@ run_route(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
     return command_status(error);
 }
 
+/* Without 'ends', takes the first link between domains, or else the first of
+ * all, or else none. */
+static char *
+find_link(const struct lab *lab, const char *ends,
+          const struct lab_link **linkp)
+{
+    *linkp = lab->n_links ? lab->links : NULL;
+    for (size_t i = 0; i < lab->n_links; i++) {
+        struct lab_switch *const *sw = lab->links[i].ends;
+
+        for (int first = 0; first < 2; first++) {
+            char *name = xasprintf("%s,%s", sw[first]->name, sw[!first]->name);
+            bool is_it =
+                ends ? !strcmp(name, ends) : sw[0]->domain != sw[1]->domain;
+
+            free(name);
+            if (is_it) {
+                *linkp = &lab->links[i];
+                return NULL;
+            }
+        }
+    }
+    return ends ? xasprintf("--link: the lab has no link \"%s\"; name the "
+                            "switches at its ends, as in s1,s2",
+                            ends)
+                : NULL;
+}
+
+static int
+run_network(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
+            char *argv[])
+{
+    struct survey_plan plan = {
+        .n_kept = command_int_option("keep", opt_keep, 1, INT_MAX, 100),
+        .n_routes = command_int_option("routes", opt_routes, 0, INT_MAX, 10),
+    };
+    struct json *reply = json_object_create();
+    struct lab *lab = NULL;
+
+    char *error = load_lab(argv[0], &lab);
+    error = error ? error : find_link(lab, opt_link, &plan.link);
+    error = error ? error : survey_run(lab, &plan, reply);
+    if (!error) {
+        (opt_json ? view_json : survey_view)(reply);
+    }
+    json_destroy(reply);
+    lab_destroy(lab);
+    return command_status(error);
+}
+
+static const struct command_option network_options[] = {
+    { "link", "SWITCH,SWITCH",
+      "the link that fails (default: the first between domains)", &opt_link },
+    { "routes", "N", "that each domain chooses (default 10)", &opt_routes },
+    { "keep", "N", "domains whose routing follows the link (default 100)",
+      &opt_keep },
+    { 0 },
+};
+
 static const struct command_option route_options[] = {
     { "policy", "POLICY", "in place of the lab file's", &opt_policy },
     { "load-source", "SOURCE", "advertised or inquiry, likewise",
@@ -119,6 +180,9 @@ static const struct command commands[] = {
     { "balance", "FILE", 1, 1,
       .help = "one round of balancing switches among controllers",
       .run = sim_balance, .options = sim_balance_options, .aux = &opt_json },
+    { "network", "LAB", 1, 1,
+      .help = "what starting up and a link's failure cost every domain",
+      .run = run_network, .options = network_options },
     { "route", "LAB SRC_HOST DST_HOST", 3, 3,
       .help = "the route that a first flow would get, and why",
       .run = run_route, .options = route_options },

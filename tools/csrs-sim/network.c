@@ -4,8 +4,9 @@
 /* Long enough after the loads were set for congestion to have lasted. */
 #define LATER_MS (3600 * 1000LL)
 
-static struct sim_domain *
-domain_of(const struct network *network, const struct lab_domain *domain)
+struct sim_domain *
+network_domain_of(const struct network *network,
+                  const struct lab_domain *domain)
 {
     return &network->domains[domain - network->lab->domains];
 }
@@ -42,7 +43,7 @@ static struct port *
 add_port(const struct network *network, const struct lab_switch *lab,
          struct port_config config)
 {
-    struct model *model = domain_of(network, lab->domain)->model;
+    struct model *model = network_domain_of(network, lab->domain)->model;
     struct sw *sw = model_find_switch(model, lab->dpid);
     struct port *port = model_set_port(
         model, sw,
@@ -67,23 +68,20 @@ add_hosts(const struct network *network, const struct lab_domain *lab)
             network, host->sw, (struct port_config){ .mtu = LAB_HOST_MTU });
 
         for (size_t j = 0; j < host->n_addresses; j++) {
-            model_add_host(domain_of(network, lab)->model, port,
+            model_add_host(network_domain_of(network, lab)->model, port,
                            host->addresses[j].ip, host->mac);
         }
     }
 }
 
 static void
-add_link(const struct network *network, const struct lab_link *link)
+discover_link(const struct network *network, const struct lab_link *link)
 {
-    struct port *ports[2];
+    struct port **ports = network->ports[link - network->lab->links];
 
     for (int i = 0; i < 2; i++) {
-        ports[i] = add_port(network, link->ends[i], link->port);
-    }
-    for (int i = 0; i < 2; i++) {
         const struct lab_switch *near = link->ends[i], *far = link->ends[!i];
-        struct model *model = domain_of(network, near->domain)->model;
+        struct model *model = network_domain_of(network, near->domain)->model;
 
         model_set_neighbour(model, ports[i],
                             &(struct neighbour){
@@ -115,6 +113,9 @@ advertise(struct sim_domain *domain)
     routing_update_inside(routing);
     detours_review(routing->detours, domain->model, routing->interior,
                    LATER_MS);
+    for (int kind = 0; kind < N_ADVERT_KINDS; kind++) {
+        advert_unref(domain->adverts[kind]);
+    }
     domain->adverts[ADVERT_PREFIXES] = originate_prefixes(domain->model);
     domain->adverts[ADVERT_LINKS] =
         originate_links(domain->model, routing->interior, routing->detours);
@@ -125,6 +126,7 @@ network_init(struct network *network, const struct lab *lab)
 {
     network->lab = lab;
     network->domains = xcalloc(lab->n_domains, sizeof *network->domains);
+    network->ports = xcalloc(lab->n_links, sizeof *network->ports);
     for (size_t i = 0; i < lab->n_domains; i++) {
         char *error = add_domain(&network->domains[i], &lab->domains[i]);
 
@@ -134,7 +136,13 @@ network_init(struct network *network, const struct lab *lab)
         add_hosts(network, &lab->domains[i]);
     }
     for (size_t i = 0; i < lab->n_links; i++) {
-        add_link(network, &lab->links[i]);
+        const struct lab_link *link = &lab->links[i];
+
+        for (int end = 0; end < 2; end++) {
+            network->ports[i][end] =
+                add_port(network, link->ends[end], link->port);
+        }
+        discover_link(network, link);
     }
     for (size_t i = 0; i < lab->n_domains; i++) {
         advertise(&network->domains[i]);
@@ -155,13 +163,14 @@ network_destroy(struct network *network)
         routing_destroy(&domain->routing);
         model_destroy(domain->model);
     }
+    free(network->ports);
     free(network->domains);
 }
 
 struct sim_domain *
 network_domain(struct network *network, const char *name)
 {
-    struct sim_domain *domain = domain_of(
+    struct sim_domain *domain = network_domain_of(
         network, shash_find_data(&network->lab->domains_by_name, name));
 
     if (!domain->routing.overlay) {
@@ -175,4 +184,28 @@ network_domain(struct network *network, const char *name)
         routing_update_outside(&domain->routing, NULL);
     }
     return domain;
+}
+
+void
+network_set_link(struct network *network, const struct lab_link *link, bool up)
+{
+    for (int i = 0; i < 2; i++) {
+        struct port *port = network->ports[link - network->lab->links][i];
+
+        model_set_port(
+            network_domain_of(network, link->ends[i]->domain)->model, port->sw,
+            &(struct port_description){
+                .port_no = port->port_no,
+                .name = "",
+                .up = up,
+                .bits_per_s = port->own_bits_per_s,
+            });
+        port->mtu = link->port.mtu;
+    }
+    if (up) {
+        discover_link(network, link);
+    }
+    for (int i = 0; i < 2; i++) {
+        advertise(network_domain_of(network, link->ends[i]->domain));
+    }
 }

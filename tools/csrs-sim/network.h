@@ -17,6 +17,7 @@ struct sim_domain {
 struct network {
     const struct lab *lab;
     struct sim_domain *domains; /* In the lab's order. */
+    struct port *(*ports)[2];   /* At the ends of each of the lab's links. */
 };
 
 /* Returns NULL, or else the cause, which the caller frees.  Either way,
@@ -28,5 +29,13 @@ void network_destroy(struct network *);
 /* A domain gets the others' adverts when it is first asked for, so that a
  * route through a few of many domains costs only those few. */
 struct sim_domain *network_domain(struct network *, const char *name);
+
+/* The same domain, whatever it has been told. */
+struct sim_domain *network_domain_of(const struct network *,
+                                     const struct lab_domain *);
+
+/* Pulls or plugs a cable.  The domains at its ends get new 'adverts', and
+ * nobody is told of them. */
+void network_set_link(struct network *, const struct lab_link *, bool up);
 
 #endif /* tools/csrs-sim/network.h */
