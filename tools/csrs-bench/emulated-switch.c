@@ -178,22 +178,26 @@ emulated_switch_read(struct emulated_switch *sw, emulated_handler *handle)
     return error;
 }
 
-void
-emulated_switch_packet_in(struct emulated_switch *sw, int port,
-                          const void *frame, size_t size)
+struct ofpbuf *
+emulated_packet_in(int port, const void *frame, size_t size)
 {
-    if (sw->role == OFPCR12_ROLE_SECONDARY) {
-        return;
-    }
-
     struct ofputil_packet_in_private pin = {
         .base = { .packet = CONST_CAST(void *, frame),
                   .packet_len = size,
                   .reason = OFPR_NO_MATCH },
     };
     match_set_in_port(&pin.base.flow_metadata, u16_to_ofp(port));
-    queue(sw, ofputil_encode_packet_in_private(&pin, EMULATED_PROTOCOL,
-                                               OFPUTIL_PACKET_IN_STD));
+    return ofputil_encode_packet_in_private(&pin, EMULATED_PROTOCOL,
+                                            OFPUTIL_PACKET_IN_STD);
+}
+
+void
+emulated_switch_packet_in(struct emulated_switch *sw, int port,
+                          const void *frame, size_t size)
+{
+    if (sw->role != OFPCR12_ROLE_SECONDARY) {
+        queue(sw, emulated_packet_in(port, frame, size));
+    }
 }
 
 void

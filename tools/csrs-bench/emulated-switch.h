@@ -40,6 +40,9 @@ void emulated_switch_close(struct emulated_switch *);
 char *emulated_switch_read(struct emulated_switch *, emulated_handler *)
     OVS_WARN_UNUSED_RESULT;
 
+/* Returns a packet-in, which the caller frees. */
+struct ofpbuf *emulated_packet_in(int port, const void *frame, size_t size);
+
 /* Queues a packet-in, unless the controller is a slave. */
 void emulated_switch_packet_in(struct emulated_switch *, int port,
                                const void *frame, size_t size);

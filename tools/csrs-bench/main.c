@@ -11,6 +11,7 @@
 #include "tools/csrs-bench/mobility-command.h"
 #include "tools/csrs-bench/packet-ins-command.h"
 #include "tools/csrs-bench/report.h"
+#include "tools/csrs-bench/scale-command.h"
 
 static const char *opt_output = "bench-results";
 
@@ -70,6 +71,13 @@ static const struct command suites[] = {
         .run = run_suite,
         .options = packet_ins_command_options,
         .aux = &(const struct suite){ packet_ins_command },
+    },
+    {
+        .name = "scale",
+        .help = "a controller's time and memory among thousands of domains",
+        .run = run_suite,
+        .options = scale_command_options,
+        .aux = &(const struct suite){ scale_command },
     },
     { 0 },
 };

@@ -18,6 +18,10 @@ bench-mobility: all | packages-bench packages-lab ## move hosts; results go to b
 	$(as_root) $(BUILD)/bin/csrs-bench \
 	    --output $(BUILD)/bench mobility
 
+.PHONY: bench-scale
+bench-scale: all | packages-bench ## time a controller among thousands of domains; results go to build/bench
+	$(BUILD)/bin/csrs-bench --output $(BUILD)/bench scale
+
 .PHONY: bench-balance
 bench-balance: all | packages-bench ## compare the balancing algorithms, and time set-ups; results go to build/bench
 	@mkdir -p $(BUILD)/bench
