@@ -4,24 +4,8 @@ import re
 import time
 from pathlib import Path
 
-from labs import wait_until
+from labs import wait_for_none, wait_until
 from network import ALL_SWITCHES, DOMAINS, HOSTS, LINKS, SWITCHES, domain_of
-
-
-def wait_for_none(complaints):
-    """Waits until complaints() is empty, or fails with what it last said."""
-    last = []
-
-    def is_content():
-        last[:] = complaints()
-        return not last
-
-    try:
-        wait_until(is_content, "nothing is amiss")
-    except AssertionError:
-        if not last:
-            raise
-        raise AssertionError("\n".join(["gave up waiting:", *last])) from None
 
 
 def misjudged_links(rig, domain):

@@ -70,9 +70,8 @@ class Rig:
     # Looking.
 
     def controllers(self):
-        status = json.loads(self.lab.attempt("status", "--json").stdout)
         return {row["name"]: row["controllers"][0]
-                for row in status["domains"]}
+                for row in self.lab.inventory()["domains"]}
 
     def running(self):
         return [name for name in DOMAINS if name != self.outages.controller]
@@ -88,10 +87,7 @@ class Rig:
 
     def tables(self):
         """Each switch's entries, groups and meters."""
-        return {name: self.lab.entries(name) | self.lab.groups(name)
-                | set(re.findall(r"meter=.*\n.*",
-                                 self.lab.run("ofctl", name, "dump-meters")))
-                for name in ALL_SWITCHES}
+        return {name: self.lab.rules(name) for name in ALL_SWITCHES}
 
     def bfd_changes(self):
         """How often a BFD session has come up or gone down."""

@@ -12,7 +12,6 @@ from contextlib import contextmanager
 
 from labs import BIN, wait_until
 from probes import NUMBER, Stream
-from upkeep import inventory
 
 MEMBERS = ["1", "2", "3"]
 IP_PKTINFO = 8
@@ -21,7 +20,7 @@ SOURCES = 16
 
 def members(lab):
     """What `status` says of each, by name."""
-    return dict(zip(MEMBERS, inventory(lab)["domains"][0]["controllers"]))
+    return dict(zip(MEMBERS, lab.inventory()["domains"][0]["controllers"]))
 
 
 def view(lab, member):

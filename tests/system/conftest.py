@@ -9,7 +9,7 @@ import pytest
 pytest.register_assert_rewrite("clusters", "emulated", "labs", "roaming",
                                "switch")
 
-from labs import SQUARE, Lab  # noqa: E402
+from labs import Lab, square_with  # noqa: E402
 
 # A run in the background, or under nohup, starts with these ignored.  The
 # programs that tests interrupt would inherit that; a handler is not inherited.
@@ -17,6 +17,7 @@ for number in (signal.SIGINT, signal.SIGHUP):
     if signal.getsignal(number) == signal.SIG_IGN:
         signal.signal(number, lambda *_: None)
 from emulated import Controller  # noqa: E402
+from members import site_in  # noqa: E402
 from switch import Namespace, Switch  # noqa: E402
 
 
@@ -58,8 +59,8 @@ def shared_lab(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def square(shared_lab):
-    """examples/square.yaml.  Other tests may have sent traffic through it."""
-    return shared_lab("square").up(SQUARE)
+    """examples/square.yaml with no BFD.  Other tests may have used it."""
+    return shared_lab("square").up(square_with(""))
 
 
 @pytest.fixture(scope="module")
@@ -80,6 +81,13 @@ def second_bridge(switch):
         for near, far in ("br0", "br1"), ("br1", "br0"):
             switch.add_port(near, f"{near}-{port}", port, "type=patch",
                             f"options:peer={far}-{port}")
+
+
+@pytest.fixture
+def site(tmp_path):
+    """For the servers and members of one test; see members.py."""
+    with site_in(tmp_path) as site:
+        yield site
 
 
 @pytest.fixture

@@ -31,9 +31,23 @@ def wait_until(condition, what):
     """Returns the first true value of condition()."""
     deadline = time.monotonic() + PATIENCE_S
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting until {what}"
+        assert time.monotonic() < deadline, f"gave up waiting: {what}"
         time.sleep(0.02)
     return value
+
+
+def wait_for_none(complaints):
+    """Waits until complaints() is empty, or fails with what it last said."""
+    def is_content():
+        last[:] = complaints()
+        return not last
+
+    last = []
+    try:
+        wait_until(is_content, "nothing is amiss")
+    except AssertionError as error:
+        error.add_note("\n".join(last))
+        raise
 
 
 def kill_and_wait(pid):
@@ -43,9 +57,22 @@ def kill_and_wait(pid):
         assert select.select([process], [], [], PATIENCE_S)[0]
 
 
+@contextmanager
+def frozen(pid):
+    """The process does not run meanwhile."""
+    stat = Path(f"/proc/{pid}/stat")
+    os.kill(pid, signal.SIGSTOP)
+    try:
+        wait_until(lambda: stat.read_text().split()[2] == "T", "it has frozen")
+        yield
+    finally:
+        os.kill(pid, signal.SIGCONT)
+
+
 def square_with(settings):
-    """The text of the square, with settings for its controllers."""
-    return f"{SQUARE.read_text()}controller: {{{settings}}}\n"
+    """The text of the square, with settings for its controllers.  BFD is off,
+    since on a busy machine it takes sound links down."""
+    return f"{SQUARE.read_text()}bfd: false\ncontroller: {{{settings}}}\n"
 
 
 def read_pcap(path):
@@ -132,6 +159,15 @@ class Lab:
             return done.returncode == 0 and done.stdout
 
         return json.loads(wait_until(ready, "the lab is ready"))
+
+    def inventory(self):
+        """What `status` lists, even while it finds fault."""
+        return json.loads(self.attempt("status", "--json").stdout)
+
+    def controller_row(self, domain):
+        return next(row["controllers"][0]
+                    for row in self.inventory()["domains"]
+                    if row["name"] == domain)
 
     def exec(self, node, *command):
         return self.run("exec", node, *command)
@@ -222,8 +258,8 @@ class Lab:
 
     def addresses(self):
         """Each host's first address."""
-        hosts = json.loads(self.attempt("status", "--json").stdout)["hosts"]
-        return {host["name"]: host["ips"][0] for host in hosts}
+        return {host["name"]: host["ips"][0]
+                for host in self.inventory()["hosts"]}
 
     def ping(self, host, address, *options):
         """Sends one request, and returns what ping says of it."""
@@ -245,6 +281,12 @@ class Lab:
     def packets_sent(self, host):
         return int(self.exec(host, "cat",
                              "/sys/class/net/eth0/statistics/tx_packets"))
+
+    def icmp_count(self, node, name):
+        """One of its kernel's counters, such as "InEchos"."""
+        names, values = re.findall(
+            r"^Icmp: (.*)", self.exec(node, "cat", "/proc/net/snmp"), re.M)
+        return int(values.split()[names.split().index(name)])
 
     def open_socket(self, host, family, kind, protocol):
         def in_namespace():
@@ -334,3 +376,9 @@ class Lab:
     def groups(self, switch):
         dump = self.run("ofctl", switch, "dump-groups")
         return set(re.findall(r"group_id=.*", dump))
+
+    def rules(self, switch):
+        """Its entries, groups and meters."""
+        meters = self.run("ofctl", switch, "dump-meters")
+        return (self.entries(switch) | self.groups(switch)
+                | set(re.findall(r"meter=.*\n.*", meters)))

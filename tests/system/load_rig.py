@@ -5,7 +5,8 @@ import collections
 import socket
 import struct
 
-from switch import TIMEOUT_S, Switch
+from labs import PATIENCE_S
+from switch import Switch
 
 HELLO, ERROR, ECHO_REQUEST, ECHO_REPLY, VENDOR = range(5)
 NICIRA = 0x2320
@@ -39,7 +40,7 @@ class Connection:
     def __init__(self, path, version):
         self.version = version
         self.socket = socket.socket(socket.AF_UNIX)
-        self.socket.settimeout(TIMEOUT_S)
+        self.socket.settimeout(PATIENCE_S)
         self.socket.connect(str(path))
         self.stream = self.socket.makefile("rb")
         self.send(HELLO)

@@ -12,9 +12,8 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 
 from emulated import EmulatedPeer
 from labs import BIN, PATIENCE_S, ROOT, wait_until
-from switch import CommandFailed, Namespace, run
+from switch import BUILD, CommandFailed, Namespace, run
 
-BUILD = BIN.parent
 SCHEMA = ROOT / "controller-lite/cluster/cluster.ovsschema"
 ADDRESSES = {"a": "127.0.0.1", "b": "127.0.0.2", "c": "127.0.0.3"}
 

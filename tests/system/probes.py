@@ -8,7 +8,6 @@ import threading
 from contextlib import ExitStack, suppress
 
 from labs import PATIENCE_S, wait_until
-from upkeep import inventory
 
 INTERVAL_S = 0.005
 NUMBER = struct.Struct("!I")
@@ -80,8 +79,7 @@ class Probes(ExitStack):
     def __init__(self, lab):
         super().__init__()
         self.lab = lab
-        self.addresses = {host["name"]: host["ips"][0]
-                          for host in inventory(lab)["hosts"]}
+        self.addresses = lab.addresses()
         self.streams = []
 
     def start(self, host, other):

@@ -8,19 +8,16 @@ import contextlib
 import ctypes
 import os
 import re
-import signal
 import socket
 import struct
 import subprocess
-import time
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ.get("CSRS_BUILD", ROOT / "build")).resolve()
+from labs import BIN, PATIENCE_S, wait_until
 
+BUILD = BIN.parent
 PORTS = (1, 2, 3, 4)
 MTU = 9100
-TIMEOUT_S = 20
 CLONE_NEWNET = 0x40000000
 ETH_P_ALL = 3
 SOL_PACKET = 263
@@ -36,21 +33,13 @@ def checked(result):
         raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
 
 
-def eventually(condition, what):
-    deadline = time.monotonic() + TIMEOUT_S
-    while not (result := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.02)
-    return result
-
-
 class CommandFailed(Exception):
     """Its text is what the command wrote to stderr."""
 
 
 def run(*argv, **kwargs):
     done = subprocess.run([str(word) for word in argv], capture_output=True,
-                          text=True, timeout=3 * TIMEOUT_S, **kwargs)
+                          text=True, timeout=3 * PATIENCE_S, **kwargs)
     if done.returncode:
         raise CommandFailed(done.stderr)
     return done.stdout
@@ -110,7 +99,7 @@ class Switch(contextlib.ExitStack):
                    BUILD / "share/openvswitch/vswitch.ovsschema")
         self._daemon(BUILD / "bin/ovsdb-server",
                      f"--remote=punix:{self.folder}/db.sock")
-        eventually((self.folder / "db.sock").exists, "the database")
+        wait_until((self.folder / "db.sock").exists, "the database")
         self.vsctl("--retry", "--no-wait", "init")
         for setting in other_config:
             self.vsctl("--no-wait", "set", "Open_vSwitch", ".",
@@ -145,7 +134,7 @@ class Switch(contextlib.ExitStack):
         return run(BUILD / "bin" / name, *args, env=self.env, **kwargs)
 
     def vsctl(self, *args):
-        return self._tool("ovs-vsctl", f"--timeout={TIMEOUT_S}", *args)
+        return self._tool("ovs-vsctl", f"--timeout={PATIENCE_S}", *args)
 
     def appctl(self, *args):
         return self._tool("ovs-appctl", *args)
@@ -174,16 +163,6 @@ class Switch(contextlib.ExitStack):
         for port in PORTS:
             self.waiting(port)
 
-    @contextlib.contextmanager
-    def paused(self):
-        """What is sent meanwhile reaches the switch as one batch."""
-        self.process.send_signal(signal.SIGSTOP)
-        os.waitid(os.P_PID, self.process.pid, os.WSTOPPED)
-        try:
-            yield
-        finally:
-            self.process.send_signal(signal.SIGCONT)
-
     def send(self, port, *frames):
         for frame in frames:
             self.sockets[port].send(bytes(frame))
@@ -197,7 +176,7 @@ class Switch(contextlib.ExitStack):
         return frame
 
     def receive(self, port):
-        self.sockets[port].settimeout(TIMEOUT_S)
+        self.sockets[port].settimeout(PATIENCE_S)
         return self._read(port)
 
     def waiting(self, port):

@@ -12,7 +12,8 @@ from scapy.utils import wrpcap
 
 from frames import (MACS, NINE, ORIGINAL, PUSH, PUSHED, SWAPPED, options,
                     packet, pushed, routed)
-from switch import CommandFailed, Namespace, eventually, run
+from labs import wait_until
+from switch import CommandFailed, Namespace, run
 
 
 def test_the_worked_example_comes_out_byte_for_byte(switch):
@@ -110,7 +111,7 @@ def test_datapath_flows_survive_revalidation(switch):
     for port in 3, 4:
         switch.ofctl("mod-flows", "br0",
                      f"in_port=1,ip actions=lsrr_next,{port}")
-        eventually(lambda: sum(flow.endswith(f"actions:lsrr_next,p{port}")
+        wait_until(lambda: sum(flow.endswith(f"actions:lsrr_next,p{port}")
                                for flow in switch.datapath_flows()) == 2,
                    "both flows to be changed in place")
     assert len(switch.datapath_flows()) == 3
@@ -219,7 +220,7 @@ def test_a_packet_that_cannot_be_served_is_dropped_there_and_counted(
     switch.send(1, good, bad, good)
     assert [switch.receive(3) for _ in range(3)] == [good, bad, good]
     assert [switch.receive(2) for _ in range(2)] == [served, served]
-    eventually(lambda: switch.counter(counter) == earlier + 1, counter)
+    wait_until(lambda: switch.counter(counter) == earlier + 1, counter)
 
 
 def test_a_push_from_a_linux_port_allocates_nothing(switch):
@@ -230,7 +231,7 @@ def test_a_push_from_a_linux_port_allocates_nothing(switch):
         """Counters lag, but those of one thread are brought in together."""
         drops = switch.counter("datapath_drop_lsrr_no_option")
         switch.send(3, ORIGINAL)
-        eventually(lambda: switch.counter("datapath_drop_lsrr_no_option")
+        wait_until(lambda: switch.counter("datapath_drop_lsrr_no_option")
                    > drops, "the counters")
         return switch.counter(name)
 

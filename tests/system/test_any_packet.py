@@ -11,7 +11,7 @@ from scapy.utils import RawPcapReader
 
 from frames import (MACS, NINE, ORIGINAL, PUSH, PUSHED, ROUTE, SWAPPED,
                     ip_offset, options, packet, push, pushed, routed)
-from switch import ROOT, eventually
+from labs import ROOT, frozen, wait_until
 
 CAPTURES = ROOT.parent / "shared/data/captures"
 ALERT = options("94040000")
@@ -195,11 +195,11 @@ def test_a_bad_option_costs_its_batch_only_that_packet(switch, text, reason):
     switch.program("ip actions=lsrr_next,2")
     assert switch.through(routed(good[0], ROUTE[:1])) == good[0]
 
-    with switch.paused():
+    with frozen(switch.process.pid):
         for frame in good:
             switch.send(1, bad, routed(frame, ROUTE[:1]))
     assert [switch.receive(2) for _ in good] == good
-    eventually(lambda: switch.counter(counter) == earlier + 8, counter)
+    wait_until(lambda: switch.counter(counter) == earlier + 8, counter)
 
 
 def fate(frame, route):
@@ -241,5 +241,5 @@ def test_captured_packets_come_back_unchanged_or_are_dropped_for_a_reason(
                     follow(switch, frame, route)
                     served += 1
     assert served
-    eventually(lambda: counters() == expected, f"the drops: {expected}")
+    wait_until(lambda: counters() == expected, f"the drops: {expected}")
     assert not switch.waiting(2)

@@ -10,7 +10,6 @@ import shutil
 import signal
 import statistics
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
@@ -18,8 +17,8 @@ from scapy.layers.inet import IP, TCP, UDP, fragment
 from scapy.layers.l2 import ARP, Dot1AD, Dot1Q, Ether
 from scapy.utils import PcapNgWriter, wrpcap
 
-ROOT = Path(__file__).resolve().parents[2]
-BIN = Path(os.environ.get("CSRS_BUILD", ROOT / "build")) / "bin"
+from labs import BIN, wait_until
+
 ETHER = Ether(src="02:00:00:00:00:01", dst="02:00:00:00:00:02")
 OTHER_CASES = ["push", "push_mpls", "vxlan", "mod_nw_dst", "swap", "last",
                "pop_mpls"]
@@ -193,14 +192,12 @@ def test_a_run_with_wrong_bytes_fails(scratch, tmp_path):
 def test_an_interrupted_run_tidies_up_and_reports_nothing(scratch):
     with subprocess.Popen([BIN / "csrs-bench", "datapath", "--rigs=memif"],
                           text=True, stderr=subprocess.PIPE) as run:
-        deadline = time.monotonic() + 60
-        while ("dpdk-testpmd" not in processes_in(scratch)
-               and run.poll() is None and time.monotonic() < deadline):
-            time.sleep(0.05)
-        running = processes_in(scratch)
-        run.send_signal(signal.SIGINT)
+        try:
+            wait_until(lambda: {"dpdk-testpmd", "ovs-vswitchd"}
+                       <= set(processes_in(scratch)), "both programs run")
+        finally:
+            run.send_signal(signal.SIGINT)
         assert "interrupted" in run.stderr.read()
-    assert {"dpdk-testpmd", "ovs-vswitchd"} <= set(running)
     assert run.returncode == 1
     assert list(Path("bench-results").iterdir()) == []
 

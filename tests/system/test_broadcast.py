@@ -59,11 +59,15 @@ def send(lab, host, data, destination=EVERYBODY, source=None):
         sock.sendto(bytes(packet), (destination, 0))
 
 
+def neighbours(host):
+    return [name for name in (D1 if host in D1 else D2) if name != host]
+
+
 def heard(lab, host, *args, **kwargs):
     """Sends a broadcast.  Returns the hosts that it came to, each as often as
     it did."""
     def count(tap):
-        """A later broadcast in the tap's own domain ends the wait."""
+        """A later broadcast ends the wait."""
         n = 0
         while not (packet := tap.recv(2000)).endswith(b"the end"):
             n += packet.endswith(b"to all")
@@ -73,9 +77,14 @@ def heard(lab, host, *args, **kwargs):
         taps = {name: stack.enter_context(lab.tap(name, ETH_P_IP))
                 for name in D1 + D2}
         send(lab, host, b"to all", *args, **kwargs)
+        # Only what the same host sends is sure to come after it.
+        send(lab, host, b"the end")
+        counts = {name: count(taps[name]) for name in neighbours(host)}
         for name in "a", "d", "x", "y":
             send(lab, name, b"the end")
-        return [name for name, tap in taps.items() for _ in range(count(tap))]
+        counts |= {name: count(tap) for name, tap in taps.items()
+                   if name not in counts}
+        return [name for name in taps for _ in range(counts[name])]
 
 
 @pytest.mark.parametrize("host, destination", [
@@ -84,8 +93,7 @@ def heard(lab, host, *args, **kwargs):
 def test_a_broadcast_comes_once_to_each_other_host_of_the_domain(
         loop, host, destination):
     with loop.capture("s3", "s4", "--filter", "udp") as border:
-        assert heard(loop, host, destination) == [
-            name for name in (D1 if host in D1 else D2) if name != host]
+        assert heard(loop, host, destination) == neighbours(host)
         assert not border.stop()
 
 

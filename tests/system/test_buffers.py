@@ -9,7 +9,8 @@ from scapy.layers.inet import IP, TCP, UDP
 from scapy.utils import checksum
 
 from frames import NINE, ORIGINAL, PUSH, ROUTE, packet, push, pushed, routed
-from switch import BUILD, SOL_PACKET, Switch, eventually, run
+from labs import wait_until
+from switch import BUILD, SOL_PACKET, Switch, run
 
 PACKET_VNET_HDR = 15
 NEEDS_CSUM = 1
@@ -115,7 +116,7 @@ def test_a_dpdk_buffer_without_headroom_is_a_counted_drop(dpdk):
         dpdk.send(4, *3 * [ORIGINAL])
 
     send_through(NINE[:2])
-    eventually(lambda: dpdk.counter("datapath_drop_lsrr_no_headroom") == 3,
+    wait_until(lambda: dpdk.counter("datapath_drop_lsrr_no_headroom") == 3,
                "the drops")
     assert not dpdk.waiting(2)
 

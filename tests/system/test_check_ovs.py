@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from switch import ROOT
+from labs import ROOT
 
 # Each run of the suite takes the next argument as its verdict on test 7.
 STAND_IN = r"""

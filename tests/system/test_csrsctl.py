@@ -2,16 +2,15 @@
 a controller that gives canned answers on a real control socket."""
 
 import json
-import os
 import socket
 import subprocess
 import threading
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[2]
-CSRSCTL = Path(os.environ.get("CSRS_BUILD", ROOT / "build")) / "bin/csrsctl"
+from labs import BIN
+
+CSRSCTL = BIN / "csrsctl"
 
 
 def answer_once(listener, reply, requests):

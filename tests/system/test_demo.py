@@ -5,6 +5,8 @@ import re
 import signal
 import subprocess
 
+import pytest
+
 from labs import BIN, PATIENCE_S, ROOT
 
 
@@ -24,6 +26,7 @@ def assert_tidy(lab):
     assert not list(lab.scratch.glob("tmp*"))
 
 
+@pytest.mark.alone
 def test_the_demo_shows_the_option_tcp_and_a_silent_transit(lab):
     demo = start_demo(lab)
     text, _ = demo.communicate(timeout=120)

@@ -19,6 +19,7 @@ TRANSIT_SWITCHES = ["s21", "s22", "s23", "s31", "s32"]
 SWITCHES = ["s11", "s12", *TRANSIT_SWITCHES, "s41", "s42"]
 
 LINE = f"""
+bfd: false
 domains:
   d1:
     prefixes: [10.1.1.0/24]
@@ -45,9 +46,16 @@ def deliver(sender, receiver):
     assert receiver.recvfrom(100) == (b"hello", sender.getsockname())
 
 
+def socket_pairs(lab):
+    """Each address of "many" with each of "lots"."""
+    with ExitStack() as stack:
+        yield from product(*(
+            [stack.enter_context(lab.socket(host, SOCK_DGRAM, ip))
+             for ip in ips] for host, ips in [("many", MANY), ("lots", LOTS)]))
+
+
 def tables(lab, switches):
-    return {switch: lab.entries(switch) | lab.groups(switch)
-            for switch in switches}
+    return {switch: lab.rules(switch) for switch in switches}
 
 
 def set_ups(lab):
@@ -64,13 +72,9 @@ def test_transit_domains_hear_nothing_and_change_nothing(lab):
     tables_before, work_before = tables(lab, TRANSIT_SWITCHES), transit_work()
     assert all(tables_before.values())
 
-    with ExitStack() as stack:
-        here, there = ([stack.enter_context(lab.socket(host, SOCK_DGRAM, ip))
-                        for ip in ips]
-                       for host, ips in [("many", MANY), ("lots", LOTS)])
-        for near, far in product(here, there):
-            deliver(near, far)
-            deliver(far, near)
+    for near, far in socket_pairs(lab):
+        deliver(near, far)
+        deliver(far, near)
     lab.settle()
 
     assert {(flow["src"], flow["dst"])
@@ -82,13 +86,10 @@ def test_transit_domains_hear_nothing_and_change_nothing(lab):
 
 
 def test_a_transit_border_has_one_datapath_flow_for_all_connections(lab):
-    lab.up(LINE)
-    with ExitStack() as stack:
-        here, there = ([stack.enter_context(lab.socket(host, SOCK_DGRAM, ip))
-                        for ip in ips]
-                       for host, ips in [("many", MANY), ("lots", LOTS)])
-        for near, far in product(here, there):
-            deliver(near, far)
+    # BFD makes datapath flows match on more fields.
+    lab.up(LINE.replace("bfd: false", "bfd: true"))
+    for near, far in socket_pairs(lab):
+        deliver(near, far)
 
     # One at each of d2's borders.
     dump = lab.exec("s21", "ovs-appctl", "dpctl/dump-flows")

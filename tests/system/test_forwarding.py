@@ -8,7 +8,7 @@ from labs import square_with
 
 
 def test_tcp_crosses_twelve_domains_with_no_packet_in_in_transit(lab):
-    lab.up("domains:\n" + "".join(
+    lab.up("bfd: false\ndomains:\n" + "".join(
         f"  d{n}: {{prefixes: [10.1.{n}.0/24], switches: [in{n}, out{n}],"
         f" hosts: {{h{n}: {{switch: in{n}, ip: 10.1.{n}.1}}}}}}\n"
         for n in range(1, 13)) + "links:\n" + "".join(

@@ -15,6 +15,7 @@ from labs import BIN, read_pcap, wait_until
 FAR, FAR_SWITCH = "a-host-with-a-long-name", "a-long-switch-3"
 
 PAIR = f"""
+bfd: false
 controller: {{idle-timeout: 500}}
 domains:
   d1:
@@ -94,11 +95,6 @@ def test_a_domains_settings_override_the_labs(pair):
 
 
 def test_a_switchs_kernel_answers_nothing_on_its_ports(lab):
-    def received():
-        counters = lab.exec("s1", "grep", "^Icmp:", "/proc/net/snmp")
-        names, values = (line.split() for line in counters.splitlines())
-        return int(values[names.index("InMsgs")])
-
     lab.up(PAIR)
     address = ip(lab, "s1", "address", "show",
                  "management.0")[0]["addr_info"][0]["local"]
@@ -114,7 +110,7 @@ def test_a_switchs_kernel_answers_nothing_on_its_ports(lab):
         assert not lab.reaches("h1", address, "-W", 0.1)
         assert lab.reaches("h1", "10.1.2.1")
         assert arp.stop() == []
-    assert received() == 0
+    assert lab.icmp_count("s1", "InMsgs") == 0
 
 
 def test_exec_passes_words_untouched_and_returns_the_status(pair):

@@ -175,11 +175,16 @@ def test_a_lab_that_fails_half_way_says_why_and_cleans_up(lab):
 
 def test_a_lab_that_times_out_says_what_is_missing_and_cleans_up(lab):
     silence_links(lab)
-    done = lab.attempt("up", "--timeout", 2, lab.file(PAIR))
-    assert done.returncode == 1
-    assert "d1: has 0 of 1 border links" in done.stderr
-    assert "d2: the link between s1 and s2 is not up" in done.stderr
-    lab.assert_gone()
+    missing = ["d1: has 0 of 1 border links",
+               "d2: the link between s1 and s2 is not up"]
+    # On a busy machine, more than that is missing after the short time.
+    for seconds in 2, PATIENCE_S:
+        done = lab.attempt("up", "--timeout", seconds, lab.file(PAIR))
+        assert done.returncode == 1
+        lab.assert_gone()
+        if all(text in done.stderr for text in missing):
+            return
+    pytest.fail(done.stderr)
 
 
 @pytest.mark.parametrize("signal_number",

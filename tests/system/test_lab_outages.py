@@ -12,6 +12,7 @@ from socket import SOCK_DGRAM
 
 import pytest
 from labs import PATIENCE_S, kill_and_wait, wait_until
+from upkeep import mend
 
 LINE = """
 controller: {flap-half-life: 0}
@@ -48,10 +49,7 @@ def shared_line(shared_lab):
 def line(shared_line):
     """What a test breaks is mended, and then all must be as before."""
     yield shared_line
-    report = shared_line.attempt("status").stdout
-    for part, state in re.findall(r"^  (.+): (.+)$", report, re.MULTILINE):
-        shared_line.run(*part.split(), "start" if state == "stopped" else "up")
-    shared_line.settle()
+    mend(shared_line)
     wait_until(lambda: shared_line.reaches("h1", "10.1.2.4", "-W", 1),
                "traffic is back")
 
@@ -89,12 +87,6 @@ def flaps(lab, switch, port):
 
 def port_numbers(lab, switch):
     return re.findall(r"\d+\(.+?\)", lab.run("ofctl", switch, "show"))
-
-
-def controller(lab, domain):
-    status = json.loads(lab.attempt("status", "--json").stdout)
-    return next(row for row in status["domains"]
-                if row["name"] == domain)["controllers"][0]
 
 
 def test_bfd_is_up_on_every_link_when_up_returns(line):
@@ -193,9 +185,9 @@ def test_a_link_and_its_switch_are_mended_separately(line):
 
 @pytest.mark.parametrize("action", ["stop", "kill"])
 def test_a_controller_ends_as_told_and_starts_at_once(line, action):
-    old = controller(line, "d1")
+    old = line.controller_row("d1")
     line.controller("d1", "start")
-    assert controller(line, "d1") == old
+    assert line.controller_row("d1") == old
 
     line.controller("d1.1", action)
     line.controller("d1", action)
@@ -208,7 +200,7 @@ def test_a_controller_ends_as_told_and_starts_at_once(line, action):
 
 
 def test_start_revives_a_controller_that_died_by_itself(line):
-    pid = controller(line, "d2")["pid"]
+    pid = line.controller_row("d2")["pid"]
     kill_and_wait(pid)
     line.controller("d2", "start")
     assert line.ctl("d2", "status")["domain"] == "d2"
@@ -216,7 +208,7 @@ def test_start_revives_a_controller_that_died_by_itself(line):
 
 def test_a_controller_starts_with_its_edited_file(line):
     path = line.config_path("d2")
-    assert controller(line, "d2")["config"] == str(path)
+    assert line.controller_row("d2")["config"] == str(path)
     text = path.read_text()
     line.controller("d2", "stop")
 

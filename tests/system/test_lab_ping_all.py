@@ -35,10 +35,7 @@ def trio(shared_lab):
 
 
 def requests_received(lab, host):
-    """As the host's kernel counts them."""
-    names, values = re.findall(r"^Icmp: (.*)",
-                               lab.exec(host, "cat", "/proc/net/snmp"), re.M)
-    return int(values.split()[names.split().index("InEchos")])
+    return lab.icmp_count(host, "InEchos")
 
 
 @contextmanager

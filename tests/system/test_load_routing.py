@@ -7,15 +7,13 @@ r"""Routing by measured load, on examples/square.yaml with short windows.
                           d4
 """
 
-import os
-import signal
 from collections import Counter
 from socket import SOCK_DGRAM
 
 import pytest
 from pytest import approx
 
-from labs import square_with, wait_until
+from labs import frozen, square_with, wait_until
 
 H11, H33 = "10.1.1.1", "10.1.3.3"
 
@@ -84,11 +82,7 @@ def test_a_hundred_flows_at_once_share_two_idle_routes(lab):
 
 def test_a_peer_that_does_not_answer_is_ruled_out_and_holds_up_nobody(lab):
     lab.up(square_with("load-source: inquiry"))
-    d2 = next(domain["controllers"][0]["pid"]
-              for domain in lab.status()["domains"]
-              if domain["name"] == "d2")
-    os.kill(d2, signal.SIGSTOP)
-    try:
+    with frozen(lab.controller_row("d2")["pid"]):
         with lab.socket("h11", SOCK_DGRAM) as sender, \
                 lab.socket("h33", SOCK_DGRAM, port=9) as far, \
                 lab.socket("h41", SOCK_DGRAM, port=9) as near:
@@ -103,8 +97,6 @@ def test_a_peer_that_does_not_answer_is_ruled_out_and_holds_up_nobody(lab):
             assert far.recv(99) == b"asks d2"
         route = lab.ctl("d1", "route", H11, H33)
         assert list(sums(route)) == ["d4"]
-    finally:
-        os.kill(d2, signal.SIGCONT)
 
 
 def test_a_congested_pre_route_is_rebuilt_with_no_loss(lab):

@@ -9,9 +9,10 @@ import struct
 
 import pytest
 
+from labs import wait_until
 from load_rig import (ERROR, LOCAL, REPORT, SUBSCRIBE, LoadSwitch,
                       Sample, frame, thresholds)
-from switch import CommandFailed, eventually
+from switch import CommandFailed
 
 BRIDGE = "dummy"
 TICK_MS = 500
@@ -46,7 +47,7 @@ class Rig(contextlib.ExitStack):
         total = self.received() + len(sizes)
         self.switch.appctl("netdev-dummy/receive", "d1",
                            *(frame(size).hex() for size in sizes))
-        eventually(lambda: self.received() == total, "the frames")
+        wait_until(lambda: self.received() == total, "the frames")
 
     def warp(self, ms, step_ms=TICK_MS):
         self.switch.appctl("time/warp", ms, min(ms, step_ms))

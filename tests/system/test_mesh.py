@@ -7,13 +7,7 @@ import pytest
 
 from emulated import Pki, notify, read_to_end
 from labs import PATIENCE_S, wait_until
-from members import Member, site_in
-
-
-@pytest.fixture
-def site(tmp_path):
-    with site_in(tmp_path) as site:
-        yield site
+from members import Member
 
 
 @pytest.fixture

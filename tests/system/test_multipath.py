@@ -23,7 +23,7 @@ HOSTS = {"s1": "h1: {switch: s1, ip: 10.1.1.1}",
 
 def lab_text(links, one_domain):
     switches = sorted({name for link in links for name in link[:2]})
-    text = "controller: {policy: multipath}\ndomains:\n"
+    text = "bfd: false\ncontroller: {policy: multipath}\ndomains:\n"
     if one_domain:
         text += (f"  d1: {{prefixes: [10.1.0.0/16], switches: {switches},"
                  f" hosts: {{{', '.join(HOSTS.values())}}}}}\n")
@@ -113,7 +113,7 @@ def test_a_lone_path_gets_everything(lab):
 
 
 def test_tcp_connections_fill_both_paths_and_each_keeps_to_one(lab):
-    lab.up(ROOT / "examples" / "two-paths.yaml")
+    lab.up((ROOT / "examples/two-paths.yaml").read_text() + "bfd: false")
 
     def send():
         for _ in range(30):

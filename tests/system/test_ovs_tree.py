@@ -2,7 +2,8 @@
 
 import pytest
 
-from switch import ROOT, CommandFailed, run
+from labs import ROOT
+from switch import CommandFailed, run
 
 
 def patch(description, file, old, new):

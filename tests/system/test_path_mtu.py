@@ -17,6 +17,7 @@ import pytest
 from labs import wait_until
 
 ROW = """
+bfd: false
 domains:
   d1:
     prefixes: [10.1.1.0/24]
@@ -87,9 +88,9 @@ def test_without_df_the_packet_arrives_in_fragments(row, host, address, size):
 def test_packets_that_fit_stay_in_the_switches(row):
     def ping_unseen():
         before = exceptions(row)
-        said = row.exec("h1", "ping", "-c", 20, "-A", "-M", "do",
-                        "-s", 1488 - HEADERS, "10.1.3.1")
-        assert " 20 received" in said
+        for _ in range(20):
+            assert row.reaches("h1", "10.1.3.1", "-M", "do",
+                               "-s", 1488 - HEADERS)
         return exceptions(row) == before
 
     # Only the first round may find a set-up still under way.

@@ -1,4 +1,4 @@
-r"""Controllers and switches restart, and files are under traffic.
+r"""Controllers and switches restart, and files change, under traffic.
 
              d1              d2
     h1, h1b-s11--s12 ==== s21--s22 ==== s31-h3, h3b
@@ -22,8 +22,7 @@ from emulated import notify
 from labs import wait_until
 from probes import Probes
 from upkeep import (assert_nothing_stale, assert_tables_become, edited,
-                    inventory, known_domains, mend, read_config, tables,
-                    wait_for_prefix)
+                    known_domains, mend, read_config, tables, wait_for_prefix)
 
 NETWORK = """
 bfd: false
@@ -328,8 +327,7 @@ def test_the_newest_advert_wins_in_any_order(controller, order):
 # Reloads.
 
 def send_sighup(lab, domain):
-    row, = [row for row in inventory(lab)["domains"] if row["name"] == domain]
-    os.kill(row["controllers"][0]["pid"], signal.SIGHUP)
+    os.kill(lab.controller_row(domain)["pid"], signal.SIGHUP)
 
 
 def ask_for_reload(lab, domain):

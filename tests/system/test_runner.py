@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from switch import ROOT
+from labs import ROOT
 
 GOOD = "echo '[ RUN      ] good'; echo '[       OK ] good'\n"
 

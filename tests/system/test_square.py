@@ -7,11 +7,12 @@ r"""Real traffic across examples/square.yaml.
                           d4
 """
 
+import re
 from contextlib import ExitStack
 from socket import SOCK_DGRAM
 
 import pytest
-from labs import GATEWAY_MAC, SQUARE
+from labs import GATEWAY_MAC, SQUARE, frozen, square_with, wait_until
 
 H11, H33 = "10.1.1.1", "10.1.3.3"
 
@@ -34,22 +35,39 @@ def test_a_host_that_has_never_spoken_answers_the_first_ping(lab):
         assert lab.reaches("h11", address)
 
 
-@pytest.mark.alone
-def test_a_burst_to_a_silent_host_arrives_whole_and_in_order(lab):
-    lab.up(SQUARE)
-    burst = [f"datagram {i}".encode() for i in range(30)]
-    for host, address in [("h33", H33), ("h12", "10.1.1.2")]:
-        # The sender's kernel would otherwise hold the burst for its own ARP.
-        lab.exec("h11", "ip", "neighbour", "replace", "10.1.1.2", "lladdr",
-                 GATEWAY_MAC, "dev", "eth0")
-        assert lab.reaches("h11", "10.1.1.100")
+def bytes_sent_up(lab, domain):
+    """By the switches of dN, which are sN1 to sN3, but for LLDP."""
+    return sum(int(count) for n in "123" for count in re.findall(
+        r"n_bytes=(\d+)(?!.*0x88cc).*CONTROLLER",
+        lab.run("ofctl", f"s{domain[1]}{n}", "dump-flows")))
 
-        with lab.socket("h11", SOCK_DGRAM) as sender, \
-                lab.socket(host, SOCK_DGRAM, address) as receiver:
-            assert lab.packets_sent(host) == 0
-            for datagram in burst:
-                sender.sendto(datagram, receiver.getsockname())
-            assert [receiver.recv(100) for _ in burst] == burst
+
+@pytest.mark.parametrize("host, address, domains", [
+    ("h33", H33, ["d1", "d3"]), ("h12", "10.1.1.2", ["d1"])])
+def test_a_burst_to_a_silent_host_arrives_whole_and_in_order(
+        lab, host, address, domains):
+    """Each controller is frozen until all of the burst is on its way there.
+    A stall could otherwise split it, and the switch take over half-way."""
+    lab.up(square_with(""))
+    burst = [f"datagram {i}".encode().ljust(1000) for i in range(30)]
+    # The sender's kernel would otherwise hold the burst for its own ARP.
+    lab.exec("h11", "ip", "neighbour", "replace", "10.1.1.2", "lladdr",
+             GATEWAY_MAC, "dev", "eth0")
+    assert lab.reaches("h11", "10.1.1.100")
+    assert lab.packets_sent(host) == 0
+    with lab.socket("h11", SOCK_DGRAM) as sender, \
+            lab.socket(host, SOCK_DGRAM, address) as receiver, \
+            ExitStack() as stack:
+        freezes = [stack.enter_context(ExitStack()) for _ in domains]
+        for freeze, domain in zip(freezes, domains):
+            freeze.enter_context(frozen(lab.controller_row(domain)["pid"]))
+        for datagram in burst:
+            sender.sendto(datagram, receiver.getsockname())
+        for freeze, domain in zip(freezes, domains):
+            wait_until(lambda: bytes_sent_up(lab, domain) >= 30 * 1042,
+                       f"{domain} has the burst")
+            freeze.close()
+        assert [receiver.recv(2000) for _ in burst] == burst
 
 
 def test_every_gateway_answers_ping_and_all_have_one_mac(square):

@@ -51,12 +51,6 @@ def cluster(three):
     return three
 
 
-@pytest.fixture
-def site(tmp_path):
-    with site_in(tmp_path) as site:
-        yield site
-
-
 def test_a_row_reaches_the_others_and_the_database_as_written(cluster):
     a, b, _ = cluster.members
     a.write(["put", "Port", "1:2", {"name": 'zü"rich', "up": True,

@@ -12,6 +12,7 @@ STOCK_PROGRAM = "/usr/lib/openvswitch-switch/ovs-vswitchd"
 #                     |
 #                     h2
 LINE = """
+bfd: false
 domains:
   d1:
     prefixes: [10.1.1.0/24]
@@ -43,7 +44,7 @@ def network(domains, links):
 
     return json.dumps({"domains": {f"d{n}": domain(n, switches)
                                    for n, switches in enumerate(domains, 1)},
-                       "links": links})
+                       "links": links, "bfd": False})
 
 
 def test_interior_switches_may_be_stock(lab):
@@ -90,7 +91,7 @@ def test_a_fat_tree_carries_no_arp_between_its_switches(lab):
     pairs = [(pod, i) for pod in range(4) for i in range(2)]
     links = [[f"e{pod}{i}", f"a{pod}{j}"] for pod, i in pairs for j in (0, 1)]
     links += [[f"a{pod}{i}", f"c{i}{j}"] for pod, i in pairs for j in (0, 1)]
-    lab.up(json.dumps({"links": links, "domains": {"d1": {
+    lab.up(json.dumps({"bfd": False, "links": links, "domains": {"d1": {
         "prefixes": "10.1.0.0/16",
         "switches": sorted({name for link in links for name in link}),
         "hosts": {f"h{pod}{i}": {"switch": f"e{pod}{i}",

@@ -9,7 +9,8 @@ import struct
 
 import pytest
 
-from switch import BUILD, Switch, eventually
+from labs import wait_until
+from switch import BUILD, Switch
 
 PARSER = "avx512_ipv4_lsrr"
 BURST = 64
@@ -25,7 +26,7 @@ def feed(switch, frames):
         burst = [frame.hex() for frame in frames[start:start + BURST]]
         goal = counter(switch, "packets received") + len(burst)
         switch.appctl("netdev-dummy/receive", "in", *burst)
-        eventually(lambda: counter(switch, "packets received") >= goal,
+        wait_until(lambda: counter(switch, "packets received") >= goal,
                    "a burst")
 
 

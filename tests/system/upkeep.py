@@ -5,37 +5,22 @@ import json
 import re
 from contextlib import contextmanager
 
-from labs import wait_until
-
-
-def inventory(lab):
-    """What `status` lists, even while it finds fault."""
-    return json.loads(lab.attempt("status", "--json").stdout)
+from labs import wait_for_none, wait_until
 
 
 def names(lab, kind):
     """Of its "domains" or "switches"."""
-    return [row["name"] for row in inventory(lab)[kind]]
+    return [row["name"] for row in lab.inventory()[kind]]
 
 
 def tables(lab):
     """Every entry, group and meter, as "SWITCH TEXT"."""
     return {f"{switch} {text}" for switch in names(lab, "switches")
-            for text in [*lab.entries(switch), *lab.groups(switch),
-                         *re.findall(r"meter=\d+ .*\n.*",
-                                     lab.run("ofctl", switch, "dump-meters"))]}
+            for text in lab.rules(switch)}
 
 
 def assert_tables_become(lab, expected):
-    def agree():
-        differences[:] = sorted(tables(lab) ^ expected)
-        return not differences
-
-    differences = []
-    try:
-        wait_until(agree, "the tables are as they were")
-    finally:
-        print(*differences, sep="\n")
+    wait_for_none(lambda: sorted(tables(lab) ^ expected))
 
 
 def mend(lab):
