@@ -58,6 +58,10 @@ def cmocka_cases(program):
     return cases
 
 
+def is_worker(config):
+    return hasattr(config, "workerinput")
+
+
 @pytest.hookimpl(optionalhook=True)
 def pytest_configure_node(node):
     """Gives the workers of a parallel run a folder to share."""
@@ -71,7 +75,7 @@ def pytest_configure_node(node):
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_protocol(item):
     """Keeps the other workers waiting while a test marked "alone" runs."""
-    if not hasattr(item.config, "workerinput"):
+    if not is_worker(item.config):
         yield
         return
 
@@ -85,13 +89,15 @@ def pytest_runtest_protocol(item):
         yield
 
 
-def shared_cases(config, program):
-    """Every worker collects every program, but only the first runs it."""
-    if not hasattr(config, "workerinput"):
-        return cmocka_cases(program)
+def shared_cases(config, program, wait=True):
+    """Every worker collects every program, but only the first runs it.
+    Unless it is to wait, a worker that is not the first gets None."""
     with open(Path(config.workerinput["shared_folder"]) / program.name,
               "a+") as file:
-        fcntl.flock(file, fcntl.LOCK_EX)
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        except BlockingIOError:
+            return None
         file.seek(0)
         if text := file.read():
             return json.loads(text)
@@ -102,8 +108,10 @@ def shared_cases(config, program):
 
 class CmockaProgram(pytest.File):
     def collect(self):
-        for name, verdict, output in shared_cases(
-                self.config, BUILD / "tests" / self.path.stem):
+        program = BUILD / "tests" / self.path.stem
+        for name, verdict, output in (
+                shared_cases(self.config, program) if is_worker(self.config)
+                else cmocka_cases(program)):
             yield CmockaCase.from_parent(self, name=name, verdict=verdict,
                                          output=output)
 
@@ -125,9 +133,12 @@ class CmockaCase(pytest.Item):
 
 
 def pytest_collect_file(file_path, parent):
-    if file_path.match("unit/test-*.c"):
-        return CmockaProgram.from_parent(parent, path=file_path)
-    return None
+    if not file_path.match("unit/test-*.c"):
+        return None
+    # All files come here before any is collected, so workers share the work.
+    if is_worker(parent.config):
+        shared_cases(parent.config, BUILD / "tests" / file_path.stem, False)
+    return CmockaProgram.from_parent(parent, path=file_path)
 
 
 @pytest.hookimpl(trylast=True)

@@ -107,16 +107,6 @@ expect_way(struct net *net, const char *to, const char *trail)
     assert_string_equal(ds_cstr(&net->trail), trail);
 }
 
-static void
-set_load(struct net *net, const char *from, const char *to, int mbits_per_s)
-{
-    struct net_switch *sw = net_switch(net, from);
-
-    sw->ports[net_port_towards(sw, to) - 1].load_bits_per_s =
-        mbits_per_s * UINT64_C(1000000);
-    net_report_loads(net);
-}
-
 TEST(the_worked_example_gives_the_published_metrics)
 {
     static const struct {
@@ -188,9 +178,9 @@ TEST(only_load_in_the_direction_of_travel_counts)
 {
     struct net *net = net_create(EIGHT(SOURCE_ROUTE), 1);
 
-    set_load(net, "sf", "sb", 3);
+    net_set_load(net, "sf", "sb", 3);
     expect_choice(net, "f", NULL, "abf");
-    set_load(net, "sb", "sf", 1);
+    net_set_load(net, "sb", "sf", 1);
     expect_choice(net, "f", NULL, "aef");
     net_destroy(net);
 }
@@ -200,11 +190,11 @@ TEST(a_flow_keeps_a_longer_route_through_load_and_restart_until_it_breaks)
     struct net *net = net_create(EIGHT(SOURCE_ROUTE), 1);
     struct net_switch *sg = net_switch(net, "sg");
 
-    set_load(net, "sb", "sf", 1);
+    net_set_load(net, "sb", "sf", 1);
     expect_way(net, "hd", "sa se sf sg sh sd");
 
     /* Now the short way is best, for it is nearly as wide. */
-    set_load(net, "sg", "sh", 3);
+    net_set_load(net, "sg", "sh", 3);
     expect_choice(net, "d", NULL, "abcd");
     net_set_carrier(net_switch(net, "sb"),
                     net_port_towards(net_switch(net, "sb"), "sf"), false);
@@ -231,7 +221,7 @@ TEST(a_domain_that_is_away_is_crossed_only_if_there_is_no_other_way)
     expect_choice(net, "h", NULL, "abcdh");
 
     net_set_carrier(sc, net_port_towards(sc, "sd"), false);
-    set_load(net, "sb", "sf", 1);
+    net_set_load(net, "sb", "sf", 1);
     expect_choice(net, "h", NULL, "aefgh");
     net_destroy(net);
 }

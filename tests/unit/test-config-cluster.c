@@ -1,8 +1,8 @@
 /* The "cluster" section of the controller's configuration file. */
 
-#include <stdio.h>
 #include "controller-lite/config/cluster.h"
 #include "openvswitch/dynamic-string.h"
+#include "tests/unit/support/config-text.h"
 #include "tests/unit/support/testing.h"
 
 #define ALONE "domain: d1\nprefixes: 10.1.1.0/24\nlocators: 100.64.1.0/24\n"
@@ -16,51 +16,21 @@
 #define OF(MEMBERS) WITH("a", "127.0.0.1:9", MEMBERS)
 #define PAIR OF(A("") B)
 
-/* Returns the error without the file's name, or "". */
-static char *
-try_load(const char *text, const struct config *running,
-         struct config **configp)
-{
-    FILE *file = tmpfile();
-    REQUIRE(file);
-    fputs(text, file);
-    fflush(file);
-
-    char *name = xasprintf("/proc/self/fd/%d", fileno(file));
-    char *error = config_reload(name, running, configp);
-    char *rest = xstrdup(error ? error + strlen(name) + 1 : "");
-    free(error);
-    free(name);
-    fclose(file);
-    return rest;
-}
-
-static struct config *
-load(const char *text)
-{
-    struct config *config;
-    char *error = try_load(text, NULL, &config);
-
-    assert_string_equal(error, "");
-    free(error);
-    return config;
-}
-
 static void
 assert_outcome(const char *text, const struct config *running,
                const char *expected)
 {
     struct config *config;
-    char *error = try_load(text, running, &config);
+    char *error = try_config_text(text, running, &config);
 
-    assert_string_equal(error, expected);
+    assert_string_equal(error ? error : "", expected);
     config_destroy(config);
     free(error);
 }
 
 TEST(a_small_section_gets_the_defaults)
 {
-    struct config *config = load(PAIR);
+    struct config *config = config_from_text(PAIR);
     const struct cluster_config *cluster = config->cluster;
 
     assert_string_equal(cluster->algorithm, "gain");
@@ -75,14 +45,14 @@ TEST(a_small_section_gets_the_defaults)
     free(socket_name);
     config_destroy(config);
 
-    config = load(ALONE);
+    config = config_from_text(ALONE);
     assert_null(config->cluster);
     config_destroy(config);
 }
 
 TEST(every_key_is_read_and_members_are_sorted)
 {
-    struct config *config = load(
+    struct config *config = config_from_text(
         WITH("a", "[127.0.0.1:9, 192.0.2.2:9]",
              "    c: {Address: \"192.0.2.3:1\", neighbours: []}\n" B A(
                  ", capacity: 2.5, neighbours: c")) "  Algorithm: SPCM\n  "
@@ -169,8 +139,8 @@ TEST(a_cluster_has_at_most_sixteen_members)
 
 TEST(a_reload_may_change_the_others_but_not_who_we_are)
 {
-    struct config *alone = load(ALONE);
-    struct config *pair = load(PAIR);
+    struct config *alone = config_from_text(ALONE);
+    struct config *pair = config_from_text(PAIR);
 
     assert_outcome(WITH("a", "127.0.0.2:9", A(", capacity: 2")), pair, "");
     assert_outcome(PAIR, alone,

@@ -1,15 +1,11 @@
 /* Single values as people write them: numbers, times, rates, addresses, and
  * mistyped words. */
 
-#include <arpa/inet.h>
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdlib.h>
-#include <cmocka.h>
 #include "controller-lite/config/prefix.h"
 #include "controller-lite/config/suggest.h"
 #include "controller-lite/config/units.h"
-#include "util.h"
+#include "tests/unit/support/testing.h"
 
 /* Frees 'error'. */
 static void
@@ -30,8 +26,7 @@ prefix(const char *s)
     return p;
 }
 
-static void
-every_spelling_of_a_rate_is_the_same_rate(void **state OVS_UNUSED)
+TEST(every_spelling_of_a_rate_is_the_same_rate)
 {
     static const char *const spellings[] = {
         "100M",      "100 Mbit/s",  "0.1G",    ".1g",
@@ -48,8 +43,7 @@ every_spelling_of_a_rate_is_the_same_rate(void **state OVS_UNUSED)
     }
 }
 
-static void
-bad_and_ambiguous_rates_are_refused(void **state OVS_UNUSED)
+TEST(bad_and_ambiguous_rates_are_refused)
 {
     static const char *const cases[][2] = {
         { "100MB", "bytes" },
@@ -77,8 +71,7 @@ bad_and_ambiguous_rates_are_refused(void **state OVS_UNUSED)
     }
 }
 
-static void
-a_printed_rate_is_exact_and_reads_back(void **state OVS_UNUSED)
+TEST(a_printed_rate_is_exact_and_reads_back)
 {
     static const struct {
         uint64_t rate;
@@ -101,8 +94,7 @@ a_printed_rate_is_exact_and_reads_back(void **state OVS_UNUSED)
     }
 }
 
-static void
-integers_are_decimal_and_in_range(void **state OVS_UNUSED)
+TEST(integers_are_decimal_and_in_range)
 {
     static const char *const bad[] = { "0",     "9001",      "1.5",  "1.000",
                                        "1,500", "01500",     "0x10", "-1",
@@ -119,8 +111,7 @@ integers_are_decimal_and_in_range(void **state OVS_UNUSED)
     assert_int_equal(n, 1500);
 }
 
-static void
-times_are_whole_seconds(void **state OVS_UNUSED)
+TEST(times_are_whole_seconds)
 {
     static const char *const same[] = { "90", "90s", "90 Seconds", "1.5m",
                                         "1.5 min" };
@@ -138,8 +129,7 @@ times_are_whole_seconds(void **state OVS_UNUSED)
     assert_refused("90ms", seconds_parse("90ms", 1, 3600, &n), "not a time");
 }
 
-static void
-a_bad_prefix_is_refused_with_its_cause(void **state OVS_UNUSED)
+TEST(a_bad_prefix_is_refused_with_its_cause)
 {
     static const char *const cases[][2] = {
         { "10.1.1.7/24", "write it as 10.1.1.0/24" },
@@ -160,8 +150,7 @@ a_bad_prefix_is_refused_with_its_cause(void **state OVS_UNUSED)
     }
 }
 
-static void
-only_tiny_prefixes_use_their_first_and_last_address(void **state OVS_UNUSED)
+TEST(only_tiny_prefixes_use_their_first_and_last_address)
 {
     static const struct {
         const char *prefix, *first, *last;
@@ -191,8 +180,7 @@ only_tiny_prefixes_use_their_first_and_last_address(void **state OVS_UNUSED)
     }
 }
 
-static void
-prefixes_overlap_when_one_holds_the_other(void **state OVS_UNUSED)
+TEST(prefixes_overlap_when_one_holds_the_other)
 {
     assert_true(prefix_overlaps(prefix("10.0.0.0/8"), prefix("10.9.0.0/16")));
     assert_true(prefix_overlaps(prefix("10.9.0.0/16"), prefix("10.0.0.0/8")));
@@ -200,8 +188,7 @@ prefixes_overlap_when_one_holds_the_other(void **state OVS_UNUSED)
         prefix_overlaps(prefix("10.0.0.0/9"), prefix("10.128.0.0/9")));
 }
 
-static void
-a_typo_suggests_the_word_and_a_stranger_lists_them(void **state OVS_UNUSED)
+TEST(a_typo_suggests_the_word_and_a_stranger_lists_them)
 {
     static const char *const words[] = { "status", "stats", "links",
                                          "preroutes", NULL };

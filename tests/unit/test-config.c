@@ -1,49 +1,19 @@
 /* The controller's configuration file. */
 
-#include <arpa/inet.h>
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <cmocka.h>
 #include "controller-lite/config/config.h"
 #include "controller-lite/config/yaml-doc.h"
 #include "openvswitch/json.h"
-#include "util.h"
+#include "tests/unit/support/config-text.h"
+#include "tests/unit/support/testing.h"
 
 /* Three lines each. */
 #define WITH_PREFIXES(PREFIXES)                                               \
     "domain: d1\nprefixes: " PREFIXES "\nlocators: 100.64.1.0/24\n"
 #define MINIMAL WITH_PREFIXES("[10.1.1.0/24]")
 
-static char *
-try_load(const char *text, struct config **configp)
+TEST(a_small_file_gets_the_defaults)
 {
-    FILE *file = tmpfile();
-    assert_non_null(file);
-    fputs(text, file);
-    fflush(file);
-
-    char *name = xasprintf("/proc/self/fd/%d", fileno(file));
-    char *error = config_load(name, configp);
-    free(name);
-    fclose(file);
-    return error;
-}
-
-static struct config *
-load(const char *text)
-{
-    struct config *config;
-    char *error = try_load(text, &config);
-
-    assert_string_equal(error ? error : "", "");
-    return config;
-}
-
-static void
-a_small_file_gets_the_defaults(void **state OVS_UNUSED)
-{
-    struct config *config = load(MINIMAL "peers:\nports:\n");
+    struct config *config = config_from_text(MINIMAL "peers:\nports:\n");
 
     assert_string_equal(config->domain, "d1");
     assert_int_equal(config->n_subnets, 1);
@@ -65,22 +35,21 @@ a_small_file_gets_the_defaults(void **state OVS_UNUSED)
     config_destroy(config);
 }
 
-static void
-every_key_is_read_in_any_case(void **state OVS_UNUSED)
+TEST(every_key_is_read_in_any_case)
 {
-    struct config *config =
-        load("Domain: D1\n"
-             "prefixes: [10.1.1.0/24, 10.2.0.0/16]\n"
-             "gateway: 10.2.0.1\n"
-             "locators: 100.64.1.0/24\n"
-             "listen: {OpenFlow: 0.0.0.0:1, peers: \"192.0.2.1:2\"}\n"
-             "TLS: Off\n"
-             "peers: {d2: 192.0.2.2:3, d3: [192.0.2.3:4, 192.0.2.4:5]}\n"
-             "ports: {\"s12:eth3\": {bandwidth: 20M, MTU: '9000'}}\n"
-             "forwarding: Source-Route\n"
-             "policy: SHORTEST\n"
-             "idle-timeout: 2m\n"
-             "hold-time: \"30\"\n");
+    struct config *config = config_from_text(
+        "Domain: D1\n"
+        "prefixes: [10.1.1.0/24, 10.2.0.0/16]\n"
+        "gateway: 10.2.0.1\n"
+        "locators: 100.64.1.0/24\n"
+        "listen: {OpenFlow: 0.0.0.0:1, peers: \"192.0.2.1:2\"}\n"
+        "TLS: Off\n"
+        "peers: {d2: 192.0.2.2:3, d3: [192.0.2.3:4, 192.0.2.4:5]}\n"
+        "ports: {\"s12:eth3\": {bandwidth: 20M, MTU: '9000'}}\n"
+        "forwarding: Source-Route\n"
+        "policy: SHORTEST\n"
+        "idle-timeout: 2m\n"
+        "hold-time: \"30\"\n");
 
     assert_string_equal(config->domain, "D1");
     assert_int_equal(config->subnets[0].gateway, inet_addr("10.1.1.254"));
@@ -107,12 +76,11 @@ every_key_is_read_in_any_case(void **state OVS_UNUSED)
     config_destroy(config);
 }
 
-static void
-the_settings_for_handovers_are_read(void **state OVS_UNUSED)
+TEST(the_settings_for_handovers_are_read)
 {
-    struct config *config =
-        load(MINIMAL "policy: composite\nalpha: 0\nbeta: .25\nGamma: '1000'\n"
-                     "handover: Through-Home\nbinding-lifetime: 24h\n");
+    struct config *config = config_from_text(
+        MINIMAL "policy: composite\nalpha: 0\nbeta: .25\nGamma: '1000'\n"
+                "handover: Through-Home\nbinding-lifetime: 24h\n");
 
     assert_int_equal(config->policy, POLICY_COMPOSITE);
     assert_true(config->alpha == 0 && config->beta == 0.25
@@ -126,7 +94,7 @@ the_settings_for_handovers_are_read(void **state OVS_UNUSED)
         char *text = xasprintf(MINIMAL "handover: %s", policy_names[i]);
 
         if (i != POLICY_MULTIPATH) {
-            config = load(text);
+            config = config_from_text(text);
             assert_int_equal(config->handover_policy, i);
             assert_false(config->through_home);
             config_destroy(config);
@@ -135,8 +103,7 @@ the_settings_for_handovers_are_read(void **state OVS_UNUSED)
     }
 }
 
-static void
-roaming_is_for_all_addresses_none_or_those_listed(void **state OVS_UNUSED)
+TEST(roaming_is_for_all_addresses_none_or_those_listed)
 {
     static const struct {
         const char *text;
@@ -153,7 +120,7 @@ roaming_is_for_all_addresses_none_or_those_listed(void **state OVS_UNUSED)
     };
 
     for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-        struct config *config = load(cases[i].text);
+        struct config *config = config_from_text(cases[i].text);
 
         assert_int_equal(config_may_roam(config, inet_addr("10.1.1.7")),
                          cases[i].ours);
@@ -234,14 +201,13 @@ static const char *const mistakes[][2] = {
       "4: roaming: list at most 64 prefixes" },
 };
 
-static void
-a_mistake_is_refused_with_line_key_and_cause(void **state OVS_UNUSED)
+TEST(a_mistake_is_refused_with_line_key_and_cause)
 {
     for (size_t i = 0; i < ARRAY_SIZE(mistakes); i++) {
         const char *expected = mistakes[i][1];
         struct config *config;
-        char *error = try_load(mistakes[i][0], &config);
-        const char *actual = error ? strchr(error, ':') + 1 : "";
+        char *error = try_config_text(mistakes[i][0], NULL, &config);
+        const char *actual = error ? error : "";
 
         if (strncmp(actual, expected, strlen(expected))) {
             fail_msg("expected \"%s\", got \"%s\"", expected, actual);
@@ -270,8 +236,7 @@ assert_lab_settings(const char *text, const char *expected)
     free(result);
 }
 
-static void
-a_labs_settings_are_checked_and_later_ones_win(void **state OVS_UNUSED)
+TEST(a_labs_settings_are_checked_and_later_ones_win)
 {
     assert_lab_settings("- {hold-time: 9, policy: shortest}\n- Hold-Time: 1m",
                         "{\"hold-time\":\"1m\",\"policy\":\"shortest\"}");

@@ -1,14 +1,10 @@
 /* The reader of lab files. */
 
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-#include <cmocka.h>
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/json.h"
 #include "packets.h"
 #include "tools/csrs-lab/file/lab.h"
+#include "tests/unit/support/testing.h"
 
 static const char pair[] =
     "name: pair\n"
@@ -66,8 +62,7 @@ assert_locators(const struct lab_domain *domain, const char *expected)
     assert_string_equal(prefix_format(domain->locators, text), expected);
 }
 
-static void
-links_take_the_defaults_unless_they_say_otherwise(void **state OVS_UNUSED)
+TEST(links_take_the_defaults_unless_they_say_otherwise)
 {
     struct lab *lab = read_edited("", "");
     const struct lab_link *links = lab->links;
@@ -89,9 +84,7 @@ links_take_the_defaults_unless_they_say_otherwise(void **state OVS_UNUSED)
     lab_destroy(lab);
 }
 
-static void
-links_have_bfd_unless_the_lab_or_the_link_says_otherwise(
-    void **state OVS_UNUSED)
+TEST(links_have_bfd_unless_the_lab_or_the_link_says_otherwise)
 {
     static const struct {
         const char *old, *new;
@@ -112,8 +105,7 @@ links_have_bfd_unless_the_lab_or_the_link_says_otherwise(
     }
 }
 
-static void
-tls_may_be_asked_for_at_any_level(void **state OVS_UNUSED)
+TEST(tls_may_be_asked_for_at_any_level)
 {
     static const struct {
         const char *old, *new;
@@ -134,8 +126,7 @@ tls_may_be_asked_for_at_any_level(void **state OVS_UNUSED)
     }
 }
 
-static void
-a_number_or_a_list_of_controllers_makes_a_cluster(void **state OVS_UNUSED)
+TEST(a_number_or_a_list_of_controllers_makes_a_cluster)
 {
     static const struct {
         const char *text, *cluster;
@@ -166,8 +157,7 @@ a_number_or_a_list_of_controllers_makes_a_cluster(void **state OVS_UNUSED)
     }
 }
 
-static void
-a_host_has_its_switch_addresses_and_gateway(void **state OVS_UNUSED)
+TEST(a_host_has_its_switch_addresses_and_gateway)
 {
     struct lab *lab = read_edited("", "");
     const struct lab_host *host = shash_find_data(&lab->hosts_by_name, "h11");
@@ -182,8 +172,7 @@ a_host_has_its_switch_addresses_and_gateway(void **state OVS_UNUSED)
     lab_destroy(lab);
 }
 
-static void
-a_domains_settings_go_over_the_labs(void **state OVS_UNUSED)
+TEST(a_domains_settings_go_over_the_labs)
 {
     static const char *const expected[] = {
         "{\"hold-time\":\"30\",\"idle-timeout\":\"5\"}",
@@ -200,8 +189,7 @@ a_domains_settings_go_over_the_labs(void **state OVS_UNUSED)
     lab_destroy(lab);
 }
 
-static void
-chosen_datapath_ids_avoid_those_given(void **state OVS_UNUSED)
+TEST(chosen_datapath_ids_avoid_those_given)
 {
     struct lab *lab = read_edited(
         "[s11, s12]", "[s11, s12, {name: s13, dpid: 0x100000002}, s14]");
@@ -216,8 +204,7 @@ chosen_datapath_ids_avoid_those_given(void **state OVS_UNUSED)
     lab_destroy(lab);
 }
 
-static void
-locators_avoid_the_hosts_prefixes(void **state OVS_UNUSED)
+TEST(locators_avoid_the_hosts_prefixes)
 {
     struct lab *lab = read_edited("", "");
 
@@ -232,8 +219,7 @@ locators_avoid_the_hosts_prefixes(void **state OVS_UNUSED)
     lab_destroy(lab);
 }
 
-static void
-a_large_domain_has_a_locator_for_every_switch(void **state OVS_UNUSED)
+TEST(a_large_domain_has_a_locator_for_every_switch)
 {
     struct ds switches = DS_EMPTY_INITIALIZER;
 
@@ -313,8 +299,7 @@ static const struct mistake {
     { "mtu: 1500", "mtu: 15", 20, "576" },
 };
 
-static void
-a_mistake_is_refused_with_its_line_and_cause(void **state OVS_UNUSED)
+TEST(a_mistake_is_refused_with_its_line_and_cause)
 {
     for (size_t i = 0; i < ARRAY_SIZE(mistakes); i++) {
         const struct mistake *mistake = &mistakes[i];
@@ -333,8 +318,7 @@ a_mistake_is_refused_with_its_line_and_cause(void **state OVS_UNUSED)
 }
 
 /* Every lab that is accepted must be whole, since its users do not check. */
-static void
-a_file_with_any_stretch_missing_is_refused_or_whole(void **state OVS_UNUSED)
+TEST(a_file_with_any_stretch_missing_is_refused_or_whole)
 {
     for (size_t start = 0; pair[start]; start++) {
         for (size_t n = 1; n < 40 && start + n < sizeof pair; n++) {

@@ -1,10 +1,5 @@
 /* The two actions on packets in memory, and their OpenFlow encoding. */
 
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <cmocka.h>
-
 #include "csum.h"
 #include "datapath-ext/lsrr-execute.h"
 #include "datapath-ext/lsrr-xlate.h"
@@ -15,6 +10,7 @@
 #include "netlink.h"
 #include "odp-netlink.h"
 #include "random.h"
+#include "tests/unit/support/testing.h"
 
 #define MACS "020000000002 020000000001 "
 #define ETH MACS "0800 "
@@ -121,8 +117,7 @@ next(struct dp_packet *packet)
     return !dp_packet_batch_is_empty(&batch);
 }
 
-static void
-the_worked_example_holds_under_any_link_header(void **state OVS_UNUSED)
+TEST(the_worked_example_holds_under_any_link_header)
 {
 #define STAGES(L2, PAD)                                                       \
     {                                                                         \
@@ -154,8 +149,7 @@ header_sum(const struct dp_packet *packet)
 }
 
 /* Half of the packets have a wrong checksum, which must stay just as wrong. */
-static void
-a_push_and_n_swaps_visit_each_address_and_undo_it(void **state OVS_UNUSED)
+TEST(a_push_and_n_swaps_visit_each_address_and_undo_it)
 {
     random_set_seed(791);
     for (int i = 0; i < 20000; i++) {
@@ -185,8 +179,7 @@ a_push_and_n_swaps_visit_each_address_and_undo_it(void **state OVS_UNUSED)
     }
 }
 
-static void
-options_are_judged_by_reason(void **state OVS_UNUSED)
+TEST(options_are_judged_by_reason)
 {
     static const struct {
         const char *options;
@@ -226,8 +219,7 @@ options_are_judged_by_reason(void **state OVS_UNUSED)
     }
 }
 
-static void
-the_total_length_may_reach_65535_but_not_pass_it(void **state OVS_UNUSED)
+TEST(the_total_length_may_reach_65535_but_not_pass_it)
 {
     struct ip_header ip = { .ip_ihl_ver = 0x45, .ip_tot_len = htons(65523) };
     struct lsrr_route route;
@@ -238,8 +230,7 @@ the_total_length_may_reach_65535_but_not_pass_it(void **state OVS_UNUSED)
     assert_int_equal(lsrr_check_push(&ip, &route), LSRR_TOO_LONG);
 }
 
-static void
-a_bare_header_is_undone_without_its_payload(void **state OVS_UNUSED)
+TEST(a_bare_header_is_undone_without_its_payload)
 {
     struct dp_packet *quote = packet_from_hex(ETH PUSHED);
     struct dp_packet *original = packet_from_hex(ETH ORIGINAL);
@@ -256,8 +247,7 @@ a_bare_header_is_undone_without_its_payload(void **state OVS_UNUSED)
     dp_packet_delete(original);
 }
 
-static void
-drops_leave_the_rest_of_the_batch_in_order(void **state OVS_UNUSED)
+TEST(drops_leave_the_rest_of_the_batch_in_order)
 {
     static const char *const frames[] = {
         ETH PUSHED,
@@ -281,8 +271,7 @@ drops_leave_the_rest_of_the_batch_in_order(void **state OVS_UNUSED)
     dp_packet_delete_batch(&batch, true);
 }
 
-static void
-a_buffer_that_cannot_grow_is_used_to_its_last_byte(void **state OVS_UNUSED)
+TEST(a_buffer_that_cannot_grow_is_used_to_its_last_byte)
 {
     for (size_t headroom = 10; headroom <= 12; headroom += 2) {
         struct dp_packet *packet = dp_packet_new(0);
@@ -302,8 +291,7 @@ a_buffer_that_cannot_grow_is_used_to_its_last_byte(void **state OVS_UNUSED)
     }
 }
 
-static void
-a_push_finishes_an_offloaded_checksum(void **state OVS_UNUSED)
+TEST(a_push_finishes_an_offloaded_checksum)
 {
     struct dp_packet *packet = packet_from_hex(ETH ORIGINAL);
     struct udp_header *udp = dp_packet_l4(packet);
@@ -317,8 +305,7 @@ a_push_finishes_an_offloaded_checksum(void **state OVS_UNUSED)
 }
 
 /* A NIC sums over the waypoint, so what it says of the packet is void. */
-static void
-the_last_swap_forgets_a_nics_bad_checksum_verdict(void **state OVS_UNUSED)
+TEST(the_last_swap_forgets_a_nics_bad_checksum_verdict)
 {
     struct dp_packet *packet = packet_from_hex(ETH SWAPPED);
 
@@ -345,8 +332,7 @@ decode(const char *hex, struct ofpbuf *ofpacts)
 #define WIRE_PUSH(LEN, N) "ffff" LEN "00002320 051e" N "00000000"
 #define WIRE_NEXT "ffff 0010 00002320 051f 000000000000"
 
-static void
-the_wire_format_is_as_documented(void **state OVS_UNUSED)
+TEST(the_wire_format_is_as_documented)
 {
     struct ofpbuf ofpacts, wire, expected;
     const char *hex = WIRE_PUSH("0018", "0001") "64400201 00000000" WIRE_NEXT;
@@ -376,8 +362,7 @@ the_wire_format_is_as_documented(void **state OVS_UNUSED)
     ofpbuf_uninit(&expected);
 }
 
-static void
-the_kernel_datapath_refuses_even_a_nested_action(void **state OVS_UNUSED)
+TEST(the_kernel_datapath_refuses_even_a_nested_action)
 {
     const struct dpif kernel = { .dpif_class = &dpif_netlink_class };
     const struct dpif userspace = { .dpif_class = &dpif_netdev_class };

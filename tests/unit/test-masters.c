@@ -177,7 +177,7 @@ TEST(a_speaker_with_quorum_outranks_one_without)
     world_run(3000);
 
     int new = world.nodes[other].cluster->speaker;
-    REQUIRE(new != old &&new != NOBODY);
+    REQUIRE(old != new &&NOBODY != new);
     assert_true(cluster_rank(world.nodes[new].cluster)
                 > cluster_rank(world.nodes[old].cluster));
     world.nodes[old].is_cut_off = false;

@@ -69,9 +69,8 @@ random_host(struct net *net)
 TEST(after_any_moves_and_restarts_all_hosts_reach_each_other_at_once)
 {
     for (uint64_t seed = 0; seed < 15; seed++) {
-        char *text =
-            random_lab(seed, all_settings[seed % ARRAY_SIZE(all_settings)]);
-        struct net *net = net_create(text, seed);
+        struct net *net =
+            random_net(seed, all_settings[seed % ARRAY_SIZE(all_settings)]);
 
         for_all_pairs(net, expect_arrival);
         for (int i = 0; i < 6; i++) {
@@ -89,7 +88,6 @@ TEST(after_any_moves_and_restarts_all_hosts_reach_each_other_at_once)
         for_all_pairs(net, expect_arrival);
         expect_nothing_stale(net);
         net_destroy(net);
-        free(text);
     }
 }
 

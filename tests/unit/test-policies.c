@@ -28,16 +28,6 @@
 #define TWO_WAYS(SETTINGS) FORK(SETTINGS, ", [s1, b1], [b1, b2], [b2, s3]")
 #define ONE_WAY(SETTINGS) FORK(SETTINGS, "")
 
-static void
-set_load(struct net *net, const char *from, const char *to, double mbits_per_s)
-{
-    struct net_switch *sw = net_switch(net, from);
-
-    sw->ports[net_port_towards(sw, to) - 1].load_bits_per_s =
-        mbits_per_s * 1e6;
-    net_report_loads(net);
-}
-
 /* Starts flows from h1 to 'n' new addresses of d3.  Returns how many go by a.
  */
 static int
@@ -67,7 +57,7 @@ TEST(round_robin_takes_each_route_in_turn_whatever_the_load)
 {
     struct net *net = net_create(TWO_WAYS("{policy: round-robin}"), 1);
 
-    set_load(net, "s1", "a1", 10);
+    net_set_load(net, "s1", "a1", 10);
     for (int i = 0; i < 6; i++) {
         assert_int_equal(start_flows(net, i, 1), i % 2 == 0);
     }
@@ -86,7 +76,7 @@ TEST(however_many_start_together_none_takes_a_congested_route)
 {
     struct net *net = net_create(TWO_WAYS("{}"), 1);
 
-    set_load(net, "a2", "s3", 8.5);
+    net_set_load(net, "a2", "s3", 8.5);
     assert_int_equal(start_flows(net, 0, 200), 0);
     net_destroy(net);
 }
@@ -100,7 +90,7 @@ TEST(a_live_flow_keeps_its_route_and_load_changes_no_entry)
     expect_way(net, "h3", "s1 a1 a2 s3");
 
     struct reconciler_stats before = *sent;
-    set_load(net, "a1", "a2", 7);
+    net_set_load(net, "a1", "a2", 7);
     expect_way(net, "h3", "s1 a1 a2 s3");
     assert_memory_equal(sent, &before, sizeof before);
     expect_way(net, "h3b", "s1 b1 b2 s3");
@@ -133,14 +123,14 @@ TEST(load_is_advertised_again_only_when_it_matters)
 {
     struct net *net = net_create(TWO_WAYS("{}"), 1);
 
-    set_load(net, "a1", "a2", 5);
+    net_set_load(net, "a1", "a2", 5);
 
     const struct stored_advert *heard =
         model_find_advert(net_controller(net, "d1")->model, "a", ADVERT_LINKS);
     uint64_t seq = heard->seq;
-    set_load(net, "a1", "a2", 5.2);
+    net_set_load(net, "a1", "a2", 5.2);
     assert_int_equal(heard->seq, seq);
-    set_load(net, "a1", "a2", 5.3);
+    net_set_load(net, "a1", "a2", 5.3);
     assert_int_equal(heard->seq, seq + 1);
     net_destroy(net);
 }
@@ -151,7 +141,7 @@ TEST(a_silent_peer_is_ruled_out_after_2_s_and_holds_up_no_other_flow)
     struct net_domain *a = shash_find_data(&net->domains, "a");
     struct net_host *h3 = net_host(net, "h3");
 
-    set_load(net, "b1", "b2", 7);
+    net_set_load(net, "b1", "b2", 7);
     a->deaf = true;
     assert_false(net_reaches(net, "h1", "h3"));
 
@@ -245,20 +235,20 @@ TEST(a_pre_route_goes_round_lasting_congestion_and_back_and_loses_nothing)
 
         expect_way(net, "h3", "s1 a1 a2 s3");
         net_advance(net, 250);
-        set_load(net, "a1", "a2", 9);
+        net_set_load(net, "a1", "a2", 9);
         assert_int_equal(watch(net, 2), 0);
-        set_load(net, "a1", "a2", 7.9);
+        net_set_load(net, "a1", "a2", 7.9);
         assert_int_equal(watch(net, 10), 0);
 
-        set_load(net, "a1", "a2", 9);
+        net_set_load(net, "a1", "a2", 9);
         assert_int_equal(watch(net, 4), 1);
         expect_way(net, "h3", "s1 a1 a3 a2 s3");
         assert_int_equal(advertised_hops(net), 2);
 
         /* Just under the threshold is not enough to go back. */
-        set_load(net, "a1", "a2", 7);
+        net_set_load(net, "a1", "a2", 7);
         assert_int_equal(watch(net, 30), 0);
-        set_load(net, "a1", "a2", 1);
+        net_set_load(net, "a1", "a2", 1);
         assert_int_equal(watch(net, 5), 1);
         assert_int_equal(advertised_hops(net), 1);
         net_destroy(net);
@@ -271,14 +261,14 @@ TEST(a_pre_route_that_brings_its_congestion_with_it_does_not_flap)
 
     expect_way(net, "h3", "s1 a1 a2 s3");
     net_advance(net, 250);
-    set_load(net, "s1", "a1", 9.5);
-    set_load(net, "a1", "a2", 9.5);
-    set_load(net, "a2", "s3", 9.5);
+    net_set_load(net, "s1", "a1", 9.5);
+    net_set_load(net, "a1", "a2", 9.5);
+    net_set_load(net, "a2", "s3", 9.5);
     assert_int_equal(watch(net, 4), 1);
 
-    set_load(net, "a1", "a2", 0);
-    set_load(net, "a1", "a3", 9.5);
-    set_load(net, "a3", "a2", 9.5);
+    net_set_load(net, "a1", "a2", 0);
+    net_set_load(net, "a1", "a3", 9.5);
+    net_set_load(net, "a3", "a2", 9.5);
     assert_int_equal(watch(net, 100), 0);
     net_destroy(net);
 }
@@ -289,7 +279,7 @@ TEST(hop_by_hop_each_domain_takes_one_packet_in_for_both_directions)
     struct net *net = net_create(TWO_WAYS("{forwarding: hop-by-hop}"), 1);
 
     /* Left to itself, d3 would send the replies by b. */
-    set_load(net, "a2", "a1", 5);
+    net_set_load(net, "a2", "a1", 5);
     expect_way(net, "h3", "s1 a1 a2 s3");
     assert_true(net_reaches(net, "h3", "h1"));
     assert_string_equal(ds_cstr(&net->trail), "s3 a2 a1 s1");
@@ -361,10 +351,10 @@ TEST(inside_a_domain_too_flows_take_turns_or_the_least_load)
     net_destroy(net);
 
     net = net_create(FAN("{}", "10M", "10M", "10M"), 1);
-    set_load(net, "s", "a", 3);
-    set_load(net, "b", "t", 2);
+    net_set_load(net, "s", "a", 3);
+    net_set_load(net, "b", "t", 2);
     expect_way(net, "h2", "s c t");
-    set_load(net, "c", "t", 4);
+    net_set_load(net, "c", "t", 4);
     expect_way(net, "h3", "s b t");
     net_destroy(net);
 }

@@ -25,16 +25,6 @@ static const char *const all_settings[] = {
     "{forwarding: hop-by-hop, policy: least-load, load-source: inquiry}",
 };
 
-static struct net *
-random_net(uint64_t seed, const char *settings)
-{
-    char *text = random_lab(seed, settings);
-    struct net *net = net_create(text, seed);
-
-    free(text);
-    return net;
-}
-
 static void
 for_all_nets(const char *settings, int n_seeds, pair_func *check)
 {

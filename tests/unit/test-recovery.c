@@ -19,13 +19,9 @@ static const char *const all_settings[] = {
 #define N_SOURCE_ROUTED 4
 
 static struct net *
-random_net(uint64_t seed, size_t n_settings)
+seeded_net(uint64_t seed, size_t n_settings)
 {
-    char *text = random_lab(seed, all_settings[seed % n_settings]);
-    struct net *net = net_create(text, seed);
-
-    free(text);
-    return net;
+    return random_net(seed, all_settings[seed % n_settings]);
 }
 
 static bool
@@ -80,7 +76,7 @@ expect_running(struct net *net OVS_UNUSED, struct net_host *a,
 TEST(a_restarted_controller_takes_over_every_flow_and_changes_nothing)
 {
     for (uint64_t seed = 0; seed < 20; seed++) {
-        struct net *net = random_net(seed, ARRAY_SIZE(all_settings));
+        struct net *net = seeded_net(seed, ARRAY_SIZE(all_settings));
         const char *name = random_domain(net);
 
         for_all_pairs(net, expect_pair);
@@ -104,7 +100,7 @@ TEST(a_restarted_controller_takes_over_every_flow_and_changes_nothing)
 TEST(a_controller_that_comes_back_alone_keeps_what_it_cannot_account_for)
 {
     for (uint64_t seed = 0; seed < 10; seed++) {
-        struct net *net = random_net(seed, ARRAY_SIZE(all_settings));
+        struct net *net = seeded_net(seed, ARRAY_SIZE(all_settings));
 
         for_all_pairs(net, expect_pair);
         for (size_t i = 0; i < net->lab->n_domains; i++) {
@@ -123,7 +119,7 @@ TEST(a_controller_that_comes_back_alone_keeps_what_it_cannot_account_for)
 TEST(a_switch_that_fails_just_after_a_restart_is_routed_round_at_once)
 {
     for (uint64_t seed = 0; seed < 10; seed++) {
-        struct net *net = random_net(seed, N_SOURCE_ROUTED);
+        struct net *net = seeded_net(seed, N_SOURCE_ROUTED);
         struct net_switch *sw = random_switch(net);
 
         for_all_pairs(net, expect_pair);
@@ -141,7 +137,7 @@ TEST(a_switch_that_fails_just_after_a_restart_is_routed_round_at_once)
 
 TEST(an_audit_is_no_reason_to_give_up_on_a_switch_that_has_just_lost_touch)
 {
-    struct net *net = random_net(0, N_SOURCE_ROUTED);
+    struct net *net = seeded_net(0, N_SOURCE_ROUTED);
     struct net_switch *sw = net_switch(net, "s0_0");
     struct controller *c = sw->domain->controller;
     uint64_t changes = reconciler_stats(c->reconciler)->changes;
@@ -166,7 +162,7 @@ send_and_forget(struct net *net OVS_UNUSED, struct net_host *a,
 TEST(backups_neither_loop_nor_copy_however_many_links_fail)
 {
     for (uint64_t seed = 0; seed < 20; seed++) {
-        struct net *net = random_net(seed, ARRAY_SIZE(all_settings));
+        struct net *net = seeded_net(seed, ARRAY_SIZE(all_settings));
 
         for_all_pairs(net, expect_pair);
         for (int i = 0; i < 3; i++) {
@@ -240,7 +236,7 @@ heal(struct net *net)
 TEST(after_any_faults_all_who_are_connected_talk_and_nothing_is_left_behind)
 {
     for (uint64_t seed = 0; seed < 12; seed++) {
-        struct net *net = random_net(seed, N_SOURCE_ROUTED);
+        struct net *net = seeded_net(seed, N_SOURCE_ROUTED);
 
         heal(net);
 

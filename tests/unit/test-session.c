@@ -4,7 +4,6 @@
 #include "controller-lite/openflow/session.h"
 #include "socket-util.h"
 #include "tests/unit/support/testing.h"
-#include "util.h"
 
 enum {
     HELLO = 0,

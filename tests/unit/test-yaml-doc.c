@@ -1,13 +1,10 @@
 /* YAML as people and their editors write it, mistakes included. */
 
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdlib.h>
-#include <cmocka.h>
 #include "controller-lite/config/yaml-doc.h"
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/json.h"
-#include "util.h"
+#include "tests/unit/support/testing.h"
 
 static struct ydoc *
 parse(const char *text)
@@ -41,8 +38,7 @@ assert_error(struct ydoc *doc, const char *start)
     free(error);
 }
 
-static void
-layout_and_quoting_do_not_change_the_tree(void **state OVS_UNUSED)
+TEST(layout_and_quoting_do_not_change_the_tree)
 {
     static const char *const texts[] = {
         "a: 1\nb: [x, y]\n",
@@ -57,8 +53,7 @@ layout_and_quoting_do_not_change_the_tree(void **state OVS_UNUSED)
     }
 }
 
-static void
-utf16_is_read_in_either_order_with_or_without_a_mark(void **state OVS_UNUSED)
+TEST(utf16_is_read_in_either_order_with_or_without_a_mark)
 {
     static const char little[] = "\xff\xfek\0:\0 \0\xe9\0";
     static const char big[] = "\xfe\xff\0k\0:\0 \0\xe9";
@@ -71,8 +66,7 @@ utf16_is_read_in_either_order_with_or_without_a_mark(void **state OVS_UNUSED)
     }
 }
 
-static void
-own_keys_beat_merged_ones_and_earlier_beat_later(void **state OVS_UNUSED)
+TEST(own_keys_beat_merged_ones_and_earlier_beat_later)
 {
     assert_tree(parse("- &a {x: 1, y: 1}\n"
                       "- {<<: [*a, {y: 2, z: 2}], x: 3}\n"),
@@ -85,8 +79,7 @@ own_keys_beat_merged_ones_and_earlier_beat_later(void **state OVS_UNUSED)
     assert_null(ydoc_close(doc));
 }
 
-static void
-a_broken_file_is_refused_with_line_and_cause(void **state OVS_UNUSED)
+TEST(a_broken_file_is_refused_with_line_and_cause)
 {
     static const char *const cases[][2] = {
         { "", "f:1: the file is empty" },
@@ -112,8 +105,7 @@ a_broken_file_is_refused_with_line_and_cause(void **state OVS_UNUSED)
     assert_error(ydoc_load("/"), "/: Is a directory");
 }
 
-static void
-absurd_size_nesting_and_expansion_are_refused(void **state OVS_UNUSED)
+TEST(absurd_size_nesting_and_expansion_are_refused)
 {
     struct ds s = DS_EMPTY_INITIALIZER;
 
@@ -142,8 +134,7 @@ absurd_size_nesting_and_expansion_are_refused(void **state OVS_UNUSED)
     ds_destroy(&s);
 }
 
-static void
-a_lone_value_is_a_list_of_one(void **state OVS_UNUSED)
+TEST(a_lone_value_is_a_list_of_one)
 {
     struct ydoc *doc = parse("{a: x, b: [y, z], c: , d: {e: f}}");
     struct ds seen = DS_EMPTY_INITIALIZER;
@@ -159,8 +150,7 @@ a_lone_value_is_a_list_of_one(void **state OVS_UNUSED)
     ds_destroy(&seen);
 }
 
-static void
-the_first_error_stands_and_leaves_the_default(void **state OVS_UNUSED)
+TEST(the_first_error_stands_and_leaves_the_default)
 {
     struct ydoc *doc = parse("a: 1\nb: 99\nc: x\n");
     int value = 7;

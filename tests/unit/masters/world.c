@@ -1,5 +1,6 @@
 #include "tests/unit/masters/world.h"
 #include "openvswitch/vlog.h"
+#include "tests/unit/support/config-text.h"
 #include "tests/unit/support/testing.h"
 
 /* A message on the mesh, or a swap on its way to the database. */
@@ -342,24 +343,16 @@ world_run(int ms)
 static struct config *
 load_config(int member, const char *algorithm, int capacity, const char *more)
 {
-    FILE *file = tmpfile();
-    struct config *config;
+    char *text = xasprintf(
+        "{domain: d1, prefixes: [10.1.1.0/24], locators: 100.64.1.0/24,\n"
+        " cluster: {member: %s, database: ['127.0.0.1:6641'], round: 1,\n"
+        "  algorithm: %s, members: {a: {address: '127.0.0.1:7001'},\n"
+        "  b: {address: '127.0.0.1:7002'},\n"
+        "  c: {address: '127.0.0.1:7003', capacity: %d}%s}}}\n",
+        names[member], algorithm, capacity, more);
+    struct config *config = config_from_text(text);
 
-    REQUIRE(file);
-    fprintf(file,
-            "{domain: d1, prefixes: [10.1.1.0/24], locators: 100.64.1.0/24,\n"
-            " cluster: {member: %s, database: ['127.0.0.1:6641'], round: 1,\n"
-            "  algorithm: %s, members: {a: {address: '127.0.0.1:7001'},\n"
-            "  b: {address: '127.0.0.1:7002'},\n"
-            "  c: {address: '127.0.0.1:7003', capacity: %d}%s}}}\n",
-            names[member], algorithm, capacity, more);
-    fflush(file);
-
-    char *name = xasprintf("/proc/self/fd/%d", fileno(file));
-    char *error = config_load(name, &config);
-    assert_string_equal(error ? error : "", "");
-    free(name);
-    fclose(file);
+    free(text);
     return config;
 }
 

@@ -173,6 +173,17 @@ net_report_loads(struct net *net)
     net_settle(net);
 }
 
+void
+net_set_load(struct net *net, const char *from, const char *to,
+             double mbits_per_s)
+{
+    struct net_switch *sw = net_switch(net, from);
+
+    sw->ports[net_port_towards(sw, to) - 1].load_bits_per_s =
+        mbits_per_s * 1e6;
+    net_report_loads(net);
+}
+
 static struct ofputil_phy_port
 describe_port(const struct net_switch *sw, ofp_port_t number)
 {

@@ -2,6 +2,7 @@
 
 #include "openvswitch/json.h"
 #include "openvswitch/vlog.h"
+#include "tests/unit/support/config-text.h"
 #include "tests/unit/support/net-frames.h"
 #include "tests/unit/support/testing.h"
 
@@ -106,7 +107,8 @@ add_link(struct net *net, const struct lab_link *link)
 }
 
 static void
-write_config(FILE *file, const struct net *net, const struct lab_domain *lab)
+write_config(struct ds *text, const struct net *net,
+             const struct lab_domain *lab)
 {
     const struct net_domain *domain =
         shash_find_data(&net->domains, lab->name);
@@ -114,32 +116,33 @@ write_config(FILE *file, const struct net *net, const struct lab_domain *lab)
     char prefix[PREFIX_STRLEN];
     int n_peers = 0;
 
-    fprintf(file, "domain: %s\nlocators: %s\nprefixes:\n", lab->name,
-            prefix_format(lab->locators, prefix));
+    ds_put_format(text, "domain: %s\nlocators: %s\nprefixes:\n", lab->name,
+                  prefix_format(lab->locators, prefix));
     for (size_t i = 0; i < lab->n_subnets; i++) {
-        fprintf(file, "- %s\n", prefix_format(lab->subnets[i].prefix, prefix));
+        ds_put_format(text, "- %s\n",
+                      prefix_format(lab->subnets[i].prefix, prefix));
     }
     SHASH_FOR_EACH (node, json_object(lab->settings)) {
         char *value = json_to_string(node->data, 0);
 
-        fprintf(file, "%s: %s\n", node->name, value);
+        ds_put_format(text, "%s: %s\n", node->name, value);
         free(value);
     }
-    fputs("peers:\n", file);
+    ds_put_cstr(text, "peers:\n");
     SHASH_FOR_EACH (node, &domain->peers) {
-        fprintf(file, "  %s: \"127.0.0.1:%d\"\n", node->name, ++n_peers);
+        ds_put_format(text, "  %s: \"127.0.0.1:%d\"\n", node->name, ++n_peers);
     }
-    fputs("ports:\n", file);
+    ds_put_cstr(text, "ports:\n");
     for (size_t i = 0; i < lab->n_switches; i++) {
         const struct net_switch *sw = net_switch(net, lab->switches[i].name);
 
         for (size_t j = 0; j < sw->n_ports; j++) {
             const struct port_config *port = &sw->ports[j].config;
 
-            fprintf(file, "  \"%s:p%zu\": {mtu: %d, bandwidth: %" PRIu64 "}\n",
-                    sw->lab->name, j + 1, port->mtu,
-                    port->bits_per_s ? port->bits_per_s
-                                     : LAB_UNSHAPED_BITS_PER_S);
+            ds_put_format(
+                text, "  \"%s:p%zu\": {mtu: %d, bandwidth: %" PRIu64 "}\n",
+                sw->lab->name, j + 1, port->mtu,
+                port->bits_per_s ? port->bits_per_s : LAB_UNSHAPED_BITS_PER_S);
         }
     }
 }
@@ -162,16 +165,11 @@ static void
 start_domain(struct net *net, const struct lab_domain *lab)
 {
     struct net_domain *domain = shash_find_data(&net->domains, lab->name);
-    FILE *file = tmpfile();
-    REQUIRE(file);
-    write_config(file, net, lab);
-    fflush(file);
+    struct ds text = DS_EMPTY_INITIALIZER;
 
-    char *name = xasprintf("/proc/self/fd/%d", fileno(file));
-    char *error = config_load(name, &domain->config);
-    assert_string_equal(error ? error : "", "");
-    free(name);
-    fclose(file);
+    write_config(&text, net, lab);
+    domain->config = config_from_text(ds_cstr(&text));
+    ds_destroy(&text);
 
     net_start_controller(net, lab->name);
     for (size_t i = 0; i < lab->n_switches; i++) {

@@ -99,6 +99,10 @@ uint32_t net_digest(const struct net *);
  * settles.  At first those are the lab file's. */
 void net_report_loads(struct net *);
 
+/* Changes the load from one switch to another, and reports. */
+void net_set_load(struct net *, const char *from, const char *to,
+                  double mbits_per_s);
+
 /* Returns a UDP packet of 'size' bytes from 'host', numbered by its IP id. */
 struct ofpbuf *net_make_packet(const struct net_host *, ovs_be32 dst,
                                uint16_t number, size_t size);

@@ -1,8 +1,9 @@
 #include "tests/unit/support/random-lab.h"
 #include "openvswitch/dynamic-string.h"
+#include "tests/unit/support/net.h"
 #include "tests/unit/support/testing.h"
 
-#define MAX_DOMAINS 6
+#define MOST_DOMAINS 6
 
 static void
 put_link(struct ds *text, uint64_t *seed, int d1, int s1, int d2, int s2)
@@ -35,8 +36,8 @@ char *
 random_lab(uint64_t seed, const char *settings)
 {
     struct ds text = DS_EMPTY_INITIALIZER;
-    int n_domains = 2 + draw(&seed, MAX_DOMAINS - 1);
-    int sizes[MAX_DOMAINS] = { 0 };
+    int n_domains = 2 + draw(&seed, MOST_DOMAINS - 1);
+    int sizes[MOST_DOMAINS] = { 0 };
 
     ds_put_format(&text, "controller: %s\ndomains:\n", settings);
     for (int d = 0; d < n_domains; d++) {
@@ -61,4 +62,14 @@ random_lab(uint64_t seed, const char *settings)
         put_link(&text, &seed, a, a_switch, b, draw(&seed, sizes[b]));
     }
     return ds_steal_cstr(&text);
+}
+
+struct net *
+random_net(uint64_t seed, const char *settings)
+{
+    char *text = random_lab(seed, settings);
+    struct net *net = net_create(text, seed);
+
+    free(text);
+    return net;
 }

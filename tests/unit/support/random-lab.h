@@ -11,4 +11,7 @@
  * value of "controller". */
 char *random_lab(uint64_t seed, const char *settings);
 
+/* That lab in memory; see net.h. */
+struct net *random_net(uint64_t seed, const char *settings);
+
 #endif /* tests/unit/support/random-lab.h */
