@@ -6,6 +6,7 @@
 #ifndef CSRS_CLUSTER_H
 #define CSRS_CLUSTER_H 1
 
+#include "controller-lite/core/controller.h"
 #include "controller-lite/openflow/openflow.h"
 
 struct cluster;

@@ -9,25 +9,9 @@
 
 #include "controller-lite/config/config.h"
 #include "controller-lite/openflow/channel.h"
-#include "openvswitch/ofp-port.h"
+#include "controller-lite/openflow/switch-info.h"
 
 struct ofp_header;
-
-struct switch_info {
-    uint64_t dpid;
-    const char *name;
-    const char *no_lsrr; /* Why it cannot run our actions, or NULL. */
-    const struct ofputil_phy_port *ports;
-    size_t n_ports;
-
-    /* It is known to set OFPPS_LIVE on ports that work, as Open vSwitch does.
-     */
-    bool tells_liveness;
-
-    /* Its replies to channel_request_tables(), each an ofpbuf, in order.  NULL
-     * stands for none. */
-    const struct ovs_list *tables;
-};
 
 /* It keeps 'config'.  'first_seq' is as for flood_create(). */
 struct controller *controller_create(const struct config *, uint64_t first_seq,

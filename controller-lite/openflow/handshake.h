@@ -3,7 +3,8 @@
 #ifndef CSRS_HANDSHAKE_H
 #define CSRS_HANDSHAKE_H 1
 
-#include "controller-lite/core/controller.h"
+#include "controller-lite/openflow/channel.h"
+#include "controller-lite/openflow/switch-info.h"
 
 /* Switches' tables that may wait, together, for their handshakes to end.  An
  * entry takes about 150 bytes. */

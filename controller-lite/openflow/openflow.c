@@ -74,32 +74,6 @@ struct connection {
     uint64_t dpid;
 };
 
-static bool
-sole_up(void *controller, const struct switch_info *info,
-        struct channel *channel)
-{
-    return controller_switch_up(controller, info, channel);
-}
-
-static void
-sole_receive(void *controller, uint64_t dpid, struct ofp_header *header)
-{
-    controller_receive(controller, dpid, header);
-}
-
-static void
-sole_down(void *controller, uint64_t dpid)
-{
-    controller_switch_down(controller, dpid);
-}
-
-struct switch_user
-openflow_sole_user(struct controller *controller)
-{
-    return (struct switch_user){ sole_up, sole_receive, sole_down, controller,
-                                 false };
-}
-
 struct openflow *
 openflow_create(const struct config *config, struct switch_user user,
                 struct listener *listener)

@@ -4,7 +4,9 @@
 #ifndef CSRS_OPENFLOW_H
 #define CSRS_OPENFLOW_H 1
 
-#include "controller-lite/core/controller.h"
+#include "controller-lite/config/config.h"
+#include "controller-lite/openflow/channel.h"
+#include "controller-lite/openflow/switch-info.h"
 
 struct listener;
 
@@ -17,9 +19,6 @@ struct switch_user {
     void *aux;
     bool starts_as_slave; /* See handshake_start_slave(). */
 };
-
-/* For a controller that has its domain to itself. */
-struct switch_user openflow_sole_user(struct controller *);
 
 /* It keeps all three. */
 struct openflow *openflow_create(const struct config *, struct switch_user,

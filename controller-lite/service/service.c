@@ -31,6 +31,34 @@ struct service {
     bool is_exiting;
 };
 
+/* A controller that is alone gets the switches directly. */
+
+static bool
+sole_up(void *controller, const struct switch_info *info,
+        struct channel *channel)
+{
+    return controller_switch_up(controller, info, channel);
+}
+
+static void
+sole_receive(void *controller, uint64_t dpid, struct ofp_header *header)
+{
+    controller_receive(controller, dpid, header);
+}
+
+static void
+sole_down(void *controller, uint64_t dpid)
+{
+    controller_switch_down(controller, dpid);
+}
+
+static struct switch_user
+sole_user(struct controller *controller)
+{
+    return (struct switch_user){ sole_up, sole_receive, sole_down, controller,
+                                 false };
+}
+
 /* Starting. */
 
 static char *
@@ -136,10 +164,9 @@ create_parts(struct service *s)
             ovs_fatal(0, "%s", error);
         }
     }
-    s->openflow = openflow_create(s->config,
-                                  s->cluster ? cluster_switch_user(s->cluster)
-                                             : openflow_sole_user(c),
-                                  &s->listeners[PARTY_SWITCH]);
+    s->openflow = openflow_create(
+        s->config, s->cluster ? cluster_switch_user(s->cluster) : sole_user(c),
+        &s->listeners[PARTY_SWITCH]);
     s->peering = peering_create(s->config, controller_model(c),
                                 controller_flood(c), controller_mailbox(c));
     admin_init(&s->admin, c, s->peering, s->cluster);
