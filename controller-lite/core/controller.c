@@ -285,7 +285,7 @@ controller_run(struct controller *c)
     c->has_news = false;
 
     /* Those may have asked more questions. */
-    wake_by(&next, questions_run(c));
+    wake_by(&next, questions_due(c->questions));
     reconciler_flush(c->reconciler);
     if (!ovs_list_is_empty(&c->mailbox.in)) {
         return c->now;

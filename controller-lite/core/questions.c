@@ -180,25 +180,32 @@ questions_receive_answer(struct controller *c, const struct letter *letter)
     return error;
 }
 
+static struct question *
+first_due(const struct questions *questions)
+{
+    return CONTAINER_OF(heap_max(&questions->by_time), struct question,
+                        time_node);
+}
+
 long long int
+questions_due(const struct questions *questions)
+{
+    return heap_is_empty(&questions->by_time) ? LLONG_MAX
+                                              : first_due(questions)->due;
+}
+
+void
 questions_run(struct controller *c)
 {
-    struct questions *questions = c->questions;
+    while (c->now >= questions_due(c->questions)) {
+        struct question *question = first_due(c->questions);
 
-    while (!heap_is_empty(&questions->by_time)) {
-        struct question *question = CONTAINER_OF(heap_max(&questions->by_time),
-                                                 struct question, time_node);
-
-        if (c->now < question->due) {
-            return question->due;
-        }
         if (question->is_open) {
             VLOG_WARN_RL(&rl, "%s has not answered an inquiry in %d ms",
                          question->peer, INQUIRY_TIMEOUT_MS);
             close_question(c, question, NULL, INT_MAX);
         } else {
-            remove_question(questions, question);
+            remove_question(c->questions, question);
         }
     }
-    return LLONG_MAX;
 }

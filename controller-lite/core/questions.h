@@ -29,7 +29,8 @@ const struct answer *questions_ask(const struct port *exit, void *asking);
 char *questions_receive_answer(struct controller *, const struct letter *)
     OVS_WARN_UNUSED_RESULT;
 
-/* Times out inquiries and answers.  Returns when to call again. */
-long long int questions_run(struct controller *);
+/* Times out inquiries and answers.  The second tells when to call again. */
+void questions_run(struct controller *);
+long long int questions_due(const struct questions *);
 
 #endif /* controller-lite/core/questions.h */
