@@ -77,18 +77,11 @@ seats_sorted(const struct cluster *cl)
 
 /* Rows. */
 
-static const char *
-read_name(const struct json *row, const char *column)
-{
-    const struct json *name = field_get(row, column);
-
-    return name && name->type == JSON_STRING ? json_string(name) : NULL;
-}
-
 const char *
 seat_master_name(const struct cluster *cl, const struct seat *seat)
 {
-    return read_name(store_get(cl->store, STORE_MASTER, seat->key), "member");
+    return field_get_string(store_get(cl->store, STORE_MASTER, seat->key),
+                            "member");
 }
 
 void
@@ -98,8 +91,8 @@ seat_read_row(struct cluster *cl, struct seat *seat)
     const struct json *generation = field_get(row, "generation");
 
     seat->has_row = row != NULL;
-    seat->master = roster_find(cl, read_name(row, "member"));
-    seat->pinned = roster_find(cl, read_name(row, "pinned"));
+    seat->master = roster_find(cl, field_get_string(row, "member"));
+    seat->pinned = roster_find(cl, field_get_string(row, "pinned"));
     seat->generation = generation && generation->type == JSON_INTEGER
                            ? json_integer(generation)
                            : 0;

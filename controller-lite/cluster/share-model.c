@@ -158,10 +158,8 @@ delete_switch(struct share *share, const char *key)
 
     VLOG_WARN("no member reaches switch %s", key);
     SHASH_FOR_EACH (node, store_rows(share->store, STORE_HOST)) {
-        const struct json *dpid = field_get(node->data, "dpid");
-
-        if (dpid && dpid->type == JSON_STRING
-            && !strcmp(json_string(dpid), key)) {
+        if (nullable_string_is_equal(field_get_string(node->data, "dpid"),
+                                     key)) {
             store_put(share->store, STORE_HOST, node->name, NULL);
         }
     }

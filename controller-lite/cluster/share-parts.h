@@ -108,8 +108,4 @@ share_receive_func share_receive_advert, share_receive_peers,
     share_receive_letter, share_receive_loads;
 long long int share_news_send(struct share *);
 
-/* Returns a buffer, which the caller frees, even after a fault. */
-struct ofpbuf *field_buffer(const struct json *, const char *key,
-                            char **error);
-
 #endif /* controller-lite/cluster/share-parts.h */

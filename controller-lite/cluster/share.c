@@ -5,18 +5,6 @@
 
 VLOG_DEFINE_THIS_MODULE(share);
 
-struct ofpbuf *
-field_buffer(const struct json *json, const char *key, char **error)
-{
-    const char *text = field_string(json, key, error);
-    struct ofpbuf *bytes = ofpbuf_new(strlen(text) / 2 + 1);
-
-    if (*ofpbuf_put_hex(bytes, text, NULL)) {
-        field_fail(error, key, "is not hexadecimal");
-    }
-    return bytes;
-}
-
 static void
 tell_all(struct share *share, struct fellow *fellow)
 {

@@ -103,14 +103,6 @@ set_row(struct store *store, enum store_table table, const char *key,
     }
 }
 
-static const char *
-key_of(const struct json *encoded)
-{
-    const struct json *key = field_get(encoded, "key");
-
-    return key && key->type == JSON_STRING ? key->string : NULL;
-}
-
 /* 'update' is what the server says of one row.  A write gives a key a new row,
  * so the old one's deletion must not undo that. */
 static void
@@ -118,8 +110,8 @@ stage_row(const struct store *store, enum store_table table,
           const struct json *update, struct shash *staged)
 {
     const struct json *new = field_get(update, "new");
-    const char *old_key = key_of(field_get(update, "old"));
-    const char *new_key = key_of(new);
+    const char *old_key = field_get_string(field_get(update, "old"), "key");
+    const char *new_key = field_get_string(new, "key");
 
     if (old_key) {
         shash_add_once(staged, old_key, NULL);

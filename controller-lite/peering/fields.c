@@ -1,5 +1,6 @@
 #include "controller-lite/peering/fields.h"
 #include "controller-lite/config/config.h"
+#include "openvswitch/ofpbuf.h"
 #include "packets.h"
 #include "util.h"
 
@@ -17,6 +18,14 @@ field_get(const struct json *object, const char *key)
     return object && object->type == JSON_OBJECT
                ? shash_find_data(json_object(object), key)
                : NULL;
+}
+
+const char *
+field_get_string(const struct json *object, const char *key)
+{
+    const struct json *value = field_get(object, key);
+
+    return value && value->type == JSON_STRING ? json_string(value) : NULL;
 }
 
 bool
@@ -169,4 +178,16 @@ field_prefix(const struct json *value, const char *key, char **error)
         free(cause);
     }
     return prefix;
+}
+
+struct ofpbuf *
+field_buffer(const struct json *json, const char *key, char **error)
+{
+    const char *text = field_string(json, key, error);
+    struct ofpbuf *bytes = ofpbuf_new(strlen(text) / 2 + 1);
+
+    if (*ofpbuf_put_hex(bytes, text, NULL)) {
+        field_fail(error, key, "is not hexadecimal");
+    }
+    return bytes;
 }

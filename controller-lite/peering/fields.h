@@ -32,6 +32,13 @@ const struct json_array *field_array(const struct json *, const char *key,
 /* 'value' is the member 'key' itself, or one of its elements. */
 struct prefix field_prefix(const struct json *value, const char *key,
                            char **error);
+/* Returns a buffer, which the caller frees, even after a fault. */
+struct ofpbuf *field_buffer(const struct json *, const char *key,
+                            char **error);
+
+/* Each returns NULL for a member that is missing, and the second also for one
+ * that is no string. */
 const struct json *field_get(const struct json *, const char *key);
+const char *field_get_string(const struct json *, const char *key);
 
 #endif /* controller-lite/peering/fields.h */
