@@ -1,8 +1,6 @@
 #include "controller-lite/cluster/conn.h"
 #include "openvswitch/json.h"
 #include "openvswitch/poll-loop.h"
-#include "socket-util.h"
-#include "stream.h"
 #include "util.h"
 
 #define PROBE_AFTER_MS 500
@@ -10,15 +8,21 @@
 #define MIN_BACKOFF_MS 100
 #define MAX_BACKOFF_MS 1000
 
-void
-conn_adopt(struct conn *conn, const struct config *config,
-           struct stream *stream, long long int now)
+static void
+start(struct conn *conn, struct rpc *rpc, long long int now)
 {
-    conn->rpc = rpc_open(stream, tls_adopt(config, PARTY_PEER));
+    conn->rpc = rpc;
     conn->opened_at = now;
     conn->deadline = now + ANSWER_WITHIN_MS;
     conn->is_probed = true;
     conn->is_checked = false;
+}
+
+void
+conn_adopt(struct conn *conn, const struct config *config,
+           struct stream *stream, long long int now)
+{
+    start(conn, rpc_open(stream, tls_adopt(config, PARTY_PEER)), now);
 }
 
 void
@@ -29,18 +33,13 @@ conn_dial(struct conn *conn, const struct config *config, const char *address,
         return;
     }
 
-    char *name =
-        xasprintf("%s:%s", config->credentials ? "ssl" : "tcp", address);
-    struct stream *stream;
-
-    tls_prepare(config);
-    if (stream_open(name, &stream, DSCP_DEFAULT)) {
+    struct rpc *rpc = rpc_dial(config, address);
+    if (rpc) {
+        start(conn, rpc, now);
+    } else {
         /* There is no route, and Open vSwitch logs every attempt. */
         conn->next_dial = now + MAX_BACKOFF_MS;
-    } else {
-        conn_adopt(conn, config, stream, now);
     }
-    free(name);
 }
 
 /* Only an end that answers and then hangs up is given more and more time. */

@@ -86,21 +86,12 @@ hang_up(struct mesh *mesh, struct other *other, long long int now)
     set_up(mesh, other, false);
 }
 
-/* The one parameter of a notification, or NULL. */
-static const struct json *
-object_of(const struct jsonrpc_msg *msg)
-{
-    return msg->type == JSONRPC_NOTIFY && msg->params->array.n
-               ? msg->params->array.elems[0]
-               : NULL;
-}
-
 /* What no client knows may come from a later version. */
 static void
 deliver(struct mesh *mesh, const struct other *other,
         const struct jsonrpc_msg *msg)
 {
-    const struct json *object = object_of(msg);
+    const struct json *object = rpc_object_of(msg);
 
     for (size_t i = 0; object && i < mesh->n_clients; i++) {
         const struct mesh_client *client = &mesh->clients[i];
@@ -133,7 +124,7 @@ static char *
 check_hello(const struct mesh *mesh, const struct jsonrpc_msg *msg,
             const struct other *dialled, struct other **senderp)
 {
-    const struct json *hello = object_of(msg);
+    const struct json *hello = rpc_object_of(msg);
     if (!hello || strcmp(msg->method, "hello") != 0) {
         return xstrdup("its first message is not a hello");
     }

@@ -8,7 +8,6 @@
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/poll-loop.h"
 #include "openvswitch/vlog.h"
-#include "socket-util.h"
 #include "stream.h"
 #include "util.h"
 
@@ -68,11 +67,11 @@ struct session {
 /* Sessions. */
 
 static struct session *
-open_session(struct peering *peering, struct stream *stream, long long int now)
+open_session(struct peering *peering, struct rpc *rpc, long long int now)
 {
     struct session *session = xzalloc(sizeof *session);
 
-    session->rpc = rpc_open(stream, tls_adopt(peering->config, PARTY_PEER));
+    session->rpc = rpc;
     session->last_heard = now;
     ovs_list_push_back(&peering->sessions, &session->node);
     return session;
@@ -270,8 +269,7 @@ receive_message(struct peering *peering, struct session *session,
                 const struct jsonrpc_msg *msg, long long int now)
 {
     bool is_notify = msg->type == JSONRPC_NOTIFY;
-    const struct json *object =
-        is_notify && msg->params->array.n ? msg->params->array.elems[0] : NULL;
+    const struct json *object = rpc_object_of(msg);
 
     if (!session->flood_peer) {
         return is_notify && !strcmp(msg->method, "hello")
@@ -354,7 +352,9 @@ peering_adopt(struct peering *peering, struct stream *stream,
     struct session *session, *oldest = NULL;
     size_t n_strangers = 0;
 
-    open_session(peering, stream, now);
+    open_session(peering,
+                 rpc_open(stream, tls_adopt(peering->config, PARTY_PEER)),
+                 now);
     LIST_FOR_EACH (session, node, &peering->sessions) {
         if (!session->peer && !n_strangers++) {
             oldest = session;
@@ -375,18 +375,15 @@ wants_to_dial(const struct peering *peering, const struct peer *peer)
 static void
 dial(struct peering *peering, struct peer *peer, long long int now)
 {
-    char *name =
-        xasprintf("%s:%s", peering->config->credentials ? "ssl" : "tcp",
-                  peer->config->addresses[peer->address]);
-    struct stream *stream;
+    struct rpc *rpc =
+        rpc_dial(peering->config, peer->config->addresses[peer->address]);
 
-    if (stream_open(name, &stream, DSCP_DEFAULT)) {
-        back_off(peer, now);
-    } else {
-        peer->dialled = open_session(peering, stream, now);
+    if (rpc) {
+        peer->dialled = open_session(peering, rpc, now);
         peer->dialled->peer = peer;
+    } else {
+        back_off(peer, now);
     }
-    free(name);
 }
 
 void

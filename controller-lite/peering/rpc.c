@@ -4,6 +4,7 @@
 #include "openvswitch/json.h"
 #include "openvswitch/poll-loop.h"
 #include "openvswitch/vlog.h"
+#include "socket-util.h"
 #include "stream.h"
 #include "util.h"
 
@@ -45,6 +46,19 @@ rpc_open(struct stream *stream, SSL *ssl)
     rpc->ssl = ssl;
     jsonrpc_set_backlog_threshold(rpc->sender, MAX_QUEUE_MESSAGES, 0);
     return rpc;
+}
+
+struct rpc *
+rpc_dial(const struct config *config, const char *address)
+{
+    char *name =
+        xasprintf("%s:%s", config->credentials ? "ssl" : "tcp", address);
+    struct stream *stream;
+
+    tls_prepare(config);
+    int error = stream_open(name, &stream, DSCP_DEFAULT);
+    free(name);
+    return error ? NULL : rpc_open(stream, tls_adopt(config, PARTY_PEER));
 }
 
 void
@@ -263,4 +277,12 @@ rpc_receive(struct rpc *rpc, size_t max_bytes)
         }
     }
     return NULL;
+}
+
+const struct json *
+rpc_object_of(const struct jsonrpc_msg *msg)
+{
+    return msg->type == JSONRPC_NOTIFY && msg->params->array.n
+               ? msg->params->array.elems[0]
+               : NULL;
 }

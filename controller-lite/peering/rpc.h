@@ -14,6 +14,10 @@
 /* Takes the stream, and its TLS session, which may be NULL. */
 struct rpc *rpc_open(struct stream *, SSL *);
 
+/* Starts to connect to "192.0.2.2:6654", under TLS if 'config' has it.
+ * Returns NULL if that fails at once. */
+struct rpc *rpc_dial(const struct config *, const char *address);
+
 /* Logs the fault, if there is one. */
 void rpc_close(struct rpc *);
 
@@ -27,6 +31,10 @@ const SSL *rpc_tls(const struct rpc *);
 
 /* Returns the next message of this turn, which the caller frees, or NULL. */
 struct jsonrpc_msg *rpc_receive(struct rpc *, size_t max_bytes);
+
+/* The object that a notification carries, or NULL if 'msg' is none or has
+ * none. */
+const struct json *rpc_object_of(const struct jsonrpc_msg *msg);
 
 /* Whether anything has come in this turn, be it only part of a message. */
 bool rpc_has_read(const struct rpc *);
