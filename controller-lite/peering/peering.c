@@ -1,19 +1,15 @@
 #include "controller-lite/peering/peering.h"
-#include "controller-lite/model/json.h"
 #include "controller-lite/model/model.h"
 #include "controller-lite/peering/advert-json.h"
-#include "controller-lite/peering/fields.h"
+#include "controller-lite/peering/hello-json.h"
 #include "controller-lite/peering/rpc.h"
 #include "controller-lite/transport/listener.h"
-#include "openvswitch/dynamic-string.h"
 #include "openvswitch/poll-loop.h"
 #include "openvswitch/vlog.h"
 #include "stream.h"
 #include "util.h"
 
 VLOG_DEFINE_THIS_MODULE(peering);
-
-#define PROTOCOL_VERSION 1
 
 #define MIN_BACKOFF_MS 100
 #define MAX_BACKOFF_MS 2000
@@ -137,29 +133,21 @@ check_certificate(const struct peering *peering, const struct session *session,
                   : tls_require_peer(ssl, peering->config);
 }
 
-static struct json *
-make_hello(const struct peering *peering)
-{
-    const struct link_key *key = &peering->model->link_key;
-    struct json *hello = json_object_create();
-
-    json_object_put_string(hello, "domain", peering->config->domain);
-    json_put_integer(hello, "version", PROTOCOL_VERSION);
-    json_object_put(hello, "link_key", json_from_bytes(key, sizeof *key));
-    if (peering->rank) {
-        json_put_integer(hello, "rank", peering->rank);
-    }
-    return hello;
-}
-
 /* The hello holds a secret, so the certificate is checked first. */
 static void
 greet(struct peering *peering, struct session *session)
 {
+    const struct hello hello = {
+        .domain = peering->config->domain,
+        .rank = peering->rank,
+        .has_key = true,
+        .key = peering->model->link_key,
+    };
+
     fail(session,
          check_certificate(peering, session,
                            session->peer ? session->peer->domain : NULL));
-    rpc_notify(session->rpc, "hello", make_hello(peering));
+    rpc_notify(session->rpc, "hello", hello_to_json(&hello));
     session->is_greeted = true;
 }
 
@@ -205,24 +193,15 @@ bring_up(struct peering *peering, struct session *session,
 
 static char *
 receive_hello(struct peering *peering, struct session *session,
-              const struct json *hello)
+              const struct json *json)
 {
-    char *error = NULL;
-    const char *domain = field_domain(hello, "domain", &error);
-    bool has_key = field_exists(hello, "link_key");
-    struct link_key key;
-
-    field_integer(hello, "version", PROTOCOL_VERSION, INT_MAX, &error);
-    if (field_exists(hello, "rank")) {
-        session->rank = field_integer(hello, "rank", 1, INT64_MAX, &error);
-    }
-    if (has_key) {
-        field_bytes(hello, "link_key", key.bytes, sizeof key.bytes, &error);
-    }
+    struct hello hello;
+    char *error = hello_from_json(json, &hello);
     if (error) {
         return error;
     }
 
+    const char *domain = hello.domain;
     struct peer *peer = shash_find_data(&peering->peers, domain);
     if (!strcmp(domain, peering->config->domain)) {
         return xasprintf("it says that it is %s, which is our own name",
@@ -240,7 +219,8 @@ receive_hello(struct peering *peering, struct session *session,
     error = check_certificate(peering, session, domain);
     if (!error) {
         session->peer = peer;
-        bring_up(peering, session, has_key ? &key : NULL);
+        session->rank = hello.rank;
+        bring_up(peering, session, hello.has_key ? &hello.key : NULL);
     }
     return error;
 }
