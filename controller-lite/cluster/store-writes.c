@@ -1,4 +1,5 @@
 #include "controller-lite/cluster/store-writes.h"
+#include "controller-lite/cluster/store-copy.h"
 #include "controller-lite/model/json.h"
 #include "controller-lite/peering/fields.h"
 #include "openvswitch/list.h"
@@ -35,12 +36,6 @@ struct store_writes {
     const struct shash *rows;
     struct queue unsent, sent;
 };
-
-bool
-store_rows_equal(const struct json *a, const struct json *b)
-{
-    return a && b ? json_equal(a, b) : a == b;
-}
 
 /* Queues. */
 

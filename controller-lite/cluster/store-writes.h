@@ -33,7 +33,4 @@ struct json *store_writes_start(struct store_writes *);
 char *store_writes_finish(struct store_writes *, const struct json *result)
     OVS_WARN_UNUSED_RESULT;
 
-/* Whether two rows, either of which may be NULL, are the same. */
-bool store_rows_equal(const struct json *, const struct json *);
-
 #endif /* controller-lite/cluster/store-writes.h */

@@ -1,8 +1,9 @@
 #include "controller-lite/cluster/store.h"
+#include "controller-lite/cluster/store-copy.h"
 #include "controller-lite/cluster/store-server.h"
 #include "controller-lite/cluster/store-writes.h"
 #include "controller-lite/config/cluster.h"
-#include "controller-lite/peering/fields.h"
+#include "openvswitch/json.h"
 #include "openvswitch/poll-loop.h"
 #include "openvswitch/vlog.h"
 #include "sset.h"
@@ -24,13 +25,6 @@ static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(30, 30);
 /* Those in the configuration, and as many again that only have rows. */
 #define MAX_WATCHED ((size_t) 2 * MAX_MEMBERS)
 
-/* The keys of changed rows, oldest first. */
-struct changes {
-    struct sset keys;
-    struct svec order;
-    size_t next;
-};
-
 struct store {
     const struct config *config;
     struct store_schema *schema;
@@ -45,8 +39,7 @@ struct store {
     struct json *cluster_id;
     long long int index;
 
-    struct shash rows[N_STORE_TABLES];
-    struct changes changes[N_STORE_TABLES];
+    struct store_copy copy;
     struct store_writes *writes;
 
     struct sset others, dead;   /* Members' names. */
@@ -59,106 +52,19 @@ struct store {
 const struct shash *
 store_rows(const struct store *store, enum store_table table)
 {
-    return &store->rows[table];
+    return &store->copy.rows[table];
 }
 
 const struct json *
 store_get(const struct store *store, enum store_table table, const char *key)
 {
-    return shash_find_data(&store->rows[table], key);
+    return shash_find_data(&store->copy.rows[table], key);
 }
 
 char *
 store_next_change(struct store *store, enum store_table table)
 {
-    struct changes *changes = &store->changes[table];
-    if (!changes->order.n) {
-        return NULL;
-    }
-
-    char *key = xstrdup(changes->order.names[changes->next++]);
-    sset_find_and_delete(&changes->keys, key);
-    if (changes->next == changes->order.n) {
-        svec_clear(&changes->order);
-        changes->next = 0;
-    }
-    return key;
-}
-
-/* Takes 'row', which may be NULL. */
-static void
-set_row(struct store *store, enum store_table table, const char *key,
-        struct json *row)
-{
-    struct changes *changes = &store->changes[table];
-
-    if (store_rows_equal(row, store_get(store, table, key))) {
-        json_destroy(row);
-        return;
-    }
-    json_destroy(row ? shash_replace(&store->rows[table], key, row)
-                     : shash_find_and_delete(&store->rows[table], key));
-    if (sset_add(&changes->keys, key)) {
-        svec_add(&changes->order, key);
-    }
-}
-
-/* 'update' is what the server says of one row.  A write gives a key a new row,
- * so the old one's deletion must not undo that. */
-static void
-stage_row(const struct store *store, enum store_table table,
-          const struct json *update, struct shash *staged)
-{
-    const struct json *new = field_get(update, "new");
-    const char *old_key = field_get_string(field_get(update, "old"), "key");
-    const char *new_key = field_get_string(new, "key");
-
-    if (old_key) {
-        shash_add_once(staged, old_key, NULL);
-    }
-    if (new_key) {
-        struct json *row;
-        char *cause = store_schema_decode(store->schema, table, new, &row);
-
-        if (cause) {
-            VLOG_WARN_RL(&rl, "ignoring a row of %s: %s",
-                         store_table_name(table), cause);
-            free(cause);
-        }
-        json_destroy(shash_replace(staged, new_key, row));
-    }
-}
-
-static void
-update_table(struct store *store, enum store_table table,
-             const struct json *updates, bool is_whole)
-{
-    struct shash staged = SHASH_INITIALIZER(&staged);
-    const struct shash_node *node;
-
-    if (is_whole) {
-        SHASH_FOR_EACH (node, &store->rows[table]) {
-            shash_add(&staged, node->name, NULL);
-        }
-    }
-    if (updates && updates->type == JSON_OBJECT) {
-        SHASH_FOR_EACH (node, json_object(updates)) {
-            stage_row(store, table, node->data, &staged);
-        }
-    }
-    SHASH_FOR_EACH (node, &staged) {
-        set_row(store, table, node->name, node->data);
-    }
-    shash_destroy(&staged);
-}
-
-static void
-update_copy(struct store *store, const struct json *update, bool is_whole)
-{
-    for (int i = 0; i < N_STORE_TABLES; i++) {
-        update_table(store, i, field_get(update, store_table_name(i)),
-                     is_whole);
-    }
+    return store_copy_next_change(&store->copy, table);
 }
 
 /* Writing. */
@@ -329,7 +235,7 @@ receive_from_leader(struct store *store, struct rpc *rpc,
     char *fault = NULL;
 
     if (update) {
-        update_copy(store, update, false);
+        store_copy_update(&store->copy, update, false);
     } else if (store_is_answer(msg, "write")) {
         fault = store_writes_finish(store->writes, msg->result);
     } else if (store_is_answer(msg, "schema")) {
@@ -340,7 +246,7 @@ receive_from_leader(struct store *store, struct rpc *rpc,
         }
     } else if (store_is_answer(msg, "rows")) {
         if (msg->result) {
-            update_copy(store, msg->result, true);
+            store_copy_update(&store->copy, msg->result, true);
             store->has_quorum = true;
         } else {
             fault = xstrdup("it will not send the database");
@@ -450,7 +356,7 @@ list_others(struct store *store)
     for (size_t i = 0; i < cluster->n_members; i++) {
         sset_add(&store->others, cluster->members[i].name);
     }
-    SHASH_FOR_EACH (node, &store->rows[STORE_MEMBER]) {
+    SHASH_FOR_EACH (node, &store->copy.rows[STORE_MEMBER]) {
         if (sset_count(&store->others) < MAX_WATCHED
             && config_name_is_valid(node->name)) {
             sset_add(&store->others, node->name);
@@ -593,12 +499,8 @@ store_create(const struct config *config)
 
     store->schema = store_schema_create();
     shash_init(&store->servers);
-    for (int i = 0; i < N_STORE_TABLES; i++) {
-        shash_init(&store->rows[i]);
-        sset_init(&store->changes[i].keys);
-        svec_init(&store->changes[i].order);
-    }
-    store->writes = store_writes_create(store->schema, store->rows);
+    store_copy_init(&store->copy, store->schema);
+    store->writes = store_writes_create(store->schema, store->copy.rows);
     sset_init(&store->others);
     sset_init(&store->dead);
     store->listed_since = store->next_verdict = LLONG_MAX;
@@ -619,14 +521,7 @@ store_destroy(struct store *store)
     }
     shash_destroy(&store->servers);
     store_writes_destroy(store->writes);
-    for (int i = 0; i < N_STORE_TABLES; i++) {
-        SHASH_FOR_EACH (node, &store->rows[i]) {
-            json_destroy(node->data);
-        }
-        shash_destroy(&store->rows[i]);
-        sset_destroy(&store->changes[i].keys);
-        svec_destroy(&store->changes[i].order);
-    }
+    store_copy_destroy(&store->copy);
     store_schema_destroy(store->schema);
     sset_destroy(&store->others);
     sset_destroy(&store->dead);
