@@ -1,4 +1,4 @@
-/* Reads typed values out of the tree that yaml-doc.c builds. */
+/* Reads typed values out of the tree that yaml-build.c builds. */
 
 #include "controller-lite/config/yaml-doc.h"
 #include "controller-lite/config/suggest.h"
