@@ -321,7 +321,7 @@ cluster_send(struct cluster *cl)
             migration_end_turn(cl, seat);
         }
     }
-    store_send(cl->store, cl->now);
+    store_send(cl->store);
 }
 
 void

@@ -246,8 +246,6 @@ void post_clear(struct cluster *);
 /* weights.c. */
 double seat_weight(const struct seat *);
 double seat_variance(const struct seat *);
-void seat_add_sample(struct seat *, double setups, double seconds,
-                     int round_s);
 void weights_measure(struct cluster *);
 char *weights_receive(struct cluster *, int from, const struct json *);
 

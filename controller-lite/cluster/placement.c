@@ -217,7 +217,5 @@ placement_run(struct cluster *cl)
             }
         }
     }
-    if (plan) {
-        balance_destroy(plan);
-    }
+    balance_destroy(plan);
 }

@@ -101,7 +101,7 @@ store_is_pending(const struct store *store, enum store_table table,
 }
 
 void
-store_send(struct store *store, long long int now OVS_UNUSED)
+store_send(struct store *store)
 {
     bool was_ready = store_writes_are_ready(store->writes);
     struct json *params = store_writes_start(store->writes);

@@ -29,7 +29,7 @@ void store_reconfigure(struct store *, const struct config *,
 
 /* Receiving and sending are apart, so that a turn's writes go together. */
 void store_receive(struct store *, long long int now);
-void store_send(struct store *, long long int now);
+void store_send(struct store *);
 void store_wait(struct store *);
 
 /* Whether the copy is that of the leader of a majority.  Without quorum it

@@ -24,8 +24,8 @@ seat_variance(const struct seat *seat)
     return seat->seconds > 0 ? seat_weight(seat) / seat->seconds : 0;
 }
 
-void
-seat_add_sample(struct seat *seat, double setups, double seconds, int round_s)
+static void
+add_sample(struct seat *seat, double setups, double seconds, int round_s)
 {
     double expected = seat_weight(seat) * seconds;
     double kept = MIN(seat->seconds, (MEMORY_ROUNDS - 1.0) * round_s);
@@ -53,9 +53,9 @@ weights_measure(struct cluster *cl)
             uint64_t count = share_count_setups(cl->share, seat->dpid);
             struct json *item = seat_message(seat);
 
-            seat_add_sample(seat, count - seat->counted,
-                            (cl->now - seat->counted_at) / 1000.0,
-                            cl->settings->round_s);
+            add_sample(seat, count - seat->counted,
+                       (cl->now - seat->counted_at) / 1000.0,
+                       cl->settings->round_s);
             seat->counted = count;
             seat->counted_at = cl->now;
             json_put_real(item, "setups", seat->setups);

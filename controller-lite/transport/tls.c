@@ -50,7 +50,7 @@ certificate_names(const X509 *certificate, const char *domain)
     return names;
 }
 
-bool
+static bool
 tls_names(const SSL *ssl, const char *domain)
 {
     const X509 *certificate = ssl ? SSL_get0_peer_certificate(ssl) : NULL;
@@ -72,7 +72,7 @@ tls_named_peer(const SSL *ssl, const struct config *config)
 }
 
 /* Bytes that are not printable come escaped. */
-char *
+static char *
 tls_subject(const SSL *ssl)
 {
     const X509 *certificate = SSL_get0_peer_certificate(ssl);

@@ -28,15 +28,10 @@ SSL *tls_adopt(const struct config *, enum party);
  * be done. */
 SSL *tls_accept(const struct config *, enum party, int fd);
 
-/* Whether the far end's certificate names 'domain', or else any of the peers
- * in 'config'.  The second returns the name, or NULL. */
-bool tls_names(const SSL *, const char *domain);
+/* The peer in 'config' that the far end's certificate names, or NULL. */
 const char *tls_named_peer(const SSL *, const struct config *);
 
 /* These return text that the caller frees. */
-
-/* The subject of the far end's certificate. */
-char *tls_subject(const SSL *);
 
 /* Why the far end is not 'domain', or not any of the peers, or NULL.  Over
  * plain TCP it may be anybody. */

@@ -201,7 +201,7 @@ main(int argc, char *argv[])
         store_receive(store, time_msec());
         mesh_receive(mesh, time_msec());
         unixctl_server_run(server);
-        store_send(store, time_msec());
+        store_send(store);
 
         store_wait(store);
         mesh_wait(mesh);

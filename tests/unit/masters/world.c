@@ -276,7 +276,7 @@ world_wall_msec(void)
 /* clang-format off */
 #define U OVS_UNUSED
 void store_destroy(struct store *s U) {}
-void store_send(struct store *s U, long long int t U) {}
+void store_send(struct store *s U) {}
 void store_wait(struct store *s U) {}
 void store_reconfigure(struct store *s U, const struct config *c U,
                        long long int t U) {}
