@@ -1,6 +1,7 @@
 /* The "hosts" command. */
 
 #include "controller-lite/admin/reports.h"
+#include "controller-lite/mobility/mobility.h"
 
 static int
 compare_rows(const void *a_, const void *b_)
@@ -58,8 +59,7 @@ report_hosts(const struct admin *admin, struct json *reply)
         if (routing_has_moved(&c->routing, b->ip)) {
             struct json *row = add_row(c, bindings, b->ip, b->mac);
 
-            json_object_put_string(row, "domain",
-                                   b->domain ? b->domain : c->config->domain);
+            json_object_put_string(row, "domain", binding_domain(c, b));
             json_object_put(row, "current_ip",
                             json_from_address(b->current_ip));
             json_put_integer(row, "expires_s",

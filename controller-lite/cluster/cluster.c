@@ -178,12 +178,12 @@ renumber(const int to[], int member)
 static member_set
 renumber_set(const int to[], int n, member_set old)
 {
-    member_set new = 0;
+    member_set set = 0;
 
     for (int i = 0; i < n; i++) {
-        new |= old &member_bit(i) ? member_bit(to[i]) : 0;
+        set |= old & member_bit(i) ? member_bit(to[i]) : 0;
     }
-    return new;
+    return set;
 }
 
 static void

@@ -7,6 +7,7 @@
 #include "controller-lite/cluster/share-parts.h"
 #include "controller-lite/core/discovery.h"
 #include "controller-lite/core/refresh.h"
+#include "controller-lite/mobility/mobility.h"
 #include "openvswitch/vlog.h"
 
 VLOG_DEFINE_THIS_MODULE(share_model);
@@ -94,9 +95,7 @@ publish_binding(struct share *share, const char *key)
         json_object_put(row, "mac", json_from_mac(binding->mac));
         json_object_put(row, "current_ip",
                         json_from_address(binding->current_ip));
-        json_object_put_string(row, "domain",
-                               binding->domain ? binding->domain
-                                               : c->config->domain);
+        json_object_put_string(row, "domain", binding_domain(c, binding));
         json_put_integer(row, "seq", binding->seq);
         json_put_integer(row, "lifetime_ms",
                          MAX(binding->expires - c->now, 0));

@@ -23,8 +23,8 @@ is_home(const struct controller *c, ovs_be32 ip)
     return config_find_subnet(c->config, ip) != NULL;
 }
 
-static const char *
-domain_of(const struct controller *c, const struct binding *binding)
+const char *
+binding_domain(const struct controller *c, const struct binding *binding)
 {
     return binding->domain ? binding->domain : c->config->domain;
 }
@@ -101,13 +101,13 @@ follow(struct controller *c, ovs_be32 ip)
 
 /* Leaves rules and flows alone. */
 static struct binding *
-store(struct controller *c, const struct binding *new)
+store(struct controller *c, const struct binding *fresh)
 {
-    struct binding *binding = model_set_binding(c->model, new);
+    struct binding *binding = model_set_binding(c->model, fresh);
 
     if (!binding) {
         VLOG_WARN_RL(&rl, "refusing a binding of " IP_FMT ": the limit is %d",
-                     IP_ARGS(new->ip), MAX_BINDINGS);
+                     IP_ARGS(fresh->ip), MAX_BINDINGS);
         c->stats.refused++;
         return NULL;
     }
@@ -116,18 +116,18 @@ store(struct controller *c, const struct binding *new)
 }
 
 static struct binding *
-update(struct controller *c, const struct binding *new)
+update(struct controller *c, const struct binding *fresh)
 {
-    const struct binding *old = model_find_binding(c->model, new->ip);
-    bool is_news = !old || !is_same_place(old, new);
-    struct binding *binding = store(c, new);
+    const struct binding *old = model_find_binding(c->model, fresh->ip);
+    bool is_news = !old || !is_same_place(old, fresh);
+    struct binding *binding = store(c, fresh);
 
     if (binding) {
         bindings_apply(c, binding->ip);
     }
     if (binding && is_news) {
-        VLOG_INFO_RL(&rl, IP_FMT " is in %s, as " IP_FMT, IP_ARGS(new->ip),
-                     domain_of(c, binding), IP_ARGS(new->current_ip));
+        VLOG_INFO_RL(&rl, IP_FMT " is in %s, as " IP_FMT, IP_ARGS(fresh->ip),
+                     binding_domain(c, binding), IP_ARGS(fresh->current_ip));
         c->stats.handovers += !binding->domain || is_home(c, binding->ip);
         follow(c, binding->ip);
     }
@@ -148,34 +148,34 @@ void
 mobility_recall(struct controller *c, const struct binding *recalled)
 {
     const struct binding *old = model_find_binding(c->model, recalled->ip);
-    struct binding new = *recalled;
+    struct binding fresh = *recalled;
 
     /* A switch that has been out of touch remembers what is long over. */
-    if ((old && old->seq >= new.seq) || new.seq > MAX_ADVERT_SEQ
-        || (new.domain &&model_find_host(c->model, new.ip))) {
+    if ((old && old->seq >= fresh.seq) || fresh.seq > MAX_ADVERT_SEQ
+        || (fresh.domain && model_find_host(c->model, fresh.ip))) {
         return;
     }
-    new.expires = c->now + c->config->binding_lifetime_s * 1000LL;
-    if (is_home(c, new.ip)) {
-        c->mobility->next_seq = MAX(c->mobility->next_seq, new.seq + 1);
+    fresh.expires = c->now + c->config->binding_lifetime_s * 1000LL;
+    if (is_home(c, fresh.ip)) {
+        c->mobility->next_seq = MAX(c->mobility->next_seq, fresh.seq + 1);
     }
 
-    struct binding *binding = store(c, &new);
+    struct binding *binding = store(c, &fresh);
     if (binding) {
         binding->renew_at = c->now;
     }
 }
 
 void
-mobility_mirror(struct controller *c, ovs_be32 ip, const struct binding *new)
+mobility_mirror(struct controller *c, ovs_be32 ip, const struct binding *fresh)
 {
     struct binding *old = model_find_binding(c->model, ip);
 
-    if (new) {
+    if (fresh) {
         c->mobility->next_seq =
-            MAX(c->mobility->next_seq, is_home(c, ip) ? new->seq + 1 : 0);
-        if (update(c, new) && !new->domain &&new->current_ip == ip) {
-            claims_grant(c, subject_of(new));
+            MAX(c->mobility->next_seq, is_home(c, ip) ? fresh->seq + 1 : 0);
+        if (update(c, fresh) && !fresh->domain && fresh->current_ip == ip) {
+            claims_grant(c, subject_of(fresh));
         }
     } else if (old) {
         claims_grant(c, subject_of(old));
@@ -188,7 +188,7 @@ mobility_describe(const struct controller *c, const struct binding *binding)
 {
     struct json *json = subject_to_json(subject_of(binding));
 
-    json_object_put_string(json, "domain", domain_of(c, binding));
+    json_object_put_string(json, "domain", binding_domain(c, binding));
     json_put_integer(json, "seq", MIN(binding->seq, MAX_ADVERT_SEQ));
     json_put_integer(json, "lifetime_ms", MAX(binding->expires - c->now, 1));
     return json;
@@ -227,16 +227,16 @@ send_binding(struct controller *c, const struct binding *binding,
 /* The former domain, and those that have asked. */
 static void
 tell_others(struct controller *c, const struct binding *old,
-            const struct binding *new)
+            const struct binding *fresh)
 {
     const struct shash_node *node;
 
-    if (!shash_find(&old->told, domain_of(c, old))) {
-        send_binding(c, new, domain_of(c, old));
+    if (!shash_find(&old->told, binding_domain(c, old))) {
+        send_binding(c, fresh, binding_domain(c, old));
     }
     SHASH_FOR_EACH (node, &old->told) {
-        if (strcmp(node->name, domain_of(c, new)) != 0) {
-            send_binding(c, new, node->name);
+        if (strcmp(node->name, binding_domain(c, fresh)) != 0) {
+            send_binding(c, fresh, node->name);
         }
     }
 }
@@ -246,16 +246,16 @@ bindings_issue(struct controller *c, struct subject subject,
                const char *domain)
 {
     struct binding *old = model_find_binding(c->model, subject.ip);
-    struct binding new = make_binding(c, subject, domain);
-    bool is_renewal = old && is_same_place(old, &new);
+    struct binding fresh = make_binding(c, subject, domain);
+    bool is_renewal = old && is_same_place(old, &fresh);
 
-    new.seq = is_renewal ? old->seq : c->mobility->next_seq++;
+    fresh.seq = is_renewal ? old->seq : c->mobility->next_seq++;
     if (old && !is_renewal) {
-        tell_others(c, old, &new);
+        tell_others(c, old, &fresh);
     }
-    if (new.domain || new.current_ip != new.ip) {
-        if (update(c, &new)) {
-            send_binding(c, &new, domain);
+    if (fresh.domain || fresh.current_ip != fresh.ip) {
+        if (update(c, &fresh)) {
+            send_binding(c, &fresh, domain);
         }
         return;
     }
@@ -273,24 +273,25 @@ take_copy(struct controller *c, const struct json *json)
 {
     char *error = NULL;
     struct subject subject = subject_from_json(json, &error);
-    struct binding new =
+    struct binding fresh =
         make_binding(c, subject, field_domain(json, "domain", &error));
     const struct binding *old = model_find_binding(c->model, subject.ip);
 
-    new.seq = field_integer(json, "seq", 0, MAX_ADVERT_SEQ, &error);
-    new.expires =
+    fresh.seq = field_integer(json, "seq", 0, MAX_ADVERT_SEQ, &error);
+    fresh.expires =
         c->now
         + field_integer(json, "lifetime_ms", 1, MAX_LIFETIME_MS, &error);
-    if (error || is_home(c, new.ip) || !routing_home_of(&c->routing, new.ip)
-        || !routing_home_of(&c->routing, new.current_ip)
-        || (old && new.seq < old->seq)
-        || (!new.domain && !config_may_roam(c->config, new.ip))) {
+    if (error || is_home(c, fresh.ip)
+        || !routing_home_of(&c->routing, fresh.ip)
+        || !routing_home_of(&c->routing, fresh.current_ip)
+        || (old && fresh.seq < old->seq)
+        || (!fresh.domain && !config_may_roam(c->config, fresh.ip))) {
         return error;
     }
-    if (old && new.seq == old->seq) {
-        new.expires = MAX(new.expires, old->expires);
+    if (old && fresh.seq == old->seq) {
+        fresh.expires = MAX(fresh.expires, old->expires);
     }
-    if (update(c, &new) && !new.domain &&new.current_ip == new.ip) {
+    if (update(c, &fresh) && !fresh.domain && fresh.current_ip == fresh.ip) {
         claims_grant(c, subject);
     }
     return NULL;

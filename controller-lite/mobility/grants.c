@@ -186,7 +186,7 @@ start_claim(struct controller *c, struct check *check,
         return true;
     }
 
-    const char *former = binding->domain ? binding->domain : c->config->domain;
+    const char *former = binding_domain(c, binding);
     if (!strcmp(former, check->asker)) {
         /* An old address is given back once nobody uses it. */
         check->state = CHECK_GONE;

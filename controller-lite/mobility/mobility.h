@@ -37,6 +37,9 @@ void mobility_search(struct controller *, ovs_be32 ip);
 /* If 'ip' has moved, sees that the domain of 'correspondent' is told. */
 void mobility_tell(struct controller *, ovs_be32 ip, ovs_be32 correspondent);
 
+/* The name of the domain that it puts its host in, ours too. */
+const char *binding_domain(const struct controller *, const struct binding *);
+
 /* Takes in a binding that a switch remembers, or a signalled route brings. */
 void mobility_recall(struct controller *, const struct binding *);
 char *mobility_take_copy(struct controller *, const struct json *);
