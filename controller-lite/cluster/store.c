@@ -171,15 +171,21 @@ choose_leader(const struct store *store)
     return best;
 }
 
+static void
+forget_leader(struct store *store)
+{
+    store->leader = NULL;
+    store->has_quorum = false;
+    store_writes_clear(store->writes);
+}
+
 /* Hanging up makes the server forget a write that it would try again later. */
 static void
 leave_leader(struct store *store, long long int now)
 {
     if (store->leader) {
         store_server_hang_up(store->leader, now);
-        store->leader = NULL;
-        store->has_quorum = false;
-        store_writes_clear(store->writes);
+        forget_leader(store);
     }
 }
 
@@ -197,10 +203,10 @@ follow_leader(struct store *store, long long int now)
                 json_array_create_1(json_string_create(DATABASE_NAME)));
         }
     }
-    if (store->has_quorum) {
+    if (leader && store->has_quorum) {
         json_destroy(store->cluster_id);
-        store->cluster_id = json_clone(store->leader->status.cluster_id);
-        store->index = store->leader->status.index;
+        store->cluster_id = json_clone(leader->status.cluster_id);
+        store->index = leader->status.index;
     }
 }
 
@@ -211,7 +217,7 @@ receive_schema(struct store *store, const struct json *schema)
 
     server->refusal = store_schema_check(store->schema, schema);
     if (server->refusal) {
-        store->leader = NULL;
+        forget_leader(store);
         return;
     }
 

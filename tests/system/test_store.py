@@ -2,12 +2,14 @@
 
 import json
 import signal
+import socket
+from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
 
-from emulated import Pki
-from labs import wait_until
+from emulated import EmulatedPeer, Pki
+from labs import PATIENCE_S, wait_until
 from members import SCHEMA, Member, Server, site_in
 
 
@@ -226,6 +228,34 @@ def test_a_database_of_the_wrong_kind_is_refused(site, edit, reason):
     Server(site, "a", schema=edited_schema(site.folder, edit)).start()
     a = Member(site, "a", servers="a").start()
     a.wait_for_problem(f"server at 127.0.0.1:6641 is refused: {reason}")
+    assert not a.do()["quorum"]
+
+
+def test_a_leader_whose_schema_turns_bad_is_left(site):
+    """A real server hangs up instead, so this one is played by hand."""
+    status = {"Database": {"row": {"new": {
+        "name": "CSRS", "model": "clustered", "connected": True,
+        "leader": True, "index": 1, "cid": "one"}}}}
+    results = {"status": status, "schema": json.loads(SCHEMA.read_text())}
+
+    def play():
+        """Fails if we were so slow that the member has hung up."""
+        with listener.accept()[0] as sock, suppress(ConnectionError):
+            peer = EmulatedPeer(sock)
+            while request := peer.receive():
+                asked = request["id"]
+                sock.sendall(answer(asked, results.get(asked, {})))
+                if asked == "rows":
+                    sock.sendall(answer("schema", {"version": "10.0.0"}))
+                    return peer.is_connected()
+
+    def answer(asked, result):
+        return json.dumps({"id": asked, "result": result}).encode()
+
+    listener = site.enter_context(socket.create_server(("127.0.0.1", 6641)))
+    listener.settimeout(PATIENCE_S)
+    a = Member(site, "a", members="a", servers="a").start()
+    wait_until(play, "it has read the second schema")
     assert not a.do()["quorum"]
 
 
