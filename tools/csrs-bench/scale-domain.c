@@ -7,9 +7,9 @@
 #include "openvswitch/json.h"
 #include "openvswitch/ofp-actions.h"
 #include "openvswitch/ofp-packet.h"
+#include "tools/common/clocks.h"
 #include "tools/csrs-bench/emulated-switch.h"
 #include "tools/csrs-sim/flooding.h"
-#include "tools/csrs-sim/usage.h"
 
 #define HOST_PORT 1
 #define FIRST_MS 1000
@@ -169,7 +169,7 @@ connect_switch(struct scale_domain *d, const struct script_switch *script)
 static void
 run_controller(struct scale_domain *d)
 {
-    double start = usage_cpu_ms();
+    double start = clocks_cpu_ms();
 
     for (int i = 0; i < SCALE_SWITCHES; i++) {
         struct scale_switch *sw = &d->switches[i];
@@ -181,13 +181,13 @@ run_controller(struct scale_domain *d)
         }
     }
     controller_run(d->controller);
-    d->spent.ms += usage_cpu_ms() - start;
+    d->spent.ms += clocks_cpu_ms() - start;
 }
 
 static void
 pass_adverts_on(struct scale_domain *d)
 {
-    double start = usage_cpu_ms();
+    double start = clocks_cpu_ms();
     struct advert_writer writer;
 
     advert_writer_init(&writer);
@@ -200,7 +200,7 @@ pass_adverts_on(struct scale_domain *d)
         }
     }
     advert_writer_destroy(&writer);
-    d->spent.passing_ms += usage_cpu_ms() - start;
+    d->spent.passing_ms += clocks_cpu_ms() - start;
 }
 
 static void
@@ -254,7 +254,7 @@ scale_domain_destroy(struct scale_domain *d)
 static void
 receive_advert(struct scale_domain *d, const char *text)
 {
-    double start = usage_cpu_ms();
+    double start = clocks_cpu_ms();
     struct flood_message message = { .advert = NULL };
     struct jsonrpc_msg *rpc;
     char *error = jsonrpc_msg_from_json(json_from_string(text), &rpc);
@@ -269,7 +269,7 @@ receive_advert(struct scale_domain *d, const char *text)
         advert_unref(message.advert);
     }
     fail(d, error);
-    d->spent.ms += usage_cpu_ms() - start;
+    d->spent.ms += clocks_cpu_ms() - start;
 }
 
 void

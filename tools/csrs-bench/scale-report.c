@@ -1,6 +1,5 @@
 /* The tables, the JSON and the plot of the suite "scale". */
 
-#include <stdio.h>
 #include "controller-lite/model/json.h"
 #include "openvswitch/dynamic-string.h"
 #include "tools/common/table.h"
@@ -16,19 +15,6 @@
 #define TARGET_MB 100
 #define TARGET_GROWTH 15
 
-/* All but the first 'n_words' columns hold numbers. */
-static struct text_table *
-start_table(const char *const headings[], int n_words)
-{
-    struct text_table *table = text_table_create();
-
-    for (int i = 0; headings[i]; i++) {
-        text_table_add_column(table, headings[i],
-                              i < n_words ? ALIGN_LEFT : ALIGN_RIGHT);
-    }
-    return table;
-}
-
 static void
 end_table(struct text_table *table, const char *title, struct ds *text)
 {
@@ -40,10 +26,9 @@ end_table(struct text_table *table, const char *title, struct ds *text)
 static void
 put_sizes(const struct scale_result results[], int n, struct ds *text)
 {
-    struct text_table *table = start_table(
-        (const char *const[]){ "FLOWS", "DOMAINS", "BORDERS", "PEERS", "RULES",
-                               "HEAP MB", "RESIDENT MB", "START MS",
-                               "RENEWAL MS", NULL },
+    struct text_table *table = text_table_create_headed(
+        HEADINGS("FLOWS", "DOMAINS", "BORDERS", "PEERS", "RULES", "HEAP MB",
+                 "RESIDENT MB", "START MS", "RENEWAL MS"),
         0);
 
     for (const struct scale_result *r = results; r < results + n; r++) {
@@ -64,10 +49,9 @@ put_sizes(const struct scale_result results[], int n, struct ds *text)
 static void
 put_changes(const struct scale_result results[], int n, struct ds *text)
 {
-    struct text_table *table = start_table(
-        (const char *const[]){ "LINK", "FLOWS", "DOMAINS", "MEDIAN",
-                               "QUARTILES", "SLOWEST", "PASSING ON", "MODS",
-                               "MOST MODS", NULL },
+    struct text_table *table = text_table_create_headed(
+        HEADINGS("LINK", "FLOWS", "DOMAINS", "MEDIAN", "QUARTILES", "SLOWEST",
+                 "PASSING ON", "MODS", "MOST MODS"),
         1);
 
     for (int place = 0; place < N_PLACES; place++) {
@@ -132,7 +116,7 @@ judge(struct verdicts *v, const char *subject, const char *figure,
     text_table_add_cell(v->table, "%d", v->n_flows);
     text_table_add_cell(v->table, "%.1f", value);
     text_table_add_cell(v->table, "%d", target);
-    text_table_add_cell(v->table, value <= target ? "met" : "missed");
+    text_table_add_cell(v->table, "%s", report_verdict(value <= target));
     json_object_put_string(json, "figure", name);
     json_put_integer(json, "flows", v->n_flows);
     json_put_real(json, "value", value);
@@ -169,10 +153,8 @@ put_targets(const struct scale_result results[], int n, struct json *array,
 {
     const struct scale_result *small = NULL;
     struct verdicts v = {
-        .table =
-            start_table((const char *const[]){ "FIGURE", "FLOWS", "MEASURED",
-                                               "AT MOST", "VERDICT", NULL },
-                        1),
+        .table = text_table_create_headed(
+            HEADINGS("FIGURE", "FLOWS", "MEASURED", "AT MOST", "VERDICT"), 1),
         .array = array,
     };
 
@@ -283,10 +265,7 @@ scale_report(const struct scale_options *options,
     put_sizes(results, n, &text);
     put_changes(results, n, &text);
     put_targets(results, n, json_put_array(json, "targets"), &text);
-    puts(ds_cstr(&text));
 
-    char *error = report_write(report, json, ds_cstr(&text));
-    ds_destroy(&text);
-    json_destroy(json);
+    char *error = report_finish(report, json, &text);
     return error ? error : draw(results, n, report);
 }

@@ -1,6 +1,7 @@
 #include "tools/csrs-sim/survey-domain.h"
 #include "controller-lite/pipeline/pipeline.h"
 #include "controller-lite/routing/preroute.h"
+#include "tools/common/clocks.h"
 #include "tools/csrs-sim/usage.h"
 
 static void
@@ -43,13 +44,13 @@ find_preroutes(struct surveyed *s)
 static size_t
 catch_up(struct surveyed *s, struct findings *findings)
 {
-    double start = usage_cpu_ms();
+    double start = clocks_cpu_ms();
 
     routing_update_outside(&s->domain->routing, NULL);
     s->domain->model->changes = 0;
 
     size_t n_moved = find_preroutes(s);
-    note(findings, FIGURE_ROUTING_MS, usage_cpu_ms() - start);
+    note(findings, FIGURE_ROUTING_MS, clocks_cpu_ms() - start);
     findings->n_domains++;
     return n_moved;
 }
@@ -102,7 +103,7 @@ static void
 note_choice(const struct choice *choice, double start_ms,
             struct findings *findings)
 {
-    note(findings, FIGURE_CHOICE_MS, usage_cpu_ms() - start_ms);
+    note(findings, FIGURE_CHOICE_MS, clocks_cpu_ms() - start_ms);
     findings->n_routes++;
     if (choice->routes.n) {
         const struct route *route = choice->routes.all[0];
@@ -123,7 +124,7 @@ choose_routes(struct surveyed *s, const struct lab *lab, size_t own,
     s->choices = xmalloc(s->n_routes * sizeof *s->choices);
     for (size_t i = 0; i < s->n_routes; i++) {
         size_t to = own + (i + 1) * (lab->n_domains - 1) / s->n_routes;
-        double start = usage_cpu_ms();
+        double start = clocks_cpu_ms();
 
         s->requests[i] = (struct choice_request){
             .from = model_find_switch(s->domain->model,
@@ -160,7 +161,7 @@ surveyed_update(struct surveyed *s, struct findings *findings)
     note(findings, FIGURE_PREROUTES_MOVED, catch_up(s, findings));
     for (size_t i = 0; i < s->n_routes; i++) {
         struct choice old = s->choices[i];
-        double start = usage_cpu_ms();
+        double start = clocks_cpu_ms();
 
         choice_renew(&s->domain->routing, &s->requests[i], &old,
                      &s->choices[i]);

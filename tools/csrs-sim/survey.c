@@ -1,5 +1,6 @@
 #include "tools/csrs-sim/survey.h"
 #include "controller-lite/model/json.h"
+#include "tools/common/clocks.h"
 #include "tools/common/view.h"
 #include "tools/csrs-sim/flooding.h"
 #include "tools/csrs-sim/survey-domain.h"
@@ -31,11 +32,11 @@ static struct json *
 flood(struct survey *s, const char *name)
 {
     struct json *phase = json_add_object(s->phases);
-    double start = usage_cpu_ms();
+    double start = clocks_cpu_ms();
     struct flooding_counts counts = flooding_run(s->flooding);
 
     json_object_put_string(phase, "phase", name);
-    json_put_real(phase, "flooding_ms", usage_cpu_ms() - start);
+    json_put_real(phase, "flooding_ms", clocks_cpu_ms() - start);
     json_put_integer(phase, "messages", counts.messages);
     json_put_integer(phase, "bytes", counts.bytes);
     json_put_integer(phase, "rounds", counts.rounds);
@@ -135,7 +136,7 @@ run_phases(struct survey *s, struct json *reply)
     json_put_integer(reply, "switches", shash_count(&lab->switches_by_name));
     json_put_integer(reply, "links", lab->n_links);
     json_put_integer(reply, "sessions", flooding_n_sessions(s->flooding));
-    json_put_real(reply, "cpu_s", usage_cpu_ms() / 1000);
+    json_put_real(reply, "cpu_s", clocks_cpu_ms() / 1000);
     json_put_real(reply, "peak_resident_mb",
                   usage_peak_resident_bytes() / 1e6);
 
@@ -191,7 +192,8 @@ void
 survey_view(const struct json *reply)
 {
     const struct json_array *phases = json_array(member(reply, "phases"));
-    struct text_table *table = text_table_create();
+    struct text_table *table = text_table_create_headed(
+        HEADINGS("PHASE", "FIGURE", "LEAST", "MEAN", "MOST"), 2);
 
     view_record(reply, FIELDS(NUMBER("domains", "domains"),
                               NUMBER("switches", "switches"),
@@ -209,11 +211,6 @@ survey_view(const struct json *reply)
                NUMBER("routes_moved", "MOVED"),
                NUMBER("routes_missing", "MISSING")));
 
-    text_table_add_column(table, "PHASE", ALIGN_LEFT);
-    text_table_add_column(table, "FIGURE", ALIGN_LEFT);
-    text_table_add_column(table, "LEAST", ALIGN_RIGHT);
-    text_table_add_column(table, "MEAN", ALIGN_RIGHT);
-    text_table_add_column(table, "MOST", ALIGN_RIGHT);
     for (size_t i = 0; i < phases->n; i++) {
         add_figures(table, phases->elems[i]);
     }

@@ -2,19 +2,8 @@
 #include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
-#include "openvswitch/dynamic-string.h"
-#include "timeval.h"
-#include "tools/common/files.h"
+#include "tools/common/child.h"
 #include "util.h"
-
-double
-usage_cpu_ms(void)
-{
-    struct timespec now;
-
-    xclock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return now.tv_sec * 1e3 + now.tv_nsec / 1e6;
-}
 
 double
 usage_heap_bytes(void)
@@ -27,15 +16,14 @@ usage_heap_bytes(void)
 double
 usage_resident_bytes(void)
 {
-    struct ds text = DS_EMPTY_INITIALIZER;
-    char *error = file_read("/proc/self/statm", &text);
-    long long int pages;
+    long long int bytes;
+    char *error =
+        child_resident_bytes(&(struct child){ .pid = getpid() }, &bytes);
 
-    if (error || !ovs_scan(ds_cstr(&text), "%*s %lld", &pages)) {
-        ovs_fatal(0, "%s", error ? error : "/proc/self/statm is malformed");
+    if (error) {
+        ovs_fatal(0, "%s", error);
     }
-    ds_destroy(&text);
-    return (double) pages * sysconf(_SC_PAGESIZE);
+    return (double) bytes;
 }
 
 double

@@ -1,10 +1,7 @@
-/* What this process has used. */
+/* The memory that this process uses. */
 
 #ifndef CSRS_SIM_USAGE_H
 #define CSRS_SIM_USAGE_H 1
-
-/* Time on the CPU, which other processes disturb far less than a clock's. */
-double usage_cpu_ms(void);
 
 /* Blocks that are allocated now, with their overhead. */
 double usage_heap_bytes(void);
