@@ -3,6 +3,7 @@
 #include "timeval.h"
 #include "tools/common/clocks.h"
 #include "tools/common/interrupt.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-bench/report.h"
 #include "tools/csrs-bench/sandbox.h"
 #include "util.h"
@@ -198,7 +199,7 @@ arena_open(struct arena *arena)
     struct entrant *e, *end = arena->entrants + arena->n;
     char *error = sandbox_enter(&arena->dir);
 
-    report_progress("starting the controllers");
+    progress_show("starting the controllers");
     for (e = arena->entrants; !error && e < end; e++) {
         e->crew.id = e - arena->entrants + 1;
         error =
@@ -211,7 +212,7 @@ arena_open(struct arena *arena)
                                        e->crew.n_members, &e->emulator));
     }
     for (e = arena->entrants; !error && e < end; e++) {
-        report_progress("warming up: %s", e->name);
+        progress_show("warming up: %s", e->name);
         error = warm_up(arena, e);
     }
     return error;
@@ -220,7 +221,7 @@ arena_open(struct arena *arena)
 void
 arena_close(struct arena *arena)
 {
-    report_progress_end();
+    progress_wipe();
     for (int i = 0; i < arena->n; i++) {
         crew_stop(&arena->entrants[i].crew);
         emulator_destroy(arena->entrants[i].emulator);

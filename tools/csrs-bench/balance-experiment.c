@@ -2,7 +2,7 @@
 #include "controller-lite/balancing/steps.h"
 #include "tools/common/clocks.h"
 #include "tools/common/interrupt.h"
-#include "tools/csrs-bench/report.h"
+#include "tools/common/progress.h"
 #include "util.h"
 
 const struct field_weather experiment_weathers[] = {
@@ -50,7 +50,7 @@ run_all_series(struct experiment *e)
     struct balance_field *field = field_create(shapes[SCALE_BASE], e->seed);
 
     for (int w = 0; w < N_WEATHERS && !interrupt_is_pending(); w++) {
-        report_progress("rounds, case %d of %d", w + 1, N_WEATHERS);
+        progress_show("rounds, case %d of %d", w + 1, N_WEATHERS);
         for (int a = 0; a < BALANCE_N_ALGORITHMS; a++) {
             run_series(field, experiment_weathers[w], balance_algorithms[a],
                        e->rounds, &e->series[w][a]);
@@ -127,11 +127,11 @@ experiment_run(struct experiment *e)
 {
     run_all_series(e);
     for (int draw = 0; draw < e->draws && !interrupt_is_pending(); draw++) {
-        report_progress("draw %d of %d", draw + 1, e->draws);
+        progress_show("draw %d of %d", draw + 1, e->draws);
         time_draw(e, draw);
         compare_draw(e, draw, false);
         compare_draw(e, draw, true);
     }
-    report_progress_end();
+    progress_wipe();
     return interrupt_sleep(0);
 }

@@ -1,6 +1,6 @@
 #include "tools/csrs-bench/balance-setups.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-bench/arena.h"
-#include "tools/csrs-bench/report.h"
 #include "util.h"
 
 #define WINDOW 8
@@ -47,7 +47,7 @@ setups_measure(struct setups *s)
 
     char *error = arena_open(&arena);
     for (int at = 0; !error && at < s->bursts; at++) {
-        report_progress("set-ups, burst %d of %d", at + 1, s->bursts);
+        progress_show("set-ups, burst %d of %d", at + 1, s->bursts);
         for (int i = 0; !error && i < N_SETUPS_CASES; i++) {
             int turn = (at + i) % N_SETUPS_CASES;
             struct burst burst;

@@ -1,7 +1,7 @@
 #include "tools/csrs-bench/controller.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-bench/arena.h"
 #include "tools/csrs-bench/cpus.h"
-#include "tools/csrs-bench/report.h"
 #include "util.h"
 
 /* A burst fills every switch's window at least this often. */
@@ -68,7 +68,7 @@ race_measure(struct race *race)
         cpus_dedicate_last(arena.entrants[i].crew.members[0].pid);
     }
     for (int at = -1; !error && at < race->bursts; at++) {
-        report_progress("burst %d of %d", at + 1, race->bursts);
+        progress_show("burst %d of %d", at + 1, race->bursts);
         for (int i = 0; !error && i < N_RUNNERS; i++) {
             error = run_burst(race, &arena, (at + 1 + i) % N_RUNNERS, at);
         }

@@ -1,6 +1,7 @@
 /* Takes the datapath suite's samples. */
 
 #include "tools/csrs-bench/datapath.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-bench/report.h"
 #include "tools/csrs-bench/station.h"
 #include "tools/csrs-bench/targets.h"
@@ -64,8 +65,8 @@ run_round(struct station *patched, struct station *unpatched, int sample_ms,
         if (!series->mpps) {
             continue;
         }
-        report_progress("%s: round %d of %d, %s", o->title, round + 1,
-                        o->rounds, bench_cases[id].name);
+        progress_show("%s: round %d of %d, %s", o->title, round + 1, o->rounds,
+                      bench_cases[id].name);
 
         char *error =
             station_sample(id == CASE_UNPATCHED ? unpatched : patched, id,
@@ -89,7 +90,7 @@ run_rounds(const struct datapath_options *options, int first, int end,
 {
     struct station *patched, *unpatched = NULL;
 
-    report_progress("%s: starting", o->title);
+    progress_show("%s: starting", o->title);
     char *error = station_create(o->scenario, NULL, &patched);
     *possible = patched != NULL;
     if (patched && o->series[CASE_UNPATCHED].mpps) {
@@ -99,7 +100,7 @@ run_rounds(const struct datapath_options *options, int first, int end,
     for (int round = first; *possible && !error && round < end; round++) {
         error = run_round(patched, unpatched, options->sample_ms, round, o);
     }
-    report_progress_end();
+    progress_wipe();
     station_destroy(unpatched);
     station_destroy(patched);
     return error;

@@ -12,6 +12,7 @@
 #include "packets.h"
 #include "random.h"
 #include "tools/common/child.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-bench/gap.h"
 #include "tools/csrs-bench/lab.h"
 #include "tools/csrs-bench/probes.h"
@@ -211,7 +212,7 @@ run_case(struct probes *probes, struct failover_case *c, int trials)
         cause = bench_lab_run(WORDS("controller", "d1", "kill"), NULL);
     }
     for (int i = 0; !cause && i < trials; i++) {
-        report_progress("%s: trial %d of %d", title, i + 1, trials);
+        progress_show("%s: trial %d of %d", title, i + 1, trials);
         cause = run_trial(probes, c, i);
     }
 
@@ -231,7 +232,7 @@ run_lab(const struct failover *failover, struct failover_case cases[],
         .n_flows = cases[0].flows,
     };
 
-    report_progress("starting a lab");
+    progress_show("starting a lab");
 
     char *error = bring_up(&probes);
     if (!error && failover->flow_limit) {
@@ -246,7 +247,7 @@ run_lab(const struct failover *failover, struct failover_case cases[],
         probes_close(&probes);
     }
     bench_lab_down();
-    report_progress_end();
+    progress_wipe();
     return error;
 }
 

@@ -1,8 +1,8 @@
 #include "tools/csrs-bench/grid.h"
 #include <arpa/inet.h>
 #include <stdlib.h>
+#include "tools/common/progress.h"
 #include "tools/csrs-bench/lab.h"
-#include "tools/csrs-bench/report.h"
 #include "tools/csrs-lab/sketch/sketch.h"
 #include "util.h"
 
@@ -175,7 +175,7 @@ grid_lab_up(const struct grid_lab *lab)
 {
     char *text = grid_lab_text(lab);
 
-    report_progress("starting a lab of %d domains", grid_size(lab->grid));
+    progress_show("starting a lab of %d domains", grid_size(lab->grid));
 
     char *error = bench_lab_up(text);
     free(text);

@@ -5,6 +5,7 @@
 #include "openvswitch/vlog.h"
 #include "tools/common/clocks.h"
 #include "tools/common/interrupt.h"
+#include "tools/common/progress.h"
 #include "tools/common/table.h"
 #include "tools/csrs-bench/bars.h"
 #include "tools/csrs-bench/mobility.h"
@@ -112,7 +113,7 @@ measure(struct choosing *c, const struct grid_lab *grid_lab, bool has_target)
     char *text = grid_lab_text(grid_lab);
     struct lab *lab;
 
-    report_progress("choosing among %d domains", grid_size(grid_lab->grid));
+    progress_show("choosing among %d domains", grid_size(grid_lab->grid));
 
     char *error = lab_parse("grid", text, strlen(text), &lab);
     error = error ? error : time_choices(lab, grid_lab->seed, samples_ms);

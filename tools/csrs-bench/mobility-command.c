@@ -1,6 +1,7 @@
 #include "tools/csrs-bench/mobility-command.h"
 #include <stdio.h>
 #include "controller-lite/model/json.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-bench/mobility.h"
 #include "tools/csrs-bench/report.h"
 #include "util.h"
@@ -134,7 +135,7 @@ mobility_command(const struct report *report)
             findings[i].rows = json_array_create_empty();
             error = report_error_in(parts[i].run(&options, &findings[i]), "%s",
                                     parts[i].name);
-            report_progress_end();
+            progress_wipe();
             if (!error) {
                 puts(ds_cstr(&findings[i].text));
                 fflush(stdout);

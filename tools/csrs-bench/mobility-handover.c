@@ -5,6 +5,7 @@
 
 #include "controller-lite/model/json.h"
 #include "random.h"
+#include "tools/common/progress.h"
 #include "tools/common/table.h"
 #include "tools/csrs-bench/bars.h"
 #include "tools/csrs-bench/lab.h"
@@ -112,8 +113,8 @@ measure(struct handovers *h, struct tour *tour, enum role sender)
     for (int i = 0; !error && i < h->options->moves; i++) {
         const char *stop = tour->stops[tour->n_moves++ % tour->n_stops].s;
 
-        report_progress("%s, the %s pings: move %d of %d", tour->network.s,
-                        role_names[sender], i + 1, h->options->moves);
+        progress_show("%s, the %s pings: move %d of %d", tour->network.s,
+                      role_names[sender], i + 1, h->options->moves);
         error =
             pings_move(&pings, grid_host_name(MOVER).s, stop, &samples_ms[i]);
         error = error ? error : await_steady(&pings);
@@ -154,7 +155,7 @@ tour_square(struct handovers *h)
         .n_stops = 3,
     };
 
-    report_progress("starting the square");
+    progress_show("starting the square");
     return use_lab(h, &tour, bench_lab_up(square));
 }
 

@@ -5,6 +5,7 @@
 #include <poll.h>
 #include "timeval.h"
 #include "tools/common/interrupt.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-bench/lab.h"
 #include "tools/csrs-bench/probes.h"
 #include "tools/csrs-bench/report.h"
@@ -143,9 +144,9 @@ advance(struct run *run, int n_flows)
     while (!error && run->n_sent < n_flows) {
         struct pins_flow flow = network->flows[run->n_sent];
 
-        report_progress("%s on %zu domains: flow %d",
-                        forwarding_names[run->forwarding], lab->n_domains,
-                        run->n_sent + 1);
+        progress_show("%s on %zu domains: flow %d",
+                      forwarding_names[run->forwarding], lab->n_domains,
+                      run->n_sent + 1);
         error =
             send_packet(&network->hosts[flow.from], &network->hosts[flow.to],
                         &run->delay_ms[run->n_sent++]);
@@ -174,8 +175,8 @@ measure_lab(const struct pins_network *network, enum forwarding forwarding,
         .has_had_flow = xcalloc(network->n_hosts, sizeof *run.has_had_flow),
     };
 
-    report_progress("%s on %d domains: starting the lab",
-                    forwarding_names[forwarding], points->n_domains);
+    progress_show("%s on %d domains: starting the lab",
+                  forwarding_names[forwarding], points->n_domains);
 
     char *error = begin(&run);
     for (size_t i = 0; !error && i < n; i++) {
@@ -183,7 +184,7 @@ measure_lab(const struct pins_network *network, enum forwarding forwarding,
         points[i].costs[forwarding] = run.cost;
     }
     bench_lab_down();
-    report_progress_end();
+    progress_wipe();
     free(run.has_had_flow);
     free(run.delay_ms);
     return report_error_in(error, "%s on %d domains",

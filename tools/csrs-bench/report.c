@@ -140,24 +140,3 @@ report_error_in(char *error, const char *place, ...)
     free(error);
     return ds_steal_cstr(&text);
 }
-
-void
-report_progress_end(void)
-{
-    if (isatty(STDERR_FILENO)) {
-        fputs("\r\033[K", stderr);
-    }
-}
-
-void
-report_progress(const char *format, ...)
-{
-    if (isatty(STDERR_FILENO)) {
-        va_list args;
-
-        report_progress_end();
-        va_start(args, format);
-        vfprintf(stderr, format, args);
-        va_end(args);
-    }
-}

@@ -41,9 +41,4 @@ const char *report_verdict(bool is_met);
 char *report_error_in(char *error, const char *place, ...)
     OVS_PRINTF_FORMAT(2, 3) OVS_WARN_UNUSED_RESULT;
 
-/* Shows a line on stderr, if that is a terminal, in place of the one before.
- * report_progress_end() wipes it. */
-void report_progress(const char *format, ...) OVS_PRINTF_FORMAT(1, 2);
-void report_progress_end(void);
-
 #endif /* report.h */

@@ -1,5 +1,6 @@
 #include "tools/csrs-bench/scale-command.h"
 #include "openvswitch/vlog.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-bench/choices.h"
 #include "tools/csrs-bench/report.h"
 #include "tools/csrs-bench/scale.h"
@@ -61,12 +62,12 @@ scale_command(const struct report *report)
 
         r->n_domains = sizes.values[i % sizes.n];
         r->n_flows = flows.values[i / sizes.n];
-        report_progress("%d domains, %d flows", r->n_domains, r->n_flows);
+        progress_show("%d domains, %d flows", r->n_domains, r->n_flows);
         error =
             report_error_in(scale_measure(&options, r), "%d domains, %d flows",
                             r->n_domains, r->n_flows);
     }
-    report_progress_end();
+    progress_wipe();
     error = error ? error : scale_report(&options, results, n, report);
     free(results);
     return error;

@@ -1,6 +1,7 @@
 #include "tools/csrs-bench/trips.h"
 #include "timeval.h"
 #include "tools/common/interrupt.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-bench/lab.h"
 #include "tools/csrs-bench/pings.h"
 #include "tools/csrs-bench/report.h"
@@ -170,8 +171,8 @@ trips_run(struct trips *trips, const struct json *settings, const char *title,
         error = bench_lab_configure(grid_domain_name(i).s, settings);
     }
     for (int i = 0; !error && i < trips->options->trials; i++) {
-        report_progress("%s, %s: trial %d of %d", shape.s, title, i + 1,
-                        trips->options->trials);
+        progress_show("%s, %s: trial %d of %d", shape.s, title, i + 1,
+                      trips->options->trials);
         if (heeds_load) {
             error =
                 interrupt_sleep((int) MAX(trips->idle_at_ms - time_msec(), 0));

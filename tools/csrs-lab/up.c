@@ -1,11 +1,11 @@
 /* Brings a lab up, and takes it down. */
 
 #include <stdlib.h>
-#include <unistd.h>
 #include "openvswitch/dynamic-string.h"
 #include "timeval.h"
 #include "tools/common/command.h"
 #include "tools/common/interrupt.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/controllers.h"
 #include "tools/csrs-lab/databases.h"
@@ -37,15 +37,6 @@ print_size(const struct lab *lab)
     print_count(shash_count(&lab->switches_by_name), "switch", "es", ", ");
     print_count(lab->n_links, "link", "s", ", ");
     print_count(shash_count(&lab->hosts_by_name), "host", "s", "\n");
-}
-
-/* Shows a terminal what is going on, on one line that "" wipes. */
-static void
-show_progress(const char *doing)
-{
-    if (isatty(STDERR_FILENO)) {
-        fprintf(stderr, "\r\033[K%s%s", doing, *doing ? "..." : "");
-    }
 }
 
 static char *
@@ -101,17 +92,17 @@ build(const struct plan *plan, const struct ds *text, int timeout_s)
 
     limits_allow_many_files();
     for (size_t i = 0; !error && i < ARRAY_SIZE(steps); i++) {
-        show_progress(steps[i].doing);
+        progress_show("%s...", steps[i].doing);
         error = steps[i].run(plan);
     }
     if (!error) {
-        show_progress("waiting for discovery and adverts");
+        progress_show("waiting for discovery and adverts...");
         error = await_ready(plan, timeout_s);
     }
     if (error) {
         return error;
     }
-    show_progress("");
+    progress_wipe();
     switches_isolate_queues(plan);
     return store_commit(plan);
 }
@@ -128,11 +119,11 @@ bring_up(const struct plan *plan, const struct ds *text, int timeout_s)
 
     error = build(plan, text, timeout_s);
     if (error) {
-        show_progress("tidying up");
+        progress_show("tidying up...");
 
         command_status(store_abort(plan));
     }
-    show_progress("");
+    progress_wipe();
     if (!error) {
         printf("lab %s is up: ", plan->name);
         print_size(plan->lab);
