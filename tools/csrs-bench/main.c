@@ -4,19 +4,13 @@
 #include "openvswitch/vlog.h"
 #include "tools/common/command.h"
 #include "tools/common/interrupt.h"
-#include "tools/csrs-bench/balance-command.h"
-#include "tools/csrs-bench/controller-command.h"
-#include "tools/csrs-bench/datapath-command.h"
-#include "tools/csrs-bench/failover-command.h"
-#include "tools/csrs-bench/mobility-command.h"
-#include "tools/csrs-bench/packet-ins-command.h"
 #include "tools/csrs-bench/report.h"
-#include "tools/csrs-bench/scale-command.h"
+#include "tools/csrs-bench/suites.h"
 
 static const char *opt_output = "bench-results";
 
 struct suite {
-    char *(*run)(const struct report *);
+    suite_func *run;
 };
 
 static int

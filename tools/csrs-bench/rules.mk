@@ -1,9 +1,11 @@
-BENCH_SOURCES := $(wildcard tools/csrs-bench/*.c)
+# Each suite has a folder.  What several share is here, or else in arena/: real
+# controllers with emulated switches.
+BENCH_SOURCES := $(wildcard tools/csrs-bench/*.c tools/csrs-bench/*/*.c)
 $(eval $(call program,csrs-bench,$(BENCH_SOURCES),\
     sim sketch labfile tools controller config,-lpcap))
 
 all: $(BUILD)/share/csrs/learning_switch.py
-$(BUILD)/share/csrs/learning_switch.py: tools/csrs-bench/learning_switch.py
+$(BUILD)/share/csrs/learning_switch.py: tools/csrs-bench/arena/learning_switch.py
 	@install -D -m 644 $< $@
 
 # The folder is made first, so that it is the user's and not root's.

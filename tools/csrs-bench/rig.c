@@ -1,5 +1,0 @@
-#include "tools/csrs-bench/rig.h"
-#include "util.h"
-
-const struct rig_class *const rigs[] = { &alone_rig, &memif_rig, &vhost_rig };
-const size_t n_rigs = ARRAY_SIZE(rigs);
