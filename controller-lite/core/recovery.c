@@ -210,7 +210,12 @@ check_adverts(const struct found_rule *rule, void *visit)
     } else {
         return;
     }
-    if (!domain || !overlay_find_domain(routing->overlay, domain)) {
+
+    /* A peer that has restarted too has no border until its switches call. */
+    const struct overlay_domain *known =
+        domain ? overlay_find_domain(routing->overlay, domain) : NULL;
+    if (!known
+        || (known != routing->overlay->own && known->start == known->end)) {
         v->c->recovery->lacks_adverts = true;
     }
 }

@@ -116,6 +116,32 @@ TEST(a_controller_that_comes_back_alone_keeps_what_it_cannot_account_for)
     }
 }
 
+TEST(a_peer_that_comes_back_before_its_switches_costs_no_flow)
+{
+    for (uint64_t seed = 0; seed < 10; seed++) {
+        struct net *net = seeded_net(seed, ARRAY_SIZE(all_settings));
+        const struct lab *lab = net->lab;
+
+        for_all_pairs(net, expect_pair);
+        for (size_t i = 0; i < lab->n_domains; i++) {
+            net_kill_controller(net, lab->domains[i].name);
+        }
+        for (size_t i = 0; i < lab->n_domains; i++) {
+            net_start_controller(net, lab->domains[i].name);
+        }
+        for (size_t i = 0; i < lab->n_domains; i++) {
+            for (size_t j = 0; j < lab->domains[i].n_switches; j++) {
+                net_connect_switch(
+                    net_switch(net, lab->domains[i].switches[j].name));
+            }
+            net_advance(net, 6000);
+            for_all_pairs(net, expect_running);
+        }
+        expect_nothing_stale(net);
+        net_destroy(net);
+    }
+}
+
 TEST(a_switch_that_fails_just_after_a_restart_is_routed_round_at_once)
 {
     for (uint64_t seed = 0; seed < 10; seed++) {
@@ -260,6 +286,8 @@ main(void)
             a_restarted_controller_takes_over_every_flow_and_changes_nothing),
         cmocka_unit_test(
             a_controller_that_comes_back_alone_keeps_what_it_cannot_account_for),
+        cmocka_unit_test(
+            a_peer_that_comes_back_before_its_switches_costs_no_flow),
         cmocka_unit_test(
             a_switch_that_fails_just_after_a_restart_is_routed_round_at_once),
         cmocka_unit_test(
