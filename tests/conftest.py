@@ -19,6 +19,9 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("CSRS_BUILD", ROOT / "build")).resolve()
 TIMEOUT_S = 300
 
+LONG_MODULES = {"test_chaos", "test_cluster", "test_failover", "test_mobility",
+                "test_restarts", "test_square", "test_store", "test_tls",
+                "test_topologies"}
 START = re.compile(r"^\[ RUN +\] (.*)\n", re.MULTILINE)
 
 
@@ -130,6 +133,11 @@ class CmockaCase(pytest.Item):
 
     def reportinfo(self):
         return self.path, 0, self.name
+
+
+def pytest_collection_modifyitems(items):
+    """Workers take modules in order, and should all end at the same time."""
+    items.sort(key=lambda item: item.path.stem not in LONG_MODULES)
 
 
 def pytest_collect_file(file_path, parent):

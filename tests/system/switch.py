@@ -37,9 +37,9 @@ class CommandFailed(Exception):
     """Its text is what the command wrote to stderr."""
 
 
-def run(*argv, **kwargs):
+def run(*argv, timeout=3 * PATIENCE_S, **kwargs):
     done = subprocess.run([str(word) for word in argv], capture_output=True,
-                          text=True, timeout=3 * PATIENCE_S, **kwargs)
+                          text=True, timeout=timeout, **kwargs)
     if done.returncode:
         raise CommandFailed(done.stderr)
     return done.stdout
@@ -133,8 +133,8 @@ class Switch(contextlib.ExitStack):
     def _tool(self, name, *args, **kwargs):
         return run(BUILD / "bin" / name, *args, env=self.env, **kwargs)
 
-    def vsctl(self, *args):
-        return self._tool("ovs-vsctl", f"--timeout={PATIENCE_S}", *args)
+    def vsctl(self, *args, timeout=3 * PATIENCE_S):
+        return self._tool("ovs-vsctl", *args, timeout=timeout)
 
     def appctl(self, *args):
         return self._tool("ovs-appctl", *args)

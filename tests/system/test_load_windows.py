@@ -28,7 +28,6 @@ class Rig(contextlib.ExitStack):
         self.now = 0
         switch.vsctl("add-br", BRIDGE, "--", "set", "bridge", BRIDGE,
                      "datapath_type=dummy", "fail_mode=secure")
-        self.callback(switch.vsctl, "del-br", BRIDGE)
         self.add_port(1)
         self.add_port(2)
         self.forward("output:2")
@@ -62,18 +61,32 @@ class Rig(contextlib.ExitStack):
         return connection
 
 
-@pytest.fixture(scope="module")
-def switch(tmp_path_factory):
-    with LoadSwitch(tmp_path_factory.mktemp("sw")) as switch:
+@contextlib.contextmanager
+def timeless_switch(folder):
+    with LoadSwitch(folder) as switch:
         switch.start()
         switch.appctl("time/stop")
         yield switch
         assert "|ERR|" not in switch.log.read_text()
 
 
+@pytest.fixture(scope="module")
+def switch(tmp_path_factory):
+    with timeless_switch(tmp_path_factory.mktemp("sw")) as switch:
+        yield switch
+
+
 @pytest.fixture
 def rig(switch):
     with Rig(switch) as rig:
+        yield rig
+    switch.vsctl("del-br", BRIDGE)
+
+
+@pytest.fixture
+def own_rig(tmp_path):
+    """Ending a switch is far quicker than deleting many ports."""
+    with timeless_switch(tmp_path) as switch, Rig(switch) as rig:
         yield rig
 
 
@@ -233,11 +246,11 @@ def test_a_bad_message_is_an_error_and_changes_nothing(rig, subtype, body,
     assert crossings(rig, subscriber, 1000) == [{2: 2000}]
 
 
-def test_many_ports_are_split_and_a_deaf_subscriber_queues_little(rig):
-    numbers = range(3, 1703)
+def test_many_ports_are_split_and_a_deaf_subscriber_queues_little(own_rig):
+    rig, numbers = own_rig, range(3, 1703)
     rig.switch.vsctl(*(word for n in numbers for word in (
         f"-- add-port {BRIDGE} x{n} -- set interface x{n} type=patch "
-        f"options:peer=none ofport_request={n}").split()))
+        f"options:peer=none ofport_request={n}").split()), timeout=300)
     ports = {1, 2, *numbers, LOCAL}
     assert len(rig.switch.ofctl("dump-load", BRIDGE).splitlines()) == 1703
     subscriber = rig.connect()

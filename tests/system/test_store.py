@@ -34,9 +34,11 @@ def three(tmp_path_factory):
 
 
 def leader_of(cluster):
-    return wait_until(lambda: next((server for server in cluster.servers
-                                    if server.says("Role: leader")), None),
-                      "there is a leader")
+    def only_leader():
+        leaders = [server for server in cluster.servers
+                   if server.says("Role: leader")]
+        return len(leaders) == 1 and leaders[0]
+    return wait_until(only_leader, "there is one leader")
 
 
 @pytest.fixture
@@ -46,8 +48,17 @@ def cluster(three):
         if daemon.process.poll() is not None:
             daemon.start()
         daemon.process.send_signal(signal.SIGCONT)
-    leader_of(three).transact(*({"op": "delete", "table": table, "where": []}
-                                for table in ("Host", "Member")))
+
+    def is_emptied():
+        """A leader that was frozen may not know yet that it is deposed, and
+        find nothing to delete."""
+        leader_of(three).transact(*(
+            {"op": "delete", "table": table, "where": []}
+            for table in ("Host", "Member")))
+        return not any(state["Host"] or state["Member"]
+                       for state in map(Member.do, three.members))
+
+    wait_until(is_emptied, "the tables are empty")
     for member in three.members:
         member.wait_for(quorum=True, dead=[], Host={}, Member={})
     return three
