@@ -10,24 +10,14 @@
 static const struct sw *
 guess_switch(const struct routing *routing, const struct destination *to)
 {
-    const struct overlay_domain *domain =
-        to->domain ? overlay_find_domain(routing->overlay, to->domain) : NULL;
-    const struct sw *best =
-        to->domain ? NULL : model_find_switch(routing->model, to->dpid);
-    uint64_t least = UINT64_MAX;
-
-    for (uint32_t own = routing->overlay->own->start;
-         domain && own < routing->overlay->own->end; own++) {
-        const struct graph_reach *reach =
-            overlay_search_from(routing->overlay, own);
-        uint32_t end = overlay_nearest_border(reach, domain);
-
-        if (end != GRAPH_NONE && reach[end].cost < least) {
-            least = reach[end].cost;
-            best = routing_own_border(routing, own);
-        }
+    if (!to->domain) {
+        return model_find_switch(routing->model, to->dpid);
     }
-    return best;
+
+    const struct overlay *overlay = routing->overlay;
+    uint32_t own =
+        overlay_nearest_own(overlay, overlay_find_domain(overlay, to->domain));
+    return own == GRAPH_NONE ? NULL : routing_own_border(routing, own);
 }
 
 /* Fills in where the flow starts and goes.  Returns NULL, or else why there is

@@ -38,22 +38,15 @@ next_domain(const struct controller *c, const char *name)
 {
     const struct overlay *overlay = c->routing.overlay;
     const struct overlay_domain *to = overlay_find_domain(overlay, name);
-    const struct graph_reach *best = NULL;
-    const char *next = NULL;
-    uint32_t node = GRAPH_NONE;
-
-    for (uint32_t own = overlay->own->start; to && own < overlay->own->end;
-         own++) {
-        const struct graph_reach *reach = overlay_search_from(overlay, own);
-        uint32_t end = overlay_nearest_border(reach, to);
-
-        if (end != GRAPH_NONE
-            && (!best || reach[end].cost < best[node].cost)) {
-            best = reach;
-            node = end;
-        }
+    uint32_t own = overlay_nearest_own(overlay, to);
+    if (own == GRAPH_NONE) {
+        return NULL;
     }
-    for (; best && overlay->nodes[node].domain != overlay->own;
+
+    const struct graph_reach *best = overlay_search_from(overlay, own);
+    const char *next = NULL;
+    for (uint32_t node = overlay_nearest_border(best, to);
+         overlay->nodes[node].domain != overlay->own;
          node = overlay->graph.edges[best[node].edge].from) {
         if (overlay->nodes[node].domain->is_away && next) {
             return NULL;

@@ -141,6 +141,26 @@ overlay_nearest_border(const struct graph_reach reach[],
     return best;
 }
 
+uint32_t
+overlay_nearest_own(const struct overlay *overlay,
+                    const struct overlay_domain *domain)
+{
+    uint64_t least = GRAPH_INFINITE;
+    uint32_t best = GRAPH_NONE;
+
+    for (uint32_t own = overlay->own->start; domain && own < overlay->own->end;
+         own++) {
+        const struct graph_reach *reach = overlay_search_from(overlay, own);
+        uint32_t end = overlay_nearest_border(reach, domain);
+
+        if (end != GRAPH_NONE && reach[end].cost < least) {
+            least = reach[end].cost;
+            best = own;
+        }
+    }
+    return best;
+}
+
 bool
 overlay_reaches(const struct overlay *overlay,
                 const struct overlay_domain *domain)

@@ -102,6 +102,11 @@ const struct graph_reach *overlay_search_from(const struct overlay *,
 uint32_t overlay_nearest_border(const struct graph_reach[],
                                 const struct overlay_domain *);
 
+/* The first of our borders with the cheapest path to 'domain', which may be
+ * NULL.  GRAPH_NONE if none has a path. */
+uint32_t overlay_nearest_own(const struct overlay *,
+                             const struct overlay_domain *);
+
 /* Whether any of our borders has a path to 'domain', or it is ours. */
 bool overlay_reaches(const struct overlay *, const struct overlay_domain *);
 
