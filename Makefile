@@ -16,6 +16,7 @@ include ovs-patches/rules.mk
 include build-aux/c.mk
 include controller-lite/rules.mk
 include $(sort $(wildcard tools/*/rules.mk))
+include build-aux/install.mk
 include $(wildcard tests/rules.mk examples/rules.mk build-aux/lint.mk)
 
 clean: ## remove everything that was built

@@ -15,6 +15,8 @@ PACKAGES_test := $(PACKAGES_lab) $(PACKAGES_bench) $(PACKAGES_rivals) \
     libcmocka-dev python3-pytest python3-pytest-xdist python3-scapy \
     python3-yaml \
     tshark traceroute ethtool openssl procps lldpd dnsmasq-base busybox
+PACKAGES_deb := debhelper dh-python
+PACKAGES_package := debootstrap lintian qemu-user systemd-container
 PACKAGES_sanitize := clang libclang-rt-dev llvm
 PACKAGES_check := iproute2 openssl procps
 PACKAGES_lint := clang-format clang-tidy shellcheck flake8 mypy libcmocka-dev

@@ -5,6 +5,10 @@
 # usage: demo.sh [FOLDER]    FOLDER holds csrs-lab, if that is not on the PATH
 
 set -euo pipefail
+
+# Installed, this script is in PREFIX/share/csrs/examples.
+installed=$(realpath -m "$(dirname "$0")/../../../bin")
+[ ! -x "$installed/csrs-lab" ] || PATH=$installed:$PATH
 PATH=${1:+$1:}$PATH
 
 name=demo-$$

@@ -108,6 +108,7 @@ class Lab:
     def __init__(self, scratch, name):
         self.scratch = scratch
         self.name = name
+        self.program = BIN / "csrs-lab"
         self.wrapper = []  # A command that runs csrs-lab.
         self.ports = itertools.count(5201)
         self.folder = scratch / "run" / "labs" / name
@@ -120,7 +121,7 @@ class Lab:
 
     def start(self, *args):
         return subprocess.Popen(
-            [*self.wrapper, BIN / "csrs-lab", "--lab", self.name,
+            [*self.wrapper, self.program, "--lab", self.name,
              *map(str, args)],
             env=self.env, cwd=self.scratch, text=True,
             stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,

@@ -22,6 +22,7 @@
 #define GRACE_MS 3000
 #define LISTEN_TIMEOUT_MS 60000
 #define LOG_TAIL_LINES 8
+#define INSTALLED_OVS_FOLDER "../lib/csrs/bin"
 
 struct job {
     char *name;
@@ -314,8 +315,12 @@ child_sibling(const char *name)
 {
     char *self = follow_symlinks("/proc/self/exe");
     char *dir = dir_name(self);
-    char *path = xasprintf("%s/%s", dir, name);
+    char *path = xasprintf("%s/" INSTALLED_OVS_FOLDER "/%s", dir, name);
 
+    if (access(path, F_OK)) {
+        free(path);
+        path = xasprintf("%s/%s", dir, name);
+    }
     free(dir);
     free(self);
     return path;

@@ -68,7 +68,8 @@ char *child_save(const struct child *, const char *file_name)
 struct child child_load(const char *file_name);
 
 /* The path of 'name', taken from the folder that holds our own executable.
- * The caller frees it. */
+ * Once we are installed, Open vSwitch there is the system's, so the folder of
+ * the patched one is tried first.  The caller frees the path. */
 char *child_sibling(const char *name);
 
 /* Appends its arguments, up to a null pointer, to 'argv'. */

@@ -2,6 +2,7 @@
  * their streams, signals and exit status are the caller's to see. */
 
 #include <errno.h>
+#include <paths.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <sys/mount.h>
@@ -32,6 +33,22 @@ mount_own_sysfs(void)
     }
 }
 
+/* Makes "ovs-vsctl" and its like the patched ones, for the site's switches. */
+static void
+offer_switch_tools(const struct site *site)
+{
+    const char *path = getenv("PATH");
+    char *tool = child_sibling("ovs-vsctl");
+    char *folder = dir_name(tool);
+    char *new_path = xasprintf("%s:%s", folder, path ? path : _PATH_DEFPATH);
+
+    setenv("OVS_RUNDIR", site->dir, true);
+    setenv("PATH", new_path, true);
+    free(new_path);
+    free(folder);
+    free(tool);
+}
+
 char *
 lab_exec(const struct plan *plan, const char *node, char *argv[])
 {
@@ -50,7 +67,7 @@ lab_exec(const struct plan *plan, const char *node, char *argv[])
 
     mount_own_sysfs();
     if (site_has_switches(site)) {
-        setenv("OVS_RUNDIR", site->dir, true);
+        offer_switch_tools(site);
     }
     execvp(argv[0], argv);
 
