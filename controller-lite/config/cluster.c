@@ -208,14 +208,10 @@ static void
 check_listener(const struct ynode *node, struct endpoint ours, const char *key,
                const char *address)
 {
-    struct endpoint other;
-    char *error = endpoint_parse(address, 0, &other);
-
-    if (!error && endpoints_clash(ours, other)) {
+    if (endpoint_clashes_with(ours, address)) {
         ynode_fail(node, "this and listen.%s cannot share port %d", key,
                    ours.port);
     }
-    free(error);
 }
 
 static void

@@ -12,6 +12,7 @@
 
 #define OPENFLOW_PORT 6653
 #define PEERING_PORT 6654
+#define METRICS_PORT 9653
 
 /* Names. */
 
@@ -156,7 +157,7 @@ static void
 read_listen(const struct ynode *root, struct config *config)
 {
     const struct ynode *listen = ynode_get(root, "listen");
-    ynode_check_keys(listen, YKEYS("openflow", "peers"));
+    ynode_check_keys(listen, YKEYS("openflow", "peers", "metrics"));
 
     struct endpoint openflow =
         read_listener(root, ynode_get(listen, "openflow"), OPENFLOW_PORT,
@@ -170,6 +171,45 @@ read_listen(const struct ynode *root, struct config *config)
     }
     config->listen_openflow = endpoint_to_string(openflow);
     config->listen_peers = endpoint_to_string(peers);
+}
+
+/* The key of another of our listeners that is in the way, or NULL. */
+static const char *
+find_clash(const struct config *config, struct endpoint endpoint)
+{
+    const struct member_config *self =
+        config->cluster && config->cluster->member
+            ? cluster_config_find(config->cluster, config->cluster->member)
+            : NULL;
+
+    return endpoint_clashes_with(endpoint, config->listen_openflow)
+               ? "listen.openflow"
+           : endpoint_clashes_with(endpoint, config->listen_peers)
+               ? "listen.peers"
+           : self && endpoint_clashes_with(endpoint, self->address)
+               ? "this member's address"
+               : NULL;
+}
+
+/* The default gives way to any listener that the file states. */
+static void
+read_listen_metrics(const struct ynode *node, struct config *config)
+{
+    struct endpoint endpoint = { htonl(INADDR_LOOPBACK), METRICS_PORT };
+
+    if (settings_is_off(node)) {
+        return;
+    }
+    endpoint_read(node, METRICS_PORT, true, &endpoint);
+
+    const char *clash = find_clash(config, endpoint);
+    if (!clash) {
+        config->listen_metrics = endpoint_to_string(endpoint);
+        config->listen_metrics_line = node ? node->line : 0;
+    } else if (node) {
+        ynode_fail(node, "this and %s cannot share port %d", clash,
+                   endpoint.port);
+    }
 }
 
 static void
@@ -328,6 +368,8 @@ config_reload(const char *file_name, const struct config *running,
     read_peers(ynode_get(root, "peers"), config);
     read_ports(ynode_get(root, "ports"), config);
     cluster_config_read(root, config, running);
+    read_listen_metrics(ynode_get(ynode_get(root, "listen"), "metrics"),
+                        config);
     if (running) {
         check_changes(root, running, config);
     }
@@ -364,6 +406,7 @@ config_destroy(struct config *config)
     free(config->file_name);
     free(config->listen_openflow);
     free(config->listen_peers);
+    free(config->listen_metrics);
     free(config->subnets);
     free(config->domain);
     free(config);

@@ -88,7 +88,9 @@ struct config {
     struct prefix locators;
     char *listen_openflow; /* "127.0.0.1:6653". */
     char *listen_peers;    /* "127.0.0.1:6654". */
+    char *listen_metrics;  /* "127.0.0.1:9653", or NULL for none. */
     int listen_openflow_line, listen_peers_line;
+    int listen_metrics_line;         /* 0 unless the file states it. */
     struct credentials *credentials; /* NULL for no TLS. */
     struct cluster_config *cluster;  /* NULL for a controller alone. */
     struct shash peers;              /* Domain name to "struct peer_config". */

@@ -51,3 +51,18 @@ endpoints_clash(struct endpoint a, struct endpoint b)
 {
     return a.port == b.port && (a.addr == b.addr || !a.addr || !b.addr);
 }
+
+bool
+endpoint_clashes_with(struct endpoint endpoint, const char *address)
+{
+    if (!address) {
+        return false;
+    }
+
+    struct endpoint other;
+    char *error = endpoint_parse(address, 0, &other);
+    bool clashes = !error && endpoints_clash(endpoint, other);
+
+    free(error);
+    return clashes;
+}

@@ -22,4 +22,7 @@ void endpoint_check_exposure(const struct ynode *root,
 /* Whether one process cannot listen at both. */
 bool endpoints_clash(struct endpoint, struct endpoint);
 
+/* The same, with one as endpoint_to_string() gives it, or NULL. */
+bool endpoint_clashes_with(struct endpoint, const char *address);
+
 #endif /* controller-lite/config/endpoints.h */

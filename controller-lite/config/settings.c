@@ -40,8 +40,8 @@ is_one_of(const struct ynode *node, const char *const words[])
 }
 
 /* Programs that rewrite YAML turn "off" into "false" or "no". */
-static bool
-is_off(const struct ynode *node)
+bool
+settings_is_off(const struct ynode *node)
 {
     return is_one_of(node, YKEYS("off", "false", "no"));
 }
@@ -55,7 +55,7 @@ is_on(const struct ynode *node)
 static bool
 wants_tls(const struct ynode *tls)
 {
-    return tls && !is_off(tls);
+    return tls && !settings_is_off(tls);
 }
 
 static void
@@ -184,7 +184,7 @@ read_roaming(const struct ynode *node, struct config *config)
         config->roaming[config->n_roaming++] = (struct prefix){ 0, 0 };
         return;
     }
-    if (is_off(node)) {
+    if (settings_is_off(node)) {
         return;
     }
     if (node->type == YNODE_EMPTY || node->type == YNODE_MAP

@@ -18,4 +18,6 @@
 /* Fills in those members of 'config', with defaults where 'map' is silent. */
 void settings_read(const struct ynode *map, struct config *);
 
+bool settings_is_off(const struct ynode *);
+
 #endif /* controller-lite/config/settings.h */

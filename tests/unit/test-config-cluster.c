@@ -104,6 +104,9 @@ TEST(a_mistake_is_refused_with_line_key_and_cause)
         { OF("    a: {address: \"127.0.0.1:6653\"}\n"),
           "8: cluster.members.a.address: this and listen.openflow cannot "
           "share port 6653" },
+        { OF(A("")) "listen: {metrics: 127.0.0.1:1}\n",
+          "9: listen.metrics: this and this member's address cannot share "
+          "port 1" },
         { WITH("b", "127.0.0.1:9", B),
           "8: cluster.members.b.address: anybody who reaches 192.0.2.2:1 "
           "could take over the domain; set up \"tls\", or add \"tls: off\" to "

@@ -21,6 +21,7 @@ TEST(a_small_file_gets_the_defaults)
     assert_int_equal(config->locators.addr, inet_addr("100.64.1.0"));
     assert_string_equal(config->listen_openflow, "127.0.0.1:6653");
     assert_string_equal(config->listen_peers, "127.0.0.1:6654");
+    assert_string_equal(config->listen_metrics, "127.0.0.1:9653");
     assert_int_equal(config->policy, POLICY_LEAST_LOAD);
     assert_int_equal(config->load_source, LOAD_ADVERTISED);
     assert_int_equal(config->load_window_ms, 5000);
@@ -154,6 +155,10 @@ static const char *const mistakes[][2] = {
     { MINIMAL "listen: {peers: 0.0.0.0:9}", "4: listen.peers: anybody who" },
     { MINIMAL "listen: {openflow: 192.0.2.1:9}", "4: listen.openflow: anyb" },
     { MINIMAL "listen: {peers: 127.0.0.1:6653}", "4: listen: openflow and" },
+    { MINIMAL "listen: {metrics: 0.0.0.0:6654}",
+      "4: listen.metrics: this and listen.peers cannot share port 6654" },
+    { MINIMAL "listen: {metrics: 127.0.0.1}",
+      "4: listen.metrics: \"127.0.0.1\" has no port" },
     { MINIMAL "tls: true", "4: tls: write {key: FILE, certificate: FILE," },
     { MINIMAL "tls: {key: k}", "4: tls: the key \"certificate\" is missing" },
     { MINIMAL "tls: {key: /dev/zero, certificate: c, ca: a}",
