@@ -8,9 +8,9 @@ LINT_PYTHON = $(call find_files,-name '*.py')
 hash := \#
 
 .PHONY: lint lint-deep lint-format lint-tidy lint-shell lint-python \
-    lint-types format
+    lint-types lint-man format
 
-lint: lint-format lint-shell lint-python lint-types lint-tidy ## run the linters
+lint: lint-format lint-shell lint-python lint-types lint-man lint-tidy ## run the linters
 
 format: | packages-lint ## reformat our C
 	@clang-format -i $(LINT_C)
@@ -19,7 +19,11 @@ lint-format: | packages-lint
 	@clang-format --dry-run -Werror $(LINT_C)
 
 lint-shell: | packages-lint
-	@shellcheck $(LINT_SHELL)
+	@shellcheck $(LINT_SHELL) completion/csrs.bash
+
+# From inside the folder, mandoc finds the pages that they refer to.
+lint-man: | packages-lint
+	@cd man && mandoc -Tlint *.[1-8]
 
 lint-python: | packages-lint
 	@/usr/bin/python3 -m flake8 $(LINT_PYTHON)

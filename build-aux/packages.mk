@@ -19,7 +19,8 @@ PACKAGES_deb := debhelper dh-python
 PACKAGES_package := debootstrap lintian qemu-user systemd-container
 PACKAGES_sanitize := clang libclang-rt-dev llvm
 PACKAGES_check := iproute2 openssl procps
-PACKAGES_lint := clang-format clang-tidy shellcheck flake8 mypy libcmocka-dev
+PACKAGES_lint := clang-format clang-tidy shellcheck flake8 mypy libcmocka-dev \
+    mandoc
 
 # Use as an order-only prerequisite: "demo: | packages-lab".
 packages-%: FORCE

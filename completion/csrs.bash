@@ -14,7 +14,8 @@ _csrs_split() {
     for ((i = 0; i < ${#line}; i++)); do
         c=${line:i:1}
         if [[ $c == \\ && $quote != \' ]]; then
-            word+=${line:++i:1}
+            i=$((i + 1))
+            word+=${line:i:1}
         elif [[ $c == "$quote" ]]; then
             quote=
         elif [[ $quote ]]; then

@@ -1,15 +1,34 @@
 /* controller-lite: the daemon that runs one domain. */
 
 #include <getopt.h>
+#include "controller-lite/config/suggest.h"
 #include "controller-lite/service/reload.h"
 #include "controller-lite/service/service.h"
 #include "controller-lite/transport/tls.h"
 #include "daemon.h"
 #include "fatal-signal.h"
 #include "openvswitch/vlog.h"
+#include "svec.h"
 #include "util.h"
 
 #define EXIT_USAGE 2
+
+enum {
+    OPT_CHECK = UCHAR_MAX + 1,
+    OPT_UNIXCTL,
+    DAEMON_OPTION_ENUMS,
+    VLOG_OPTION_ENUMS,
+};
+
+static const struct option long_options[] = {
+    { "check", no_argument, NULL, OPT_CHECK },
+    { "unixctl", required_argument, NULL, OPT_UNIXCTL },
+    { "help", no_argument, NULL, 'h' },
+    { "version", no_argument, NULL, 'V' },
+    DAEMON_LONG_OPTIONS,
+    VLOG_LONG_OPTIONS,
+    { NULL, 0, NULL, 0 },
+};
 
 struct options {
     const char *file_name;
@@ -42,28 +61,50 @@ wrong_usage(void)
     exit(EXIT_USAGE);
 }
 
+/* Says why getopt_long() has returned 'result' for 'word'. */
+static void
+explain_option(int result, const char *word)
+{
+    struct svec names = SVEC_EMPTY_INITIALIZER;
+
+    for (const struct option *o = long_options; o->name; o++) {
+        if (o->val == optopt) {
+            ovs_error(0, "--%s %s", o->name,
+                      result == ':' ? "needs a value" : "takes no value");
+            svec_destroy(&names);
+            return;
+        }
+        svec_add_nocopy(&names, xasprintf("--%s", o->name));
+    }
+
+    char *name =
+        optopt ? xasprintf("-%c", optopt) : xmemdup0(word, strcspn(word, "="));
+    char *error =
+        suggest_append(xasprintf("unknown option \"%s\"", name), name, &names);
+    ovs_error(0, "%s", error);
+    free(error);
+    free(name);
+}
+
+/* Tells completion/csrs.bash how 'word' may go on. */
+static void
+complete(const char *word)
+{
+    bool is_option = word[0] == '-' && !strchr(word, '=');
+
+    puts(is_option ? "words" : "files");
+    for (const struct option *o = long_options; is_option && o->name; o++) {
+        printf("--%s\n", o->name);
+    }
+}
+
 static struct options
 parse_options(int argc, char *argv[])
 {
-    enum {
-        OPT_CHECK = UCHAR_MAX + 1,
-        OPT_UNIXCTL,
-        DAEMON_OPTION_ENUMS,
-        VLOG_OPTION_ENUMS,
-    };
-    static const struct option long_options[] = {
-        { "check", no_argument, NULL, OPT_CHECK },
-        { "unixctl", required_argument, NULL, OPT_UNIXCTL },
-        { "help", no_argument, NULL, 'h' },
-        { "version", no_argument, NULL, 'V' },
-        DAEMON_LONG_OPTIONS,
-        VLOG_LONG_OPTIONS,
-        { NULL, 0, NULL, 0 },
-    };
     struct options options = { NULL, NULL, false };
     int option;
 
-    while ((option = getopt_long(argc, argv, "hVv::", long_options, NULL))
+    while ((option = getopt_long(argc, argv, ":hVv::", long_options, NULL))
            != -1) {
         switch (option) {
             DAEMON_OPTION_HANDLERS
@@ -80,6 +121,7 @@ parse_options(int argc, char *argv[])
             puts("controller-lite " CSRS_VERSION);
             exit(EXIT_SUCCESS);
         default:
+            explain_option(option, argv[optind - 1]);
             wrong_usage();
         }
     }
@@ -94,6 +136,10 @@ int
 main(int argc, char *argv[])
 {
     set_program_name(argv[0]);
+    if (argc > 2 && !strcmp(argv[1], "--complete")) {
+        complete(argv[argc - 1]);
+        return EXIT_SUCCESS;
+    }
     fatal_ignore_sigpipe();
     reload_init();
 

@@ -1,8 +1,6 @@
 #!/bin/bash
 # Sends real traffic across the square, and shows what the borders do to it
 # and how the controllers steer it.
-#
-# usage: demo.sh [FOLDER]    FOLDER holds csrs-lab, if that is not on the PATH
 
 set -euo pipefail
 
@@ -10,6 +8,21 @@ set -euo pipefail
 installed=$(realpath -m "$(dirname "$0")/../../../bin")
 [ ! -x "$installed/csrs-lab" ] || PATH=$installed:$PATH
 PATH=${1:+$1:}$PATH
+
+usage="usage: demo.sh [FOLDER]
+Brings up four domains on this machine, sends traffic across them, shows the
+route in the packets, and tidies up.  It needs root.  FOLDER holds csrs-lab, if
+that is not on the PATH."
+
+case $#:${1-} in
+*:-h | *:--help) echo "$usage" && exit ;;
+*:-V | *:--version)
+    csrs-lab --version | sed 's/^csrs-lab/demo.sh/'
+    exit
+    ;;
+0: | 1:[!-]* | 1:) ;;
+*) echo "$usage" >&2 && exit 2 ;;
+esac
 
 name=demo-$$
 square=$(dirname "$0")/square.yaml

@@ -1,6 +1,8 @@
 #include "controller-lite/cluster/orders.h"
 #include "controller-lite/cluster/parts.h"
+#include "controller-lite/config/suggest.h"
 #include "openvswitch/dynamic-string.h"
+#include "svec.h"
 
 /* Without progress.  csrsctl waits a little longer. */
 #define PATIENCE_MS 8000
@@ -25,6 +27,21 @@ struct order {
 /* Taking an order. */
 
 static char *
+no_such_switch(const struct cluster *cl, const char *name)
+{
+    struct svec names = SVEC_EMPTY_INITIALIZER;
+    const struct seat *seat;
+
+    HMAP_FOR_EACH (seat, node, &cl->seats) {
+        if (seat->name) {
+            svec_add(&names, seat->name);
+        }
+    }
+    return suggest_append(xasprintf("the cluster has no switch %s", name),
+                          name, &names);
+}
+
+static char *
 find_switch(const struct cluster *cl, const char *name, uint64_t *dpid)
 {
     const struct seat *seat;
@@ -37,7 +54,7 @@ find_switch(const struct cluster *cl, const char *name, uint64_t *dpid)
             n++;
         }
     }
-    return !n      ? xasprintf("the cluster has no switch %s", name)
+    return !n      ? no_such_switch(cl, name)
            : n > 1 ? xasprintf("%zu switches are called %s; give the datapath "
                                "id, as 16 hexadecimal digits",
                                n, name)
@@ -51,12 +68,12 @@ check_member(const struct cluster *cl, const char *name)
         return NULL;
     }
 
-    struct ds s = DS_EMPTY_INITIALIZER;
-    ds_put_format(&s, "the cluster has no member %s; it has", name);
+    struct svec names = SVEC_EMPTY_INITIALIZER;
     for (int i = 0; i < cl->n_members; i++) {
-        ds_put_format(&s, "%s %s", i ? "," : "", member_name(cl, i));
+        svec_add(&names, member_name(cl, i));
     }
-    return ds_steal_cstr(&s);
+    return suggest_append(xasprintf("the cluster has no member %s", name),
+                          name, &names);
 }
 
 char *

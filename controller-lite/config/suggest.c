@@ -2,6 +2,7 @@
 #include <ctype.h>
 #include <limits.h>
 #include "openvswitch/dynamic-string.h"
+#include "svec.h"
 #include "util.h"
 
 /* Longer words get no suggestion, which bounds the work. */
@@ -89,4 +90,21 @@ suggest_hint(const char *typo, const char *const words[])
         ds_put_cstr(&s, words[i]);
     }
     return ds_steal_cstr(&s);
+}
+
+char *
+suggest_append(char *complaint, const char *typo, struct svec *names)
+{
+    if (names->n) {
+        svec_sort_unique(names);
+    }
+    svec_terminate(names);
+
+    char *hint = suggest_hint(typo, (const char *const *) names->names);
+    char *message = xasprintf("%s%s", complaint, hint);
+
+    free(hint);
+    free(complaint);
+    svec_destroy(names);
+    return message;
 }

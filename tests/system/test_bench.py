@@ -159,7 +159,7 @@ def test_a_bad_capture_is_refused(name, complaint, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("args, complaint", [
-    ("--rigs=wire", "choose from alone, memif, vhost"),
+    ("--rigs=wire", "expected alone, memif or vhost"),
     ("--flows=1,,2", "--flows"),
     ("--frame-bytes=63", "--frame-bytes"),
     ("--parts=sizes --flows=1", "--parts"),

@@ -4,7 +4,8 @@
 #include "controller-lite/config/suggest.h"
 #include "controller-lite/config/units.h"
 #include "svec.h"
-#include "tools/common/table.h"
+#include "tools/common/command-parts.h"
+#include "tools/common/progress.h"
 #include "util.h"
 
 static const char *wants_help;
@@ -16,19 +17,12 @@ static const struct command_option standard_options[] = {
     { 0 },
 };
 
-/* A command line, as far as it has been read. */
-struct invocation {
-    const struct program *program;
-    const struct command *command;
-    char **args;
-    int n_args;
-};
-
 void
 command_usage_error(const char *format, ...)
 {
     va_list args;
 
+    progress_wipe();
     va_start(args, format);
     ovs_error_valist(0, format, args);
     va_end(args);
@@ -48,9 +42,42 @@ command_int_option(const char *name, const char *value, int min, int max,
     return number;
 }
 
+OVS_NO_RETURN static void
+refuse_word(const char *complaint, const char *word, const char *const words[])
+{
+    command_usage_error("%s \"%s\"%s", complaint, word,
+                        suggest_hint(word, words));
+}
+
+int
+command_keyword(const char *word, const char *const words[],
+                const char *format, ...)
+{
+    for (int i = 0; words[i]; i++) {
+        if (!strcasecmp(word, words[i])) {
+            return i;
+        }
+    }
+
+    va_list args;
+    va_start(args, format);
+    char *complaint = xvasprintf(format, args);
+    va_end(args);
+    refuse_word(complaint, word, words);
+}
+
+int
+command_keyword_option(const char *name, const char *value,
+                       const char *const words[])
+{
+    return value ? command_keyword(value, words, "--%s: unknown value", name)
+                 : -1;
+}
+
 int
 command_status(char *error)
 {
+    progress_wipe();
     if (!error) {
         return EXIT_SUCCESS;
     }
@@ -59,9 +86,8 @@ command_status(char *error)
     return EXIT_FAILURE;
 }
 
-/* The 'n'th of the options that apply so far, or NULL after the last. */
-static const struct command_option *
-nth_option(const struct invocation *call, size_t n)
+const struct command_option *
+invocation_option(const struct invocation *call, size_t n)
 {
     const struct command_option *tables[] = {
         call->command ? call->command->options : NULL,
@@ -79,158 +105,108 @@ nth_option(const struct invocation *call, size_t n)
     return NULL;
 }
 
-/* Help. */
-
-static void
-add_help_row(struct text_table *table, const char *dashes, const char *name,
-             const char *args, const char *help)
-{
-    text_table_add_cell(table, "  %s%s%s%s", dashes, name, args ? " " : "",
-                        args ? args : "");
-    text_table_add_cell(table, "%s", help);
-}
-
-static struct text_table *
-create_help_table(void)
-{
-    struct text_table *table = text_table_create();
-
-    text_table_add_column(table, NULL, ALIGN_LEFT);
-    text_table_add_column(table, NULL, ALIGN_LEFT);
-    return table;
-}
-
-static void
-print_help_table(const char *title, struct text_table *table)
-{
-    printf("\n%s:\n", title);
-    text_table_print(table);
-    text_table_destroy(table);
-}
-
-/* The caller frees the result. */
-static char *
-synopsis(const struct command *command)
-{
-    const char *args = command ? command->args : "[ARG...]";
-
-    return xasprintf("%s [OPTION...] %s%s%s", program_name,
-                     command ? command->name : "COMMAND", args ? " " : "",
-                     args ? args : "");
-}
-
-static void
-print_help(const struct invocation *call)
-{
-    const struct program *program = call->program;
-    char *usage = synopsis(call->command);
-    printf("usage: %s\n%s\n", usage,
-           call->command ? call->command->help : program->summary);
-    free(usage);
-
-    if (!call->command) {
-        struct text_table *table = create_help_table();
-        for (const struct command *c = program->commands; c->name; c++) {
-            add_help_row(table, "", c->name, c->args, c->help);
-        }
-        add_help_row(table, "", "help", "[COMMAND]",
-                     "show this help, or a command's");
-        print_help_table("Commands", table);
-    }
-
-    struct text_table *table = create_help_table();
-    const struct command_option *o;
-    for (size_t i = 0; (o = nth_option(call, i)); i++) {
-        add_help_row(table, "--", o->name, o->arg, o->help);
-    }
-    print_help_table("Options", table);
-
-    if (program->epilogue) {
-        size_t length = strlen(program->epilogue);
-        bool ended = length && program->epilogue[length - 1] == '\n';
-
-        printf("\n%s%s", program->epilogue, ended ? "" : "\n");
-    }
-}
-
-/* Parsing. */
-
-/* Returns the index of 'word' among 'names', which it destroys, or exits. */
-static size_t
-choose(const char *kind, const char *word, struct svec *names)
-{
-    for (size_t i = 0; i < names->n; i++) {
-        if (!strcmp(word, names->names[i])) {
-            svec_destroy(names);
-            return i;
-        }
-    }
-    svec_terminate(names);
-    command_usage_error(
-        "unknown %s \"%s\"%s", kind, word,
-        suggest_hint(word, (const char *const *) names->names));
-}
-
 static const struct command *
 find_command(const struct program *program, const char *word)
 {
     struct svec names = SVEC_EMPTY_INITIALIZER;
 
     for (const struct command *c = program->commands; c->name; c++) {
+        if (!strcmp(word, c->name)) {
+            svec_destroy(&names);
+            return c;
+        }
         svec_add(&names, c->name);
     }
-    return &program->commands[choose("command", word, &names)];
+    svec_terminate(&names);
+    refuse_word("unknown command", word, (const char *const *) names.names);
 }
 
-/* Takes the option in argv[0].  Returns how many more words it used. */
-static int
-parse_option(const struct invocation *call, char *argv[])
+/* Exits if a command has the option 'word', but has not been given yet. */
+static void
+check_too_early(const struct invocation *call, const char *word)
+{
+    for (const struct command *c = call->program->commands;
+         !call->command && c->name; c++) {
+        for (const struct command_option *o = c->options; o && o->name; o++) {
+            if (!strncmp(word, "--", 2) && !strcmp(word + 2, o->name)) {
+                command_usage_error("put %s after the command, as in \"%s "
+                                    "%s\"",
+                                    word, c->name, word);
+            }
+        }
+    }
+}
+
+static const struct command_option *
+find_option(const struct invocation *call, const char *word)
 {
     struct svec names = SVEC_EMPTY_INITIALIZER;
     const struct command_option *o;
-    for (size_t i = 0; (o = nth_option(call, i)); i++) {
+
+    for (size_t i = 0; (o = invocation_option(call, i)); i++) {
         svec_add_nocopy(&names, xasprintf("--%s", o->name));
-    }
-
-    const char *word = !strcmp(argv[0], "-h")   ? "--help"
-                       : !strcmp(argv[0], "-V") ? "--version"
-                                                : argv[0];
-    const char *equals = strchr(word, '=');
-    char *name = xmemdup0(word, strcspn(word, "="));
-    o = nth_option(call, choose("option", name, &names));
-    free(name);
-
-    if (!o->arg) {
-        if (equals) {
-            command_usage_error("--%s takes no value", o->name);
+        if (!strcmp(word, names.names[i])) {
+            svec_destroy(&names);
+            return o;
         }
-        *o->value = o->name;
-        return 0;
     }
+    check_too_early(call, word);
+    svec_terminate(&names);
+    refuse_word("unknown option", word, (const char *const *) names.names);
+}
 
-    *o->value = equals ? equals + 1 : argv[1];
-    if (!*o->value || !**o->value) {
+/* Gives the pending option its 'value', which must not be null or empty. */
+static void
+take_value(struct invocation *call, const char *value)
+{
+    const struct command_option *o = call->pending;
+
+    if (!value || !*value) {
         command_usage_error("--%s needs a value: --%s %s", o->name, o->name,
                             o->arg);
     }
-    return !equals;
+    *o->value = value;
+    call->pending = NULL;
 }
 
 static void
-parse(struct invocation *call, int argc, char *argv[])
+take_option(struct invocation *call, const char *given)
 {
-    bool options_ended = false;
+    const char *word = !strcmp(given, "-h")   ? "--help"
+                       : !strcmp(given, "-V") ? "--version"
+                                              : given;
+    const char *equals = strchr(word, '=');
+    char *name = xmemdup0(word, strcspn(word, "="));
+    const struct command_option *o = find_option(call, name);
+    free(name);
 
-    for (int i = 1; i < argc; i++) {
-        const char *word = argv[i];
+    if (o->arg) {
+        call->pending = o;
+        if (equals) {
+            take_value(call, equals + 1);
+        }
+    } else if (equals) {
+        command_usage_error("--%s takes no value", o->name);
+    } else {
+        *o->value = o->name;
+    }
+}
 
-        if (!options_ended && !strcmp(word, "--")) {
-            options_ended = true;
-        } else if (!options_ended && word[0] == '-' && word[1]) {
-            i += parse_option(call, &argv[i]);
+static void
+parse(struct invocation *call, int n_words, char *words[])
+{
+    for (int i = 0; i < n_words; i++) {
+        char *word = words[i];
+
+        if (call->pending) {
+            take_value(call, word);
+        } else if (!call->options_ended && !strcmp(word, "--")) {
+            call->options_ended = true;
+        } else if (!call->options_ended && word[0] == '-' && word[1]) {
+            take_option(call, word);
         } else if (call->command) {
-            call->args[call->n_args++] = argv[i];
-            options_ended |= call->command->verbatim;
+            call->args[call->n_args++] = word;
+            call->options_ended |= call->command->verbatim;
         } else if (!strcmp(word, "help")) {
             wants_help = word;
         } else {
@@ -240,12 +216,15 @@ parse(struct invocation *call, int argc, char *argv[])
 }
 
 static int
-run(const struct invocation *call)
+run(struct invocation *call)
 {
     const struct command *command = call->command;
 
+    if (call->pending) {
+        take_value(call, NULL);
+    }
     if (wants_help) {
-        print_help(call);
+        command_print_help(call);
         return EXIT_SUCCESS;
     }
     if (wants_version) {
@@ -259,7 +238,7 @@ run(const struct invocation *call)
     if (call->n_args < command->min_args || call->n_args > command->max_args) {
         command_usage_error("too %s arguments; usage: %s",
                             call->n_args < command->min_args ? "few" : "many",
-                            synopsis(command));
+                            command_synopsis(command));
     }
     return command->run(command, call->n_args, call->args);
 }
@@ -273,8 +252,15 @@ command_main(const struct program *program, int argc, char *argv[])
         .program = program,
         .args = xcalloc(argc + 1, sizeof *call.args),
     };
-    parse(&call, argc, argv);
-    int status = run(&call);
+    int status = EXIT_SUCCESS;
+
+    if (argc > 2 && !strcmp(argv[1], "--complete")) {
+        parse(&call, argc - 3, &argv[2]);
+        command_print_completions(&call, argv[argc - 1]);
+    } else {
+        parse(&call, argc - 1, &argv[1]);
+        status = run(&call);
+    }
     free(call.args);
 
     errno = 0;

@@ -3,8 +3,9 @@
  *     PROGRAM [OPTION...] COMMAND [ARG...]
  *
  * This module parses the options, provides --help, --version and "help", and
- * answers wrong usage with a hint and exit status 2.  Each table ends in a row
- * whose name is null. */
+ * answers wrong usage with a hint and exit status 2.  It also tells the shell
+ * how a word may go on (completion.h).  Each table ends in a row whose name is
+ * null. */
 
 #ifndef CSRS_COMMAND_H
 #define CSRS_COMMAND_H 1
@@ -14,6 +15,8 @@
 #include "openvswitch/compiler.h"
 
 #define EXIT_USAGE 2
+
+struct completion;
 
 /* "--NAME", or if it has an 'arg', "--NAME VALUE" or "--NAME=VALUE". */
 struct command_option {
@@ -38,8 +41,9 @@ struct command {
      * command everything from the first argument on is an argument. */
     bool verbatim;
 
-    const struct command_option *options; /* Its own, or NULL. */
-    const void *aux;                      /* For 'run'. */
+    const struct command_option *options;  /* Its own, or NULL. */
+    const void *aux;                       /* For 'run'. */
+    void (*complete)(struct completion *); /* May be NULL. */
 };
 
 struct program {
@@ -47,6 +51,7 @@ struct program {
     const struct command_option *options; /* May be NULL. */
     const struct command *commands;
     const char *epilogue; /* Lines that end the help, or NULL. */
+    void (*complete)(struct completion *); /* May be NULL. */
 };
 
 /* Calls set_program_name(), runs the command and returns the exit status,
@@ -61,6 +66,15 @@ OVS_NO_RETURN void command_usage_error(const char *format, ...)
  * Anything but a number from 'min' to 'max' is a usage error. */
 int command_int_option(const char *name, const char *value, int min, int max,
                        int absent);
+
+/* The index of 'word' in the null-terminated 'words', letter case aside.  Any
+ * other word is a usage error, which begins with 'format' and suggests one. */
+int command_keyword(const char *word, const char *const words[],
+                    const char *format, ...) OVS_PRINTF_FORMAT(3, 4);
+
+/* The same for the 'value' of option 'name', or -1 if 'value' is null. */
+int command_keyword_option(const char *name, const char *value,
+                           const char *const words[]);
 
 /* Prints "PROGRAM: error" on stderr, frees 'error' and returns EXIT_FAILURE.
  * If 'error' is null, returns EXIT_SUCCESS. */

@@ -1,9 +1,9 @@
 #include "tools/common/table.h"
-#include <ctype.h>
+#include <locale.h>
 #include <stdio.h>
+#include <wchar.h>
 #include "openvswitch/dynamic-string.h"
 #include "svec.h"
-#include "unicode.h"
 #include "util.h"
 
 #define GAP 2
@@ -19,6 +19,37 @@ struct text_table {
     bool has_headings;
     struct svec cells; /* Row by row.  The first row is the headings. */
 };
+
+/* Returns the columns that 'text' takes on a UTF-8 terminal.  First it puts
+ * "?" in place of each byte that is not part of a printable character. */
+static size_t
+measure(char *text)
+{
+    static locale_t utf8;
+    size_t columns = 0;
+
+    if (!utf8) {
+        utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
+    }
+
+    locale_t former = uselocale(utf8);
+    for (size_t left = strlen(text); left;) {
+        mbstate_t state = { 0 };
+        wchar_t c;
+        size_t n = mbrtowc(&c, text, left, &state);
+        int width = n <= left ? wcwidth(c) : -1;
+
+        if (width < 0) {
+            *text = '?';
+            n = width = 1;
+        }
+        columns += width;
+        text += n;
+        left -= n;
+    }
+    uselocale(former);
+    return columns;
+}
 
 struct text_table *
 text_table_create(void)
@@ -59,11 +90,11 @@ text_table_add_column(struct text_table *table, const char *heading,
     table->columns = xrealloc(table->columns,
                               (table->n_columns + 1) * sizeof *table->columns);
 
-    const char *text = heading ? heading : "";
+    char *text = xstrdup(heading ? heading : "");
     table->columns[table->n_columns++] =
-        (struct text_column){ .align = align, .width = utf8_length(text) };
+        (struct text_column){ .align = align, .width = measure(text) };
     table->has_headings |= heading != NULL;
-    svec_add(&table->cells, text);
+    svec_add_nocopy(&table->cells, text);
 }
 
 void
@@ -75,15 +106,11 @@ text_table_add_cell(struct text_table *table, const char *format, ...)
     char *text = xvasprintf(format, args);
     va_end(args);
 
-    for (char *p = text; *p; p++) {
-        if (iscntrl((unsigned char) *p)) {
-            *p = '?';
-        }
-    }
-
     struct text_column *column =
         &table->columns[table->cells.n % table->n_columns];
-    column->width = MAX(column->width, utf8_length(text));
+    size_t width = measure(text);
+
+    column->width = MAX(column->width, width);
     svec_add_nocopy(&table->cells, text);
 }
 
@@ -97,8 +124,8 @@ text_table_format(const struct text_table *table, struct ds *s)
          i < table->cells.n; i++) {
         const struct text_column *column =
             &table->columns[i % table->n_columns];
-        const char *text = table->cells.names[i];
-        size_t padding = column->width - utf8_length(text);
+        char *text = table->cells.names[i];
+        size_t padding = column->width - measure(text);
 
         spaces += column->align == ALIGN_RIGHT ? padding : 0;
         if (*text) {

@@ -1,7 +1,7 @@
 /* Aligned tables for people.
  *
  * Unlike Open vSwitch's own, these align numbers to the right, measure UTF-8
- * in characters, and keep control characters from the terminal. */
+ * in columns, and keep control characters from the terminal. */
 
 #ifndef CSRS_TABLE_H
 #define CSRS_TABLE_H 1

@@ -3,6 +3,7 @@
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/json.h"
 #include "openvswitch/shash.h"
+#include "svec.h"
 #include "util.h"
 
 static const struct json *
@@ -25,6 +26,21 @@ static bool
 is_number(const struct json *json)
 {
     return json && (json->type == JSON_INTEGER || json->type == JSON_REAL);
+}
+
+void
+view_column(const struct json *reply, const char *list, const char *key,
+            struct svec *texts)
+{
+    struct json_array rows = elements(member(reply, list));
+
+    for (size_t i = 0; i < rows.n; i++) {
+        const struct json *value = member(rows.elems[i], key);
+
+        if (value && value->type == JSON_STRING) {
+            svec_add(texts, json_string(value));
+        }
+    }
 }
 
 static void

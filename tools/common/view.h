@@ -9,6 +9,7 @@
 #include "tools/common/table.h"
 
 struct json;
+struct svec;
 
 enum field_unit {
     UNIT_NONE,
@@ -35,7 +36,11 @@ struct field {
 #define MEASURE(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT, UNIT_MEASURE }
 /* clang-format on */
 
-/* Each prints on stdout. */
+/* Adds to 'texts' the string 'key' of each object in the array 'list'. */
+void view_column(const struct json *reply, const char *list, const char *key,
+                 struct svec *texts);
+
+/* Each of the others prints on stdout. */
 
 /* All of it, for scripts. */
 void view_json(const struct json *reply);

@@ -1,6 +1,6 @@
 #include "tools/csrs-bench/choices.h"
-#include "openvswitch/dynamic-string.h"
 #include "tools/common/command.h"
+#include "tools/common/completion.h"
 #include "util.h"
 
 static int
@@ -10,16 +10,16 @@ parse_choice(const char *option, const char *word, struct range range)
         return command_int_option(option, word, range.min, range.max, 0);
     }
 
-    struct ds known = DS_EMPTY_INITIALIZER;
+    struct svec names = SVEC_EMPTY_INITIALIZER;
     for (int i = range.min; i <= range.max; i++) {
-        if (!strcmp(word, range.name(i))) {
-            ds_destroy(&known);
-            return i;
-        }
-        ds_put_format(&known, "%s%s", known.length ? ", " : "", range.name(i));
+        svec_add(&names, range.name(i));
     }
-    command_usage_error("--%s has \"%s\"; choose from %s", option, word,
-                        ds_cstr(&known));
+    svec_terminate(&names);
+
+    int index = command_keyword_option(option, word,
+                                       (const char *const *) names.names);
+    svec_destroy(&names);
+    return range.min + index;
 }
 
 struct choices
@@ -53,4 +53,13 @@ choices_parse_set(const char *option, const char *list, int n,
         set |= 1u << choices.values[i];
     }
     return set;
+}
+
+void
+choices_complete(struct completion *c, const char *option, int n,
+                 const char *(*name)(int) )
+{
+    for (int i = 0; completion_is_option(c, option) && i < n; i++) {
+        svec_add(&c->offers, name(i));
+    }
 }

@@ -6,6 +6,8 @@
 
 #define MAX_CHOICES 16
 
+struct completion;
+
 /* What an option's list says: numbers, or the indexes of names. */
 struct choices {
     int values[MAX_CHOICES];
@@ -25,5 +27,9 @@ struct choices choices_parse(const char *option, const char *list,
 /* Returns a bit for each name in 'list', or for all if there is no list. */
 unsigned int choices_parse_set(const char *option, const char *list, int n,
                                const char *(*name)(int) );
+
+/* Offers those names, if it is the value of 'option' that is wanted. */
+void choices_complete(struct completion *, const char *option, int n,
+                      const char *(*name)(int) );
 
 #endif /* choices.h */

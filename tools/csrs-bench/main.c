@@ -30,6 +30,7 @@ static const struct command suites[] = {
         .run = run_suite,
         .options = balance_command_options,
         .aux = &(const struct suite){ balance_command },
+        .complete = balance_complete,
     },
     {
         .name = "controller",
@@ -44,6 +45,7 @@ static const struct command suites[] = {
         .run = run_suite,
         .options = datapath_command_options,
         .aux = &(const struct suite){ datapath_command },
+        .complete = datapath_complete,
     },
     {
         .name = "failover",
@@ -51,6 +53,7 @@ static const struct command suites[] = {
         .run = run_suite,
         .options = failover_command_options,
         .aux = &(const struct suite){ failover_command },
+        .complete = failover_complete,
     },
     {
         .name = "mobility",
@@ -58,6 +61,7 @@ static const struct command suites[] = {
         .run = run_suite,
         .options = mobility_command_options,
         .aux = &(const struct suite){ mobility_command },
+        .complete = mobility_complete,
     },
     {
         .name = "packet-ins",

@@ -13,18 +13,22 @@ typedef char *suite_func(const struct report *);
 
 extern const struct command_option balance_command_options[];
 suite_func balance_command;
+void balance_complete(struct completion *);
 
 extern const struct command_option controller_command_options[];
 suite_func controller_command;
 
 extern const struct command_option datapath_command_options[];
 suite_func datapath_command;
+void datapath_complete(struct completion *);
 
 extern const struct command_option failover_command_options[];
 suite_func failover_command;
+void failover_complete(struct completion *);
 
 extern const struct command_option mobility_command_options[];
 suite_func mobility_command;
+void mobility_complete(struct completion *);
 
 extern const struct command_option packet_ins_command_options[];
 suite_func packet_ins_command;

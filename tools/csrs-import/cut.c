@@ -2,6 +2,7 @@
  * comes from one random tree of the whole graph.  Then pairs of neighbouring
  * pieces are joined and cut again, each time along a new tree. */
 
+#include "tools/common/progress.h"
 #include "tools/csrs-import/cut.h"
 #include <stdlib.h>
 #include "tools/csrs-import/parts.h"
@@ -353,6 +354,8 @@ cut_part(const struct part *part, int n_pieces, int enough, int pieces[])
     struct score best = { .largest = INT_MAX };
     int n_trials = MIN(1 + ENDS_IN_TRIALS / n_ends, MAX_TRIALS);
     for (int i = 0; i < n_trials && best.largest > enough; i++) {
+        progress_count("splitting the network, trial", i + 1, n_trials);
+
         struct score score = run_trial(&c, n_pieces);
 
         if (is_better(score, best)) {
@@ -360,6 +363,7 @@ cut_part(const struct part *part, int n_pieces, int enough, int pieces[])
             memcpy(pieces, c.pieces, n * sizeof *pieces);
         }
     }
+    progress_wipe();
     free(c.pieces);
     free(c.sizes);
     free(c.tree);

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include "controller-lite/config/suggest.h"
 #include "tools/common/command.h"
 #include "tools/csrs-lab/commands.h"
+#include "tools/csrs-lab/complete.h"
 #include "tools/csrs-lab/plan.h"
 #include "tools/csrs-lab/sketch/command.h"
 #include "tools/csrs-lab/sketch/import.h"
@@ -156,24 +156,11 @@ run_capture(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
     return finish(plan, lab_capture(plan, &options));
 }
 
-/* The index of 'word' in the null-terminated 'words'. */
-static int
-choose(const struct command *command, const char *word,
-       const char *const words[])
-{
-    for (int i = 0; words[i]; i++) {
-        if (!strcmp(word, words[i])) {
-            return i;
-        }
-    }
-    command_usage_error("%s cannot \"%s\"%s", command->name, word,
-                        suggest_hint(word, words));
-}
-
 static int
 run_link(const struct command *command, int argc OVS_UNUSED, char *argv[])
 {
-    enum cable_state state = choose(command, argv[2], cable_state_names);
+    enum cable_state state = command_keyword(argv[2], cable_state_names,
+                                             "%s cannot", command->name);
     struct plan *plan = open_lab();
 
     return finish(plan, lab_link(plan, argv[0], argv[1], state));
@@ -187,7 +174,8 @@ run_switch(const struct command *command, int argc OVS_UNUSED, char *argv[])
         [DAEMON_STOP] = "stop",
         NULL,
     };
-    enum daemon_action action = choose(command, argv[1], words);
+    enum daemon_action action =
+        command_keyword(argv[1], words, "%s cannot", command->name);
     struct plan *plan = open_lab();
 
     return finish(plan, lab_switch(plan, argv[0], action));
@@ -203,7 +191,8 @@ run_controller(const struct command *command, int argc OVS_UNUSED,
         [DAEMON_KILL] = "kill",
         NULL,
     };
-    enum daemon_action action = choose(command, argv[1], words);
+    enum daemon_action action =
+        command_keyword(argv[1], words, "%s cannot", command->name);
     struct plan *plan = open_lab();
 
     return finish(plan, lab_controller(plan, argv[0], action));
@@ -216,6 +205,18 @@ run_move(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
     struct plan *plan = open_lab();
 
     return finish(plan, lab_move(plan, argv[0], argv[1], given.json));
+}
+
+static void
+complete(struct completion *c)
+{
+    complete_names(c, given.lab);
+}
+
+static void
+complete_ctl_args(struct completion *c)
+{
+    complete_ctl(c, given.lab);
 }
 
 static const struct command_option program_options[] = {
@@ -266,12 +267,12 @@ static const struct command commands[] = {
       "run a command on a host, switch or controller", run_exec,
       .verbatim = true },
     { "ctl", "DOMAIN[.N] ARG...", 2, INT_MAX, "run csrsctl on a controller",
-      run_ctl, .verbatim = true },
+      run_ctl, .verbatim = true, .complete = complete_ctl_args },
     { "ofctl", "SWITCH COMMAND [ARG...]", 2, INT_MAX,
       "run ovs-ofctl on a switch", run_ofctl, .verbatim = true },
     { "link", "A B down|up|blackhole", 3, 3, "cut or mend a link",
       .run = run_link },
-    { "switch", "NAME stop|start", 2, 2, "stop or start a switch",
+    { "switch", "SWITCH stop|start", 2, 2, "stop or start a switch",
       .run = run_switch },
     { "controller", "DOMAIN[.N] stop|kill|start", 2, 2,
       "stop or start a controller", .run = run_controller },
@@ -295,8 +296,9 @@ main(int argc, char *argv[])
                    "namespaces on this machine.",
         .options = program_options,
         .commands = commands,
-        .epilogue = "Needs root.  A lab's files and logs are in "
-                    "$CSRS_RUNDIR/labs/NAME, by default\nunder /run/csrs.\n",
+        .complete = complete,
+        .epilogue = "Running a lab needs root.  Its files and logs are in "
+                    "$CSRS_RUNDIR/labs/NAME,\nby default under /run/csrs.",
     };
 
     return command_main(&program, argc, argv);

@@ -5,6 +5,7 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include "controller-lite/config/suggest.h"
 #include "openvswitch/dynamic-string.h"
 #include "svec.h"
 #include "tools/common/command.h"
@@ -125,9 +126,8 @@ store_check_root(void)
                      : NULL;
 }
 
-/* Fills the empty 'names' with those of the labs, sorted. */
-static void
-list_labs(struct svec *names)
+void
+store_list(struct svec *names)
 {
     struct svec entries = SVEC_EMPTY_INITIALIZER;
     char *dir = lab_folder("");
@@ -148,23 +148,21 @@ store_choose(const char *wanted, char **namep)
     struct svec names = SVEC_EMPTY_INITIALIZER;
     char *error = NULL;
 
-    list_labs(&names);
-
-    char *list = svec_join(&names, ", ", "");
+    store_list(&names);
     *namep = NULL;
     if (wanted && !svec_contains(&names, wanted)) {
-        error = xasprintf("no lab \"%s\" is running%s%s", wanted,
-                          names.n ? "; these are: " : "", list);
-    } else if (!names.n) {
+        return suggest_append(xasprintf("no lab \"%s\" is running", wanted),
+                              wanted, &names);
+    }
+    if (!names.n) {
         error = xstrdup("no lab is running");
     } else if (!wanted && names.n > 1) {
         command_usage_error("several labs are running (%s); "
                             "choose one with --lab",
-                            list);
+                            svec_join(&names, ", ", ""));
     } else {
         *namep = xstrdup(wanted ? wanted : names.names[0]);
     }
-    free(list);
     svec_destroy(&names);
     return error;
 }
@@ -269,20 +267,26 @@ load(const char *name, struct plan **planp)
 }
 
 char *
-store_open(const char *wanted, struct plan **planp)
+store_peek(const char *wanted, struct plan **planp)
 {
-    char *error = store_check_root();
-    char *name = NULL;
+    char *name;
+    char *error = store_choose(wanted, &name);
 
     *planp = NULL;
-    if (!error) {
-        error = store_choose(wanted, &name);
-    }
     if (!error) {
         error = load(name, planp);
     }
     free(name);
     return error;
+}
+
+char *
+store_open(const char *wanted, struct plan **planp)
+{
+    char *error = store_check_root();
+
+    *planp = NULL;
+    return error ? error : store_peek(wanted, planp);
 }
 
 char *

@@ -25,9 +25,13 @@
 struct ds;
 struct lab;
 struct plan;
+struct svec;
 
 /* Fails unless we may make and enter namespaces. */
 char *store_check_root(void) OVS_WARN_UNUSED_RESULT;
+
+/* Fills the empty 'names' with those of the labs, sorted. */
+void store_list(struct svec *names);
 
 /* Stores the name of the lab that the user means: 'wanted', or if that is null
  * the only one.  Having to choose among several is a usage error. */
@@ -54,6 +58,9 @@ char *store_abort(const struct plan *) OVS_WARN_UNUSED_RESULT;
 
 /* Stores the plan of a lab that is up, chosen as by store_choose(). */
 char *store_open(const char *wanted, struct plan **) OVS_WARN_UNUSED_RESULT;
+
+/* The same without root, for a caller that only reads the plan. */
+char *store_peek(const char *wanted, struct plan **) OVS_WARN_UNUSED_RESULT;
 
 /* Makes this process one of the lab's, which end with it. */
 char *store_join(const struct plan *) OVS_WARN_UNUSED_RESULT;

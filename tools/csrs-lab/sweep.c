@@ -9,6 +9,7 @@
 #include "tools/common/echo.h"
 #include "tools/common/files.h"
 #include "tools/common/netns.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-lab/plan.h"
 #include "util.h"
 
@@ -69,6 +70,13 @@ take_replies(struct sweeper *s, size_t from)
     }
 }
 
+static void
+show_progress(const struct sweep *sweep)
+{
+    progress_count("pairs that have answered", sweep->n_answered,
+                   sweep->n_pairs);
+}
+
 /* Takes in the replies that have come, or else the first before 'deadline'. */
 static void
 listen_until(struct sweeper *s, long long int deadline)
@@ -80,6 +88,7 @@ listen_until(struct sweeper *s, long long int deadline)
     for (int i = 0; i < n; i++) {
         take_replies(s, events[i].data.u64);
     }
+    show_progress(s->sweep);
 }
 
 static struct turn *
@@ -192,9 +201,11 @@ sweep_run(struct sweep *sweep, const struct plan *plan, int tries, int wait_ms)
     };
     char *error = open_sockets(&s, plan);
 
+    show_progress(sweep);
     for (int i = 0; !error && i < tries; i++) {
         run_round(&s, wait_ms);
     }
+    progress_wipe();
     for (size_t i = 0; i < s.n_sockets; i++) {
         close(s.sockets[i]);
     }

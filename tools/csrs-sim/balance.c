@@ -1,7 +1,7 @@
 #include "tools/csrs-sim/balance.h"
 #include <stdio.h>
-#include "controller-lite/config/suggest.h"
 #include "controller-lite/model/json.h"
+#include "tools/common/completion.h"
 #include "tools/common/view.h"
 #include "tools/csrs-sim/balance-file.h"
 #include "util.h"
@@ -14,21 +14,23 @@ const struct command_option sim_balance_options[] = {
     { 0 },
 };
 
-static const struct balance_algorithm *
-choose_algorithm(const char *name)
+static const char *const *
+algorithm_names(void)
 {
-    const struct balance_algorithm *algorithm = balance_find_algorithm(name);
+    static const char *names[BALANCE_N_ALGORITHMS + 1];
 
-    if (!algorithm) {
-        const char *names[BALANCE_N_ALGORITHMS + 1] = { NULL };
-
-        for (size_t i = 0; i < BALANCE_N_ALGORITHMS; i++) {
-            names[i] = balance_algorithms[i]->name;
-        }
-        command_usage_error("--algorithm: unknown value \"%s\"%s", name,
-                            suggest_hint(name, names));
+    for (size_t i = 0; i < BALANCE_N_ALGORITHMS; i++) {
+        names[i] = balance_algorithms[i]->name;
     }
-    return algorithm;
+    return names;
+}
+
+void
+sim_balance_complete(struct completion *c)
+{
+    if (completion_is_option(c, "algorithm")) {
+        completion_offer_all(c, algorithm_names());
+    }
 }
 
 static struct json *
@@ -138,7 +140,8 @@ int
 sim_balance(const struct command *command, int argc OVS_UNUSED, char *argv[])
 {
     const struct balance_algorithm *algorithm =
-        choose_algorithm(opt_algorithm);
+        balance_algorithms[command_keyword_option("algorithm", opt_algorithm,
+                                                  algorithm_names())];
     const char *const *opt_json = command->aux;
     struct balance *b;
 

@@ -5,6 +5,7 @@
 #include "openvswitch/json.h"
 #include "openvswitch/vlog.h"
 #include "tools/common/command.h"
+#include "tools/common/completion.h"
 #include "tools/common/files.h"
 #include "tools/common/view.h"
 #include "tools/csrs-sim/balance.h"
@@ -15,22 +16,6 @@ static const char *opt_json;
 static const char *opt_policy;
 static const char *opt_load_source;
 static const char *opt_link, *opt_keep, *opt_routes;
-
-/* The index of an option's value among 'words', or -1 if it was not given. */
-static int
-keyword_option(const char *name, const char *value, const char *const words[])
-{
-    if (!value) {
-        return -1;
-    }
-    for (int i = 0; words[i]; i++) {
-        if (!strcasecmp(value, words[i])) {
-            return i;
-        }
-    }
-    command_usage_error("--%s: unknown value \"%s\"%s", name, value,
-                        suggest_hint(value, words));
-}
 
 static char *
 load_lab(const char *file_name, struct lab **labp)
@@ -90,9 +75,9 @@ static int
 run_route(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
           char *argv[])
 {
-    int policy = keyword_option("policy", opt_policy, policy_names);
-    int load_source =
-        keyword_option("load-source", opt_load_source, load_source_names);
+    int policy = command_keyword_option("policy", opt_policy, policy_names);
+    int load_source = command_keyword_option("load-source", opt_load_source,
+                                             load_source_names);
     const struct lab_host *src, *dst;
     struct lab *lab = NULL;
 
@@ -116,26 +101,31 @@ static char *
 find_link(const struct lab *lab, const char *ends,
           const struct lab_link **linkp)
 {
+    struct svec names = SVEC_EMPTY_INITIALIZER;
+
     *linkp = lab->n_links ? lab->links : NULL;
     for (size_t i = 0; i < lab->n_links; i++) {
         struct lab_switch *const *sw = lab->links[i].ends;
 
         for (int first = 0; first < 2; first++) {
             char *name = xasprintf("%s,%s", sw[first]->name, sw[!first]->name);
-            bool is_it =
-                ends ? !strcmp(name, ends) : sw[0]->domain != sw[1]->domain;
 
-            free(name);
-            if (is_it) {
+            svec_add_nocopy(&names, name);
+            if (ends ? !strcmp(name, ends) : sw[0]->domain != sw[1]->domain) {
                 *linkp = &lab->links[i];
+                svec_destroy(&names);
                 return NULL;
             }
         }
     }
-    return ends ? xasprintf("--link: the lab has no link \"%s\"; name the "
-                            "switches at its ends, as in s1,s2",
-                            ends)
-                : NULL;
+    if (!ends) {
+        svec_destroy(&names);
+        return NULL;
+    }
+    return suggest_append(xasprintf("--link: the lab has no link \"%s\" (name "
+                                    "the switches at its ends, as in s1,s2)",
+                                    ends),
+                          ends, &names);
 }
 
 static int
@@ -160,6 +150,28 @@ run_network(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
     return command_status(error);
 }
 
+static void
+complete(struct completion *c)
+{
+    bool is_host =
+        completion_is(c, "SRC_HOST") || completion_is(c, "DST_HOST");
+    struct lab *lab = NULL;
+
+    c->files = completion_is(c, "LAB");
+    if (completion_is_option(c, "policy")) {
+        completion_offer_all(c, policy_names);
+    } else if (completion_is_option(c, "load-source")) {
+        completion_offer_all(c, load_source_names);
+    } else if (c->n_args && (is_host || completion_is_option(c, "link"))) {
+        free(load_lab(c->args[0], &lab));
+    }
+    if (lab) {
+        lab_list_names(is_host ? &lab->hosts_by_name : &lab->switches_by_name,
+                       &c->offers);
+    }
+    lab_destroy(lab);
+}
+
 static const struct command_option network_options[] = {
     { "link", "SWITCH,SWITCH",
       "the link that fails (default: the first between domains)", &opt_link },
@@ -179,7 +191,8 @@ static const struct command_option route_options[] = {
 static const struct command commands[] = {
     { "balance", "FILE", 1, 1,
       .help = "one round of balancing switches among controllers",
-      .run = sim_balance, .options = sim_balance_options, .aux = &opt_json },
+      .run = sim_balance, .options = sim_balance_options, .aux = &opt_json,
+      .complete = sim_balance_complete },
     { "network", "LAB", 1, 1,
       .help = "what starting up and a link's failure cost every domain",
       .run = run_network, .options = network_options },
@@ -201,6 +214,7 @@ main(int argc, char *argv[])
         .summary = "Runs the controller's own algorithms, with no switch.",
         .options = options,
         .commands = commands,
+        .complete = complete,
         .epilogue =
             "Each link's \"load\" stands for the measured one, both ways.",
     };

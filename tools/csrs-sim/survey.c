@@ -1,6 +1,7 @@
 #include "tools/csrs-sim/survey.h"
 #include "controller-lite/model/json.h"
 #include "tools/common/clocks.h"
+#include "tools/common/progress.h"
 #include "tools/common/view.h"
 #include "tools/csrs-sim/flooding.h"
 #include "tools/csrs-sim/survey-domain.h"
@@ -31,6 +32,8 @@ struct survey {
 static struct json *
 flood(struct survey *s, const char *name)
 {
+    progress_show("%s: flooding adverts", name);
+
     struct json *phase = json_add_object(s->phases);
     double start = clocks_cpu_ms();
     struct flooding_counts counts = flooding_run(s->flooding);
@@ -89,6 +92,8 @@ start_up(struct survey *s)
     for (size_t i = 0; i < s->network.lab->n_domains; i++) {
         struct surveyed *domain = &s->kept[s->n_kept];
 
+        progress_count("start: routing in domain", i + 1,
+                       s->network.lab->n_domains);
         surveyed_start(domain, &s->network, i, s->plan->n_routes, keeps(s, i),
                        &findings);
         if (keeps(s, i)) {
@@ -109,6 +114,9 @@ change_link(struct survey *s, bool up)
 
     struct json *phase = flood(s, up ? "link-up" : "link-down");
     for (size_t i = 0; i < s->n_kept; i++) {
+        progress_count(up ? "link-up: routing in domain"
+                          : "link-down: routing in domain",
+                       i + 1, s->n_kept);
         surveyed_update(&s->kept[i], &findings);
     }
     put_findings(phase, &findings);
@@ -151,6 +159,8 @@ char *
 survey_run(const struct lab *lab, const struct survey_plan *plan,
            struct json *reply)
 {
+    progress_show("making %zu domains", lab->n_domains);
+
     struct survey s = { .plan = plan };
     char *error = network_init(&s.network, lab);
 
@@ -158,6 +168,7 @@ survey_run(const struct lab *lab, const struct survey_plan *plan,
         run_phases(&s, reply);
     }
     network_destroy(&s.network);
+    progress_wipe();
     return error;
 }
 
@@ -206,7 +217,7 @@ survey_view(const struct json *reply)
         reply, "phases",
         FIELDS(TEXT("phase", "PHASE"), NUMBER("messages", "MESSAGES"),
                NUMBER("bytes", "BYTES"), NUMBER("rounds", "ROUNDS"),
-               MEASURE("flooding_ms", "FLOODING MS"),
+               MEASURE("flooding_ms", "FLOODING ms"),
                NUMBER("domains", "DOMAINS"), NUMBER("routes", "ROUTES"),
                NUMBER("routes_moved", "MOVED"),
                NUMBER("routes_missing", "MISSING")));

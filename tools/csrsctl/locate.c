@@ -9,9 +9,8 @@
 #include "svec.h"
 #include "util.h"
 
-/* Adds, in order, the controllers that have a socket in the run folder. */
-static char *
-list_domains(struct svec *domains)
+char *
+locate_list(struct svec *domains)
 {
     DIR *dir = opendir(config_run_dir());
     if (!dir) {
@@ -139,7 +138,7 @@ locate_controller(const char *socket, const char *domain, char **pathp)
     }
 
     struct svec domains = SVEC_EMPTY_INITIALIZER;
-    char *error = list_domains(&domains);
+    char *error = locate_list(&domains);
     if (!error) {
         error = choose_domain(&domains, domain, pathp);
     }

@@ -5,6 +5,12 @@
 
 #include "openvswitch/compiler.h"
 
+struct svec;
+
+/* Adds, in order, the controllers that have a socket in the run folder.
+ * Returns NULL, or else a sentence that the caller frees. */
+char *locate_list(struct svec *domains) OVS_WARN_UNUSED_RESULT;
+
 /* Stores in '*pathp' the first of these that there is: 'socket', the socket of
  * 'domain', $CSRS_SOCKET, the only socket in the run folder.  Returns NULL, or
  * else a sentence.  The caller frees either. */

@@ -3,7 +3,9 @@
 #include "controller-lite/config/prefix.h"
 #include "openvswitch/json.h"
 #include "tools/common/command.h"
+#include "tools/common/completion.h"
 #include "tools/common/control.h"
+#include "tools/csrsctl/complete.h"
 #include "tools/csrsctl/locate.h"
 #include "tools/common/view.h"
 #include "util.h"
@@ -151,22 +153,34 @@ run_route(const struct command *command, int argc, char *argv[])
     return ask(command, argc, argv, show_route);
 }
 
+static const char *const orders[] = { "move", "drain", "undrain", NULL };
+
 static int
 run_cluster(const struct command *command, int argc, char *argv[])
 {
     if (!argc) {
         return ask(command, argc, argv, show_cluster);
     }
-    if (argc == 3 && !strcmp(argv[0], "move")) {
-        return ask(command, argc, argv, show_move);
-    }
-    if (argc == 2
-        && (!strcmp(argv[0], "drain") || !strcmp(argv[0], "undrain"))) {
-        return ask(command, argc, argv, show_drain);
+
+    int order = command_keyword(argv[0], orders, "a cluster cannot");
+    bool is_move = !strcmp(orders[order], "move");
+
+    argv[0] = CONST_CAST(char *, orders[order]);
+    if (argc == (is_move ? 3 : 2)) {
+        return ask(command, argc, argv, is_move ? show_move : show_drain);
     }
     command_usage_error("after \"cluster\" comes nothing, \"move SWITCH "
                         "MEMBER\", \"move SWITCH auto\", \"drain MEMBER\" or "
                         "\"undrain MEMBER\"");
+}
+
+static void
+complete(struct completion *c)
+{
+    if (completion_is(c, "ORDER") && !c->n_args) {
+        completion_offer_all(c, orders);
+    }
+    complete_names(c, opt_socket, opt_domain);
 }
 
 /* clang-format off */
@@ -267,6 +281,7 @@ main(int argc, char *argv[])
         .summary = "Asks a running controller-lite about its domain.",
         .options = options,
         .commands = commands,
+        .complete = complete,
         .epilogue = "A cluster's orders are: move SWITCH MEMBER, move SWITCH "
                     "auto, drain MEMBER\nand undrain MEMBER.\n\n"
                     "With neither --domain nor --socket it uses $CSRS_SOCKET, "

@@ -103,3 +103,9 @@ balance_command(const struct report *report)
     free(e);
     return error;
 }
+
+void
+balance_complete(struct completion *c)
+{
+    choices_complete(c, "parts", N_PARTS, part_name);
+}

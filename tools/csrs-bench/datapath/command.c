@@ -213,3 +213,12 @@ datapath_command(const struct report *report)
     free(options.plan.scenarios);
     return error;
 }
+
+void
+datapath_complete(struct completion *c)
+{
+    choices_complete(c, "parts", n_plan_parts, part_name);
+    choices_complete(c, "cases", N_CASES, case_name);
+    choices_complete(c, "rigs", n_rigs, rig_name);
+    choices_complete(c, "vector", 2, switch_name);
+}

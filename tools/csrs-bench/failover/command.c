@@ -87,3 +87,10 @@ failover_command(const struct report *report)
     }
     return error;
 }
+
+void
+failover_complete(struct completion *c)
+{
+    choices_complete(c, "repairs", N_REPAIRS, repair_name);
+    choices_complete(c, "faults", N_FAULTS, fault_name);
+}

@@ -153,3 +153,10 @@ mobility_command(const struct report *report)
     }
     return error;
 }
+
+void
+mobility_complete(struct completion *c)
+{
+    choices_complete(c, "parts", N_PARTS, part_name);
+    choices_complete(c, "grids", N_GRIDS, grid_name);
+}

@@ -16,21 +16,23 @@
 /* Locally administered, and clear of the controller's 02:c5 and 06:c5. */
 #define HOST_MAC_PREFIX UINT64_C(0x020000000000)
 
+void
+lab_list_names(const struct shash *index, struct svec *names)
+{
+    const struct shash_node *node;
+
+    SHASH_FOR_EACH (node, index) {
+        svec_add(names, node->name);
+    }
+}
+
 char *
 lab_name_hint(const struct shash *names, const char *typo)
 {
     struct svec words = SVEC_EMPTY_INITIALIZER;
-    const struct shash_node *node;
 
-    SHASH_FOR_EACH (node, names) {
-        svec_add(&words, node->name);
-    }
-    svec_sort(&words);
-    svec_terminate(&words);
-
-    char *hint = suggest_hint(typo, (const char *const *) words.names);
-    svec_destroy(&words);
-    return hint;
+    lab_list_names(names, &words);
+    return suggest_append(xstrdup(""), typo, &words);
 }
 
 /* Whether 'name', found at 'node', may name a new switch or host. */

@@ -83,6 +83,10 @@ char *lab_parse(const char *file_name, const void *text, size_t size,
                 struct lab **labp) OVS_WARN_UNUSED_RESULT;
 void lab_destroy(struct lab *);
 
+/* Adds the names in one of a lab's indexes to 'names'. */
+struct svec;
+void lab_list_names(const struct shash *index, struct svec *names);
+
 /* The end of a message about a 'typo' that is not among 'names', which the
  * caller frees (suggest.h). */
 char *lab_name_hint(const struct shash *names, const char *typo);

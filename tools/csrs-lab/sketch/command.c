@@ -1,7 +1,6 @@
 #include "tools/csrs-lab/sketch/command.h"
 #include <stdio.h>
 #include <stdlib.h>
-#include "controller-lite/config/suggest.h"
 #include "controller-lite/config/units.h"
 #include "openvswitch/dynamic-string.h"
 #include "tools/csrs-lab/file/lab.h"
@@ -57,18 +56,6 @@ sketch_print(const struct sketch *sketch)
     lab_destroy(lab);
     free(text);
     return error;
-}
-
-static enum shape
-read_shape(const char *word)
-{
-    for (int i = 0; shape_names[i]; i++) {
-        if (!strcmp(word, shape_names[i])) {
-            return i;
-        }
-    }
-    command_usage_error("there is no shape \"%s\"%s", word,
-                        suggest_hint(word, shape_names));
 }
 
 /* Reads option 'name' as two numbers around 'separator'.  Returns false if
@@ -153,7 +140,8 @@ int
 generate_run(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
              char *argv[])
 {
-    struct recipe recipe = read_recipe(read_shape(argv[0]));
+    struct recipe recipe = read_recipe(
+        command_keyword(argv[0], shape_names, "there is no shape"));
     uint64_t bits_per_s = sketch_bandwidth_option(given.bandwidth);
     struct sketch *sketch;
     char *error = sketch_generate(&recipe, &sketch);
