@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Completion for controller-lite, csrsctl, csrs-lab, csrs-sim and csrs-bench.
+# Completion for the programs of CSRS.
 #
 # The programs know their own words.  "PROGRAM --complete WORD..." prints what
 # the last word is (words, files, folders or commands) and then the candidates,
@@ -69,4 +69,5 @@ _csrs() {
     done
 }
 
-complete -F _csrs controller-lite csrsctl csrs-lab csrs-sim csrs-bench
+complete -F _csrs controller-lite csrsctl csrs-lab csrs-sim csrs-bench \
+    csrs-switch

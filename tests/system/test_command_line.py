@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from labs import BIN, ROOT, SQUARE
+from labs import BIN, ROOT
 from terminals import Terminal
 
 PAIR = """
@@ -61,7 +61,7 @@ def pair(shared_lab):
     lab = shared_lab("pair")
     lab.shown = on_terminal(lab, f"csrs-lab up {lab.file(PAIR).name}")
     lab.run("ping-all", "--tries=5")
-    shutil.copy(SQUARE, lab.scratch / "a square.yaml")
+    shutil.copy(lab.file(PAIR), lab.scratch / "a pair.yaml")
     (lab.scratch / "three.gml").write_text(CHAIN)
     (lab.scratch / "results").mkdir()
     (lab.scratch / "results.txt").touch()
@@ -87,11 +87,12 @@ def press(pair):
 @pytest.mark.parametrize("line, last", [
     ("controller-lite --che", "--check"),
     ("controller-lite --check pair.y", "pair.yaml"),
+    ("csrs-switch reo", "reopen-logs"),
     ("csrsctl pre", "preroutes"),
     ("csrsctl status --js", "--json"),
     ("csrs-lab help pi", "ping-all"),
     ("csrs-lab up --ch", "--check"),
-    ("csrs-lab up a\\ s", "a square.yaml"),
+    ("csrs-lab up a\\ p", "a pair.yaml"),
     ("csrs-lab --lab p", "pair"),
     ("csrs-lab --lab=p", "--lab=pair"),
     ("csrs-lab --lab=pair move 'a", "ann"),
@@ -106,7 +107,7 @@ def press(pair):
     ("csrs-lab down pa", "pa"),
     ("csrs-sim route pair.y", "pair.yaml"),
     ("csrs-sim route ~/pair.yaml ann b", "bob"),
-    ("csrs-sim route 'a square.yaml' h33", "h33"),
+    ("csrs-sim route 'a pair.yaml' a", "ann"),
     ("csrs-sim route --policy sh", "shortest"),
     ("csrs-sim network pair.yaml --link west2,e", "west2,east1"),
     ("csrs-sim balance --algorithm=sp", "--algorithm=spcm"),
@@ -118,10 +119,11 @@ def test_tab_finishes_a_word(press, line, last):
 
 
 @pytest.mark.parametrize("line, choices", [
+    ("csrs-switch stop", "database switch"),
     ("csrs-sim", "balance help network route"),
     ("csrs-lab generate", "fat-tree grid ring transit-stub"),
-    ("csrs-lab exec", "ann bob east east1 west west1 west2"),
-    ("csrs-lab controller", "east west"),
+    ("csrs-lab exec", "ann bob east east1 west west.1 west1 west2"),
+    ("csrs-lab controller", "east west west.1"),
     ("csrs-lab switch", "east1 west1 west2"),
     ("csrs-lab move", "ann bob"),
     ("csrs-lab link west1", "ann west2"),

@@ -71,17 +71,25 @@ def test_the_controllers_page_has_every_option():
     assert options_in(page("controller-lite")) == accepted
 
 
+def test_the_switchs_page_has_every_command_and_option():
+    described = entries("csrs-switch")
+    assert set(described) - {None} == set(commands("csrs-switch"))
+    assert options_in(described[None]) == options("csrs-switch")
+
+
 @pytest.mark.parametrize("name, folder", [
     ("controller-lite.yaml", "controller-lite/config"),
     ("csrs-lab.yaml", "tools/csrs-lab/file"),
 ])
 def test_a_formats_page_has_every_key_that_is_read(name, folder):
-    code = "".join(path.read_text() for path in (ROOT / folder).glob("*.c"))
-    lists = re.findall(r"(?:YKEYS\(|keys\[\] = \{)([^)}]*)", code)
+    code = "".join(path.read_text()
+                   for path in (ROOT / folder).glob("*.[ch]"))
+    lists = re.findall(r"check_keys\([^;{]*|#define \w+_KEYS\b(?:.*\\\n)*.*",
+                       code)
     keys = set(re.findall(r'"([a-z-]+)"', "".join(lists)))
     named = " ".join(re.findall(r"\bIc (.*)", page(name)))
     assert {"prefixes", "mtu"} < keys
-    assert keys <= set(re.findall(r"[a-z-]+", named))
+    assert not keys - set(re.findall(r"[a-z-]+", named))
 
 
 @pytest.mark.parametrize("program", PROGRAMS)
