@@ -1,5 +1,6 @@
 /* What a whole network's control costs: as it starts, when a link fails, and
- * when that comes back.  docs/scale.md lists the keys of the reply. */
+ * when that comes back.  docs/benchmarks/scale.md lists the keys of the reply.
+ */
 
 #ifndef CSRS_SIM_SURVEY_H
 #define CSRS_SIM_SURVEY_H 1
