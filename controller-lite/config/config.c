@@ -1,14 +1,21 @@
 #include "controller-lite/config/config.h"
 #include <arpa/inet.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include "controller-lite/config/cluster.h"
 #include "controller-lite/config/credentials.h"
+#include "controller-lite/config/encoding.h"
 #include "controller-lite/config/endpoints.h"
 #include "controller-lite/config/settings.h"
 #include "controller-lite/config/yaml-doc.h"
+#include "openflow/openflow.h"
+#include "openvswitch/vlog.h"
 #include "packets.h"
 #include "smap.h"
+#include "svec.h"
 #include "util.h"
+
+VLOG_DEFINE_THIS_MODULE(config);
 
 #define OPENFLOW_PORT 6653
 #define PEERING_PORT 6654
@@ -285,14 +292,29 @@ config_read_port(const struct ynode *map, struct port_config *port)
     ynode_int(ynode_get(map, "mtu"), MIN_MTU, MAX_MTU, &port->mtu);
 }
 
+/* A name that matches no port may be for one that comes later, so only those
+ * that never can get a warning. */
+static void
+check_port_name(const struct ynode *entry)
+{
+    const int max = OFP_MAX_PORT_NAME_LEN - 1;
+    const char *key = entry->key;
+    const char *colon = strchr(key, ':');
+
+    if (!colon || colon == key || !colon[1] || colon[1] == ' ') {
+        ynode_fail(entry, "name a port as \"BRIDGE:INTERFACE\"");
+    } else if (strchr(key, ' ') || encoding_find_lookalike(key, strlen(key))) {
+        ynode_warn(entry, "has no effect unless the port's name has these very characters");
+    } else if (strnlen(colon + 1, max + 1) > (size_t) max) {
+        ynode_warn(entry, "has no effect; OpenFlow tells %d bytes of an interface's name, so write \"%.*s\"", max, (int) (colon + 1 - key) + max, key);
+    }
+}
+
 static void
 read_ports(const struct ynode *ports, struct config *config)
 {
     YNODE_FOR_EACH_ENTRY (entry, ports) {
-        const char *colon = strchr(entry->key, ':');
-        if (!colon || colon == entry->key || !colon[1] || colon[1] == ' ') {
-            ynode_fail(entry, "name a port as \"BRIDGE:INTERFACE\"");
-        }
+        check_port_name(entry);
 
         struct port_config *port = xzalloc(sizeof *port);
         shash_add(&config->ports, entry->key, port);
@@ -337,6 +359,25 @@ check_changes(const struct ynode *root, const struct config *old,
     }
 }
 
+static void
+log_warnings(const struct ydoc *doc)
+{
+    const struct svec *warnings = ydoc_warnings(doc);
+
+    for (size_t i = 0; !ydoc_error(doc) && i < warnings->n; i++) {
+        VLOG_WARN("%s", warnings->names[i]);
+    }
+}
+
+/* Those could keep a running controller waiting. */
+static bool
+is_pipe_or_device(const char *file_name)
+{
+    struct stat status;
+
+    return !stat(file_name, &status) && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode);
+}
+
 char *
 config_load(const char *file_name, struct config **configp)
 {
@@ -347,6 +388,11 @@ char *
 config_reload(const char *file_name, const struct config *running,
               struct config **configp)
 {
+    if (running && is_pipe_or_device(file_name)) {
+        *configp = NULL;
+        return xasprintf("%s: only a plain file can be read again", file_name);
+    }
+
     struct config *config = xzalloc(sizeof *config);
     config->file_name = xstrdup(file_name);
     shash_init(&config->peers);
@@ -373,6 +419,7 @@ config_reload(const char *file_name, const struct config *running,
     if (running) {
         check_changes(root, running, config);
     }
+    log_warnings(doc);
 
     char *error = ydoc_close(doc);
     if (error) {

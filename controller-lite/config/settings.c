@@ -223,7 +223,6 @@ void
 config_read_settings(const struct ynode *map, struct json *settings)
 {
     static const char *const network_keys[] = { NETWORK_KEYS };
-    static const char *const setting_keys[] = { SETTING_KEYS };
 
     for (size_t i = 0; i < ARRAY_SIZE(network_keys); i++) {
         ynode_fail(ynode_get(map, network_keys[i]),
@@ -234,14 +233,7 @@ config_read_settings(const struct ynode *map, struct json *settings)
 
     struct config scratch;
     settings_read(map, &scratch);
-
-    for (size_t i = 0; i < ARRAY_SIZE(setting_keys); i++) {
-        const struct ynode *value = ynode_get(map, setting_keys[i]);
-
-        if (value) {
-            json_object_put(settings, setting_keys[i], ynode_to_json(value));
-        }
-    }
+    ynode_put_keys(map, YKEYS(SETTING_KEYS), settings);
 }
 
 char *

@@ -2,7 +2,8 @@
 
 #include "controller-lite/config/yaml-build.h"
 #include <ctype.h>
-#include <yaml.h>
+#include "controller-lite/config/encoding.h"
+#include "controller-lite/config/yaml-source.h"
 #include "openvswitch/shash.h"
 #include "util.h"
 
@@ -17,8 +18,7 @@
 
 struct builder {
     struct ydoc *doc;
-    const unsigned char *data;
-    size_t size;
+    struct ysource source;
 
     yaml_parser_t parser;
     yaml_event_t event;   /* The current one. */
@@ -29,58 +29,11 @@ struct builder {
 
 /* Events. */
 
-/* libyaml tells where undecodable input is only as an offset. */
-static int
-line_at_offset(const struct builder *b, size_t offset)
-{
-    int line = 1;
-
-    for (size_t i = 0; i < MIN(offset, b->size); i++) {
-        line += b->data[i] == '\n';
-    }
-    return line;
-}
-
-static bool
-fail_on_syntax(struct builder *b)
-{
-    const yaml_parser_t *p = &b->parser;
-
-    if (p->error == YAML_MEMORY_ERROR) {
-        out_of_memory();
-    }
-    if (p->error == YAML_READER_ERROR) {
-        return ydoc_fail(b->doc, line_at_offset(b, p->problem_offset),
-                         "%s; save the file as plain text in UTF-8",
-                         p->problem);
-    }
-
-    int line = p->problem_mark.line + 1;
-    if (p->error == YAML_SCANNER_ERROR && *p->buffer.pointer == '\t') {
-        return ydoc_fail(b->doc, line,
-                         "YAML allows no tab here; indent with spaces");
-    }
-
-    /* Text pasted from a web page has these, and they look like spaces. */
-    const unsigned char *nbsp = memmem(b->data, b->size, "\xc2\xa0", 2);
-    int nbsp_line = nbsp ? line_at_offset(b, nbsp - b->data) : 0;
-    if (nbsp && (nbsp_line == line || nbsp_line == line - 1)) {
-        return ydoc_fail(b->doc, nbsp_line,
-                         "replace the no-break space with a plain one");
-    }
-    if (p->context && p->context_mark.line != p->problem_mark.line) {
-        return ydoc_fail(b->doc, line, "%s %s that starts on line %zu",
-                         p->problem, p->context, p->context_mark.line + 1);
-    }
-    return ydoc_fail(b->doc, line, "%s (column %zu)", p->problem,
-                     p->problem_mark.column + 1);
-}
-
 static bool
 next_event(struct builder *b)
 {
     yaml_event_delete(&b->event);
-    return yaml_parser_parse(&b->parser, &b->event) || fail_on_syntax(b);
+    return yaml_parser_parse(&b->parser, &b->event) || ysource_fail(&b->source, b->doc, &b->parser);
 }
 
 static int
@@ -128,6 +81,7 @@ copy_value(struct builder *b, struct ynode *node, const struct ynode *source)
 {
     node->type = source->type;
     node->text = source->text;
+    node->says_null = source->says_null;
     b->text_bytes += node->text ? strlen(node->text) : 0;
 
     struct ynode **tail = &node->first;
@@ -136,7 +90,7 @@ copy_value(struct builder *b, struct ynode *node, const struct ynode *source)
         if (!*tail || !copy_value(b, *tail, from)) {
             return false;
         }
-        (*tail)->merged = from->merged;
+        (*tail)->merged_from = from->merged_from;
         tail = &(*tail)->next;
     }
     return true;
@@ -157,8 +111,12 @@ build_scalar(struct builder *b, struct ynode *node)
     if (memchr(text, '\0', length)) {
         return ynode_fail(node, "a value holds a null character");
     }
+    if (b->source.is_repaired && strstr(text, ENCODING_REPLACEMENT)) {
+        return ynode_fail(node, "\"%s\" has a character that is not in UTF-8; save the file as plain text in UTF-8", text);
+    }
     if (b->event.data.scalar.plain_implicit
         && (!strcmp(text, "~") || !strcasecmp(text, "null"))) {
+        node->says_null = *text != '~';
         return true;
     }
 
@@ -241,7 +199,7 @@ merge_entries(struct builder *b, struct entries *entries,
             if (!entry || !copy_value(b, entry, from)) {
                 return false;
             }
-            entry->merged = true;
+            entry->merged_from = from->merged_from ? from->merged_from : source;
             shash_add(&entries->by_key, entry->key, entry);
             entries_append(entries, entry);
         }
@@ -258,7 +216,7 @@ build_entry(struct builder *b, struct entries *entries)
         return false;
     }
     if (key->type != YNODE_SCALAR) {
-        return ynode_fail(key, "a key must be a name");
+        return ynode_fail(key, "a key must be a name%s", key->says_null ? YAML_NULL_ADVICE : "");
     }
 
     struct ynode *entry = node_create(b, entries->map, key->text, key->line);
@@ -364,25 +322,28 @@ build_stream(struct builder *b)
     return ydoc_error(b->doc) ? NULL : root;
 }
 
+static struct ynode *
+build_source(struct builder *b)
+{
+    if (!yaml_parser_initialize(&b->parser)) {
+        out_of_memory();
+    }
+    yaml_parser_set_input_string(&b->parser, (const unsigned char *) b->source.text.string, b->source.text.length);
+    shash_init(&b->anchors);
+
+    struct ynode *root = build_stream(b);
+    shash_destroy(&b->anchors);
+    yaml_event_delete(&b->event);
+    yaml_parser_delete(&b->parser);
+    return root;
+}
+
 struct ynode *
 ydoc_build(struct ydoc *doc, const void *data, size_t size)
 {
-    struct builder b = { .doc = doc, .data = data, .size = size };
-    if (!yaml_parser_initialize(&b.parser)) {
-        out_of_memory();
-    }
-    yaml_parser_set_input_string(&b.parser, b.data, size);
+    struct builder b = { .doc = doc };
+    struct ynode *root = ysource_init(&b.source, doc, data, size) ? build_source(&b) : NULL;
 
-    /* libyaml knows UTF-16 only by its byte-order mark. */
-    if (size >= 2 && !b.data[0] != !b.data[1]) {
-        yaml_parser_set_encoding(&b.parser, b.data[0] ? YAML_UTF16LE_ENCODING
-                                                      : YAML_UTF16BE_ENCODING);
-    }
-
-    shash_init(&b.anchors);
-    struct ynode *root = build_stream(&b);
-    shash_destroy(&b.anchors);
-    yaml_event_delete(&b.event);
-    yaml_parser_delete(&b.parser);
+    ds_destroy(&b.source.text);
     return root;
 }

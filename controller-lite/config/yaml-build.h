@@ -1,9 +1,12 @@
-/* What yaml-doc.c and yaml-build.c need of each other. */
+/* What the files behind yaml-doc.h need of each other. */
 
 #ifndef CSRS_YAML_BUILD_H
 #define CSRS_YAML_BUILD_H 1
 
 #include "controller-lite/config/yaml-doc.h"
+
+/* Ends a message about a node that 'says_null'. */
+#define YAML_NULL_ADVICE "; \"null\" means nothing, unless it is in quotes"
 
 /* Returns the root of the text's tree, or NULL after recording an error. */
 struct ynode *ydoc_build(struct ydoc *, const void *data, size_t size);

@@ -3,17 +3,22 @@
 #include "controller-lite/config/yaml-doc.h"
 #include <ctype.h>
 #include <errno.h>
-#include <stdio.h>
+#include "controller-lite/config/encoding.h"
+#include "controller-lite/config/input.h"
 #include "controller-lite/config/yaml-build.h"
 #include "openvswitch/dynamic-string.h"
+#include "svec.h"
 #include "util.h"
 
 /* Well above a lab of a thousand domains. */
 #define MAX_FILE_MB 16
 
+#define MAX_WARNINGS 10
+
 struct ydoc {
     char *file_name;
     char *error;
+    struct svec warnings;
     struct ynode *root;
 
     void **blocks; /* Every node and string. */
@@ -34,15 +39,21 @@ put_path(const struct ynode *node, struct ds *s)
     }
 }
 
-/* 'line' may be 0 and 'node' null. */
-static void
-doc_fail_valist(struct ydoc *doc, int line, const struct ynode *node,
-                const char *format, va_list args)
+static const char *
+find_lookalike(const struct ynode *node, const struct ds *path)
 {
-    if (doc->error) {
-        return;
-    }
+    const char *advice = encoding_find_lookalike(ds_cstr_ro(path), path->length);
 
+    return !advice && node && node->text
+               ? encoding_find_lookalike(node->text, strlen(node->text))
+               : advice;
+}
+
+/* 'line' may be 0 and 'node' null. */
+static char * OVS_PRINTF_FORMAT(5, 0)
+make_message(const struct ydoc *doc, int line, const struct ynode *node,
+             const char *label, const char *format, va_list args)
+{
     struct ds path = DS_EMPTY_INITIALIZER;
     if (node) {
         put_path(node, &path);
@@ -53,8 +64,13 @@ doc_fail_valist(struct ydoc *doc, int line, const struct ynode *node,
     if (line) {
         ds_put_format(&s, ":%d", line);
     }
-    ds_put_format(&s, ": %s%s", ds_cstr(&path), path.length ? ": " : "");
+    ds_put_format(&s, ": %s%s%s", ds_cstr(&path), path.length ? ": " : "", label);
     ds_put_format_valist(&s, format, args);
+
+    const char *advice = find_lookalike(node, &path);
+    if (advice) {
+        ds_put_format(&s, " (%s)", advice);
+    }
     ds_destroy(&path);
 
     /* The message quotes the file, and goes to terminals and logs. */
@@ -63,28 +79,30 @@ doc_fail_valist(struct ydoc *doc, int line, const struct ynode *node,
             s.string[i] = '?';
         }
     }
-    doc->error = ds_steal_cstr(&s);
+    return ds_steal_cstr(&s);
 }
 
 bool
 ydoc_fail(struct ydoc *doc, int line, const char *format, ...)
 {
-    va_list args;
+    if (!doc->error) {
+        va_list args;
 
-    va_start(args, format);
-    doc_fail_valist(doc, line, NULL, format, args);
-    va_end(args);
+        va_start(args, format);
+        doc->error = make_message(doc, line, NULL, "", format, args);
+        va_end(args);
+    }
     return false;
 }
 
 bool
 ynode_fail(const struct ynode *node, const char *format, ...)
 {
-    if (node) {
+    if (node && !node->doc->error) {
         va_list args;
 
         va_start(args, format);
-        doc_fail_valist(node->doc, node->line, node, format, args);
+        node->doc->error = make_message(node->doc, node->line, node, "", format, args);
         va_end(args);
     }
     return false;
@@ -99,6 +117,18 @@ ynode_check(const struct ynode *node, char *cause)
     ynode_fail(node, "%s", cause);
     free(cause);
     return false;
+}
+
+void
+ynode_warn(const struct ynode *node, const char *format, ...)
+{
+    if (node && node->doc->warnings.n < MAX_WARNINGS) {
+        va_list args;
+
+        va_start(args, format);
+        svec_add_nocopy(&node->doc->warnings, make_message(node->doc, node->line, node, "warning: ", format, args));
+        va_end(args);
+    }
 }
 
 /* Documents. */
@@ -135,37 +165,16 @@ ydoc_parse(const char *file_name, const void *data, size_t size)
     return doc;
 }
 
-/* Reads a little more than the limit at most.  Returns 0 or an errno. */
-static int
-read_file(const char *file_name, struct ds *content)
-{
-    FILE *file = fopen(file_name, "rb");
-    if (!file) {
-        return errno;
-    }
-
-    char chunk[BUFSIZ];
-    size_t n;
-    do {
-        n = fread(chunk, 1, sizeof chunk, file);
-        ds_put_buffer(content, chunk, n);
-    } while (n == sizeof chunk && content->length <= MAX_FILE_MB << 20);
-
-    int error = ferror(file) ? errno : 0;
-    fclose(file);
-    return error;
-}
-
 struct ydoc *
 ydoc_load(const char *file_name)
 {
     struct ds content = DS_EMPTY_INITIALIZER;
-    int error = read_file(file_name, &content);
+    int error = input_read(file_name, MAX_FILE_MB << 20, &content);
     struct ydoc *doc;
 
-    if (error) {
+    if (error && error != EFBIG) {
         doc = doc_create(file_name);
-        ydoc_fail(doc, 0, "%s", ovs_strerror(error));
+        ydoc_fail(doc, 0, "%s", input_strerror(error));
     } else {
         doc = ydoc_parse(file_name, ds_cstr(&content), content.length);
     }
@@ -185,6 +194,12 @@ ydoc_error(const struct ydoc *doc)
     return doc->error;
 }
 
+const struct svec *
+ydoc_warnings(const struct ydoc *doc)
+{
+    return &doc->warnings;
+}
+
 char *
 ydoc_close(struct ydoc *doc)
 {
@@ -194,6 +209,7 @@ ydoc_close(struct ydoc *doc)
         free(doc->blocks[i]);
     }
     free(doc->blocks);
+    svec_destroy(&doc->warnings);
     free(doc->file_name);
     free(doc);
     return error;

@@ -1,8 +1,9 @@
 /* A YAML file as a tree whose nodes know where they came from.
  *
- * This is the one place that reads people's YAML.  It takes UTF-8 or UTF-16,
- * expands anchors and merge keys, trims values, and refuses repeated keys and
- * absurd sizes.  A number or a keyword means the same with quotes or without.
+ * This is the one place that reads people's YAML.  It takes what encoding.h
+ * does, expands anchors and merge keys, trims values, and refuses repeated
+ * keys and absurd sizes.  A number or a keyword means the same with quotes or
+ * without.
  *
  * A document remembers its first error, as "FILE:LINE: KEY.PATH: cause", so a
  * reader can go through a whole file and ask once, at the end:
@@ -32,6 +33,7 @@
 #include "openvswitch/compiler.h"
 
 struct json;
+struct svec;
 struct ydoc;
 
 enum ynode_type {
@@ -47,7 +49,10 @@ struct ynode {
     int line;         /* From 1.  In a map, the line of the key. */
     const char *key;  /* If the parent is a map, else NULL. */
     const char *text; /* If this is a scalar, else NULL. */
-    bool merged;      /* Came by "<<", so the map's own keys override it. */
+    bool says_null;   /* Empty by that word, which may be meant as a name. */
+
+    /* If it came by "<<", the map that has it as its own, else NULL. */
+    const struct ynode *merged_from;
 
     struct ydoc *doc;
     struct ynode *parent;
@@ -79,6 +84,14 @@ bool ynode_fail(const struct ynode *, const char *format, ...)
 /* Returns true if 'cause' is NULL.  Otherwise records it at the node, frees it
  * and returns false. */
 bool ynode_check(const struct ynode *, char *cause);
+
+/* Warnings, of what has no effect.  Only a document's first few are kept. */
+
+void ynode_warn(const struct ynode *, const char *format, ...)
+    OVS_PRINTF_FORMAT(2, 3);
+
+/* Each is "FILE:LINE: KEY.PATH: warning: cause". */
+const struct svec *ydoc_warnings(const struct ydoc *);
 
 /* Maps whose keys are our keywords, in any letter case. */
 
@@ -129,5 +142,10 @@ bool ynode_keyword(const struct ynode *, const char *const words[],
 /* A copy of the node with every scalar as a string.  Its text, from
  * json_to_string(), is also YAML that reads back to the same tree. */
 struct json *ynode_to_json(const struct ynode *);
+
+/* Copies the values that 'map' has for 'keys' into the JSON 'object', likewise,
+ * under those keys' own spelling. */
+void ynode_put_keys(const struct ynode *map, const char *const keys[],
+                    struct json *object);
 
 #endif /* yaml-doc.h */

@@ -1,8 +1,10 @@
 /* Reads typed values out of the tree that yaml-build.c builds. */
 
 #include "controller-lite/config/yaml-doc.h"
+#include <ctype.h>
 #include "controller-lite/config/suggest.h"
 #include "controller-lite/config/units.h"
+#include "controller-lite/config/yaml-build.h"
 #include "openvswitch/json.h"
 #include "util.h"
 
@@ -37,24 +39,59 @@ find_word(const char *word, const char *const words[])
     return -1;
 }
 
+/* Between braces, "{mtu:1500}" and "{mtu: 1,500}" have keys with no value. */
+static bool
+fail_on_key(const struct ynode *entry, const char *const keys[])
+{
+    bool is_bare = entry->type == YNODE_EMPTY;
+    char *hint = is_bare && strchr(entry->key, ':')
+                     ? xstrdup("; put a space after the colon")
+                 : is_bare && isdigit((unsigned char) *entry->key)
+                     ? xstrdup("; a comma ends a value, so write numbers without one")
+                     : suggest_hint(entry->key, keys);
+
+    ynode_fail(entry, "unknown key%s", hint);
+    free(hint);
+    return false;
+}
+
+/* Checks the entries that spell 'key' in different cases. */
+static bool
+check_repeats(const struct ynode *map, const char *key)
+{
+    const struct ynode *first = ynode_get(map, key);
+
+    for (const struct ynode *entry = first ? first->next : NULL; entry; entry = entry->next) {
+        if (strcasecmp(entry->key, key)) {
+            continue;
+        }
+        if (!entry->merged_from) {
+            return ynode_fail(entry, "repeats the key on line %d", first->line);
+        }
+        if (entry->merged_from == first->merged_from) {
+            ynode_warn(entry, "has no effect; it repeats the key on line %d", first->line);
+        }
+    }
+    return true;
+}
+
 bool
 ynode_check_keys(const struct ynode *map, const char *const keys[])
 {
+    if (!is_map(map) || ydoc_error(map->doc)) {
+        return false;
+    }
     YNODE_FOR_EACH_ENTRY (entry, map) {
         if (find_word(entry->key, keys) < 0) {
-            char *hint = suggest_hint(entry->key, keys);
-            ynode_fail(entry, "unknown key%s", hint);
-            free(hint);
-            return false;
-        }
-
-        const struct ynode *first = ynode_get(map, entry->key);
-        if (first != entry && !entry->merged) {
-            return ynode_fail(entry, "repeats the key on line %d",
-                              first->line);
+            return fail_on_key(entry, keys);
         }
     }
-    return is_map(map);
+    for (size_t i = 0; keys[i]; i++) {
+        if (!check_repeats(map, keys[i])) {
+            return false;
+        }
+    }
+    return true;
 }
 
 const struct ynode *
@@ -125,7 +162,7 @@ ynode_string(const struct ynode *node)
         return NULL;
     }
     if (node->type == YNODE_EMPTY) {
-        ynode_fail(node, "the value is missing");
+        ynode_fail(node, "the value is missing%s", node->says_null ? YAML_NULL_ADVICE : "");
     } else if (node->type != YNODE_SCALAR) {
         fail_on_type(node, "a single value");
     }
@@ -206,4 +243,16 @@ ynode_to_json(const struct ynode *node)
         }
     }
     return json;
+}
+
+void
+ynode_put_keys(const struct ynode *map, const char *const keys[], struct json *object)
+{
+    for (size_t i = 0; keys[i]; i++) {
+        const struct ynode *value = ynode_get(map, keys[i]);
+
+        if (value) {
+            json_object_put(object, keys[i], ynode_to_json(value));
+        }
+    }
 }

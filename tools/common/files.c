@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#include "openvswitch/dynamic-string.h"
+#include "controller-lite/config/input.h"
 #include "socket-util.h"
 #include "svec.h"
 #include "util.h"
@@ -20,34 +20,15 @@ file_error(const char *verb, const char *name)
 bool
 file_read_fd(int fd, struct ds *text)
 {
-    char buffer[4096];
-    ssize_t n;
-
-    while ((n = read(fd, buffer, sizeof buffer))) {
-        if (text->length > FILE_READ_MAX) {
-            errno = EFBIG;
-            return false;
-        } else if (n > 0) {
-            ds_put_buffer(text, buffer, n);
-        } else if (errno != EINTR) {
-            return false;
-        }
-    }
-    return true;
+    errno = input_read_fd(fd, FILE_READ_MAX, text);
+    return !errno;
 }
 
 char *
 file_read(const char *name, struct ds *text)
 {
-    int fd = open(name, O_RDONLY | O_CLOEXEC);
-
-    if (fd < 0) {
-        return file_error("read", name);
-    }
-
-    char *error = file_read_fd(fd, text) ? NULL : file_error("read", name);
-    close(fd);
-    return error;
+    errno = input_read(name, FILE_READ_MAX, text);
+    return errno ? xasprintf("cannot read %s: %s", name, input_strerror(errno)) : NULL;
 }
 
 char *

@@ -4,12 +4,12 @@
 #include <libxml/HTMLparser.h>
 #include <locale.h>
 #include <stdlib.h>
+#include "controller-lite/config/encoding.h"
 #include "openvswitch/dynamic-string.h"
 #include "util.h"
 
 /* No conversion here makes more bytes than this of one. */
 #define MAX_GROWTH 4
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
 /* Replaces the contents of 'out'.  Returns false if it stopped early. */
 static bool
@@ -35,31 +35,17 @@ convert(const char *from, const char *to, const char *in, size_t n,
 void
 text_decode(const struct ds *bytes, struct ds *text)
 {
-    const char *in = ds_cstr_ro(bytes);
-    size_t n = bytes->length;
-    struct ds utf8 = DS_EMPTY_INITIALIZER;
+    struct ds plain = DS_EMPTY_INITIALIZER;
 
-    /* Either format starts in ASCII, so UTF-16 shows in two bytes. */
-    const char *encoding = n < 2                                  ? "UTF-8"
-                           : !in[1] || !memcmp(in, "\xff\xfe", 2) ? "UTF-16LE"
-                           : !in[0] || !memcmp(in, "\xfe\xff", 2) ? "UTF-16BE"
-                                                                  : "UTF-8";
-    if (!convert(encoding, "UTF-8", in, n, &utf8)
-        && !convert("WINDOWS-1252", "UTF-8", in, n, &utf8)) {
-        convert("ISO-8859-1", "UTF-8", in, n, &utf8);
-    }
+    encoding_decode(bytes->string, bytes->length, &plain);
 
-    const char *s = ds_cstr(&utf8);
-    size_t mark = strlen(BYTE_ORDER_MARK);
-    for (size_t i = strncmp(s, BYTE_ORDER_MARK, mark) ? 0 : mark;
-         i < utf8.length; i++) {
-        if (s[i] != '\r') {
-            ds_put_char(text, s[i]);
-        } else if (s[i + 1] != '\n') {
-            ds_put_char(text, '\n');
-        }
+    const char *in = plain.string;
+    size_t n = plain.length;
+    if (!convert("UTF-8", "UTF-8", in, n, text)
+        && !convert("WINDOWS-1252", "UTF-8", in, n, text)) {
+        convert("ISO-8859-1", "UTF-8", in, n, text);
     }
-    ds_destroy(&utf8);
+    ds_destroy(&plain);
 }
 
 /* The character that "&NAME;" stands for, or 0. */

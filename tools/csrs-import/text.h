@@ -7,8 +7,7 @@ struct ds;
 
 #define TEXT_BLANKS " \t\r\n"
 
-/* Appends 'bytes', which may be UTF-8, UTF-16 or Latin-1, as UTF-8 with no
- * byte order mark and with lines that end in a line feed. */
+/* As encoding_decode(), but takes what is not UTF-8 for Latin-1. */
 void text_decode(const struct ds *bytes, struct ds *text);
 
 /* These return a string that the caller frees. */

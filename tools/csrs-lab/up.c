@@ -152,6 +152,7 @@ lab_check(const char *file_name)
     char *error = store_read_file(file_name, &text, &lab);
 
     if (!error) {
+        lab_print_warnings(lab);
         print_size(lab);
     }
     lab_destroy(lab);
@@ -179,6 +180,7 @@ lab_up(const char *option, const char *file_name, int timeout_s)
             error = limits_check(plan);
         }
         if (!error) {
+            lab_print_warnings(lab);
             limits_warn(plan);
             error = bring_up(plan, &text, timeout_s);
         }

@@ -1,38 +1,10 @@
 #include "tools/csrs-sim/json-file.h"
 #include <ctype.h>
+#include "controller-lite/config/encoding.h"
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/json.h"
 #include "tools/common/files.h"
-#include "unicode.h"
 #include "util.h"
-
-#define UTF8_MARK "\xef\xbb\xbf"
-
-/* JSON begins with an ASCII character, so UTF-16 shows even with no mark.
- * Surrogates become question marks: no key or value of ours has one. */
-static void
-decode_utf16(struct ds *text)
-{
-    const uint8_t *p = (const uint8_t *) text->string;
-
-    if (text->length < 2) {
-        return;
-    }
-
-    bool little = (p[0] == 0xff && p[1] == 0xfe) || (p[0] && !p[1]);
-    bool big = (p[0] == 0xfe && p[1] == 0xff) || (!p[0] && p[1]);
-    if (little || big) {
-        struct ds utf8 = DS_EMPTY_INITIALIZER;
-
-        for (size_t i = 0; i + 1 < text->length; i += 2) {
-            int c = p[i + little] << 8 | p[i + big];
-
-            ds_put_utf8(&utf8, uc_is_surrogate(c) ? '?' : c);
-        }
-        ds_destroy(text);
-        *text = utf8;
-    }
-}
 
 static char *
 fail_at(const char *name, const char *text, size_t offset, const char *cause)
@@ -46,6 +18,33 @@ fail_at(const char *name, const char *text, size_t offset, const char *cause)
     return xasprintf("%s:%d: %s (column %d)", name, line, cause, column);
 }
 
+/* What people write that JSON does not allow, if that is why the parser stopped
+ * at 'offset'.  Otherwise "". */
+static const char *
+advise(const char *text, size_t offset)
+{
+    size_t before = offset;
+
+    while (before && isspace((unsigned char) text[before - 1])) {
+        before--;
+    }
+    switch (text[offset]) {
+    case '/':
+    case '#':
+        return "; JSON has no comments";
+    case 'N':
+    case 'I':
+        return "; JSON has no NaN, None or Infinity";
+    case '\'':
+        return "; JSON has only double quotes";
+    case ']':
+    case '}':
+        return before && text[before - 1] == ',' ? "; remove the last comma" : "";
+    default:
+        return "";
+    }
+}
+
 /* The parser counts lines from 0, so only its byte and its cause serve. */
 static char *
 fail_on_syntax(const char *name, const char *text, const char *message)
@@ -54,7 +53,11 @@ fail_on_syntax(const char *name, const char *text, const char *message)
     int cause = 0;
 
     ovs_scan(message, "line %*d, column %*d, byte %zu: %n", &offset, &cause);
-    return fail_at(name, text, offset, message + cause);
+
+    char *advised = xasprintf("%s%s", message + cause, advise(text, offset));
+    char *error = fail_at(name, text, offset, advised);
+    free(advised);
+    return error;
 }
 
 static char *
@@ -82,18 +85,15 @@ parse(const char *name, const char *text, size_t size, struct json **jsonp)
 char *
 json_file_read(const char *name, struct json **json)
 {
-    struct ds text = DS_EMPTY_INITIALIZER;
-    char *error = file_read(name, &text);
+    struct ds bytes = DS_EMPTY_INITIALIZER, text = DS_EMPTY_INITIALIZER;
+    char *error = file_read(name, &bytes);
 
     *json = NULL;
     if (!error) {
-        decode_utf16(&text);
-
-        const char *s = ds_cstr(&text);
-        size_t mark = strlen(UTF8_MARK);
-        size_t skip = strncmp(s, UTF8_MARK, mark) ? 0 : mark;
-        error = parse(name, s + skip, text.length - skip, json);
+        encoding_decode(bytes.string, bytes.length, &text);
+        error = parse(name, text.string, text.length, json);
     }
+    ds_destroy(&bytes);
     ds_destroy(&text);
     return error;
 }

@@ -26,6 +26,9 @@ load_lab(const char *file_name, struct lab **labp)
     if (!error) {
         error = lab_parse(file_name, ds_cstr(&text), text.length, labp);
     }
+    if (!error) {
+        lab_print_warnings(*labp);
+    }
     ds_destroy(&text);
     return error;
 }

@@ -7,10 +7,13 @@
 #include "util.h"
 
 static struct json *
-map_to_json(const struct ynode *map)
+map_to_json(const struct ynode *map, const char *const keys[])
 {
-    return map && map->type == YNODE_MAP ? ynode_to_json(map)
-                                         : json_object_create();
+    struct json *object = json_object_create();
+
+    ynode_check_keys(map, keys);
+    ynode_put_keys(map, keys, object);
+    return object;
 }
 
 /* The controllers' own reader finds the mistakes, so that they are reported
@@ -20,7 +23,6 @@ static struct json *
 read_section(const struct ynode *balancing, const struct ynode *item, int n)
 {
     struct cluster_config *cluster = cluster_config_create();
-    struct json *section = map_to_json(balancing);
     struct json *members = json_object_create();
     char names[MAX_MEMBERS][INT_STRLEN(int) + 1];
 
@@ -29,11 +31,11 @@ read_section(const struct ynode *balancing, const struct ynode *item, int n)
         cluster_config_add_member(cluster, names[i]);
     }
     for (int i = 0; i < n; i++, item = item ? item->next : NULL) {
-        ynode_check_keys(item, YKEYS(CLUSTER_MEMBER_KEYS));
+        json_object_put(members, names[i], map_to_json(item, YKEYS(CLUSTER_MEMBER_KEYS)));
         cluster_config_read_member(item, names[i], cluster);
-        json_object_put(members, names[i], map_to_json(item));
     }
-    ynode_check_keys(balancing, YKEYS(CLUSTER_BALANCING_KEYS));
+
+    struct json *section = map_to_json(balancing, YKEYS(CLUSTER_BALANCING_KEYS));
     cluster_config_read_balancing(balancing, cluster);
     cluster_config_destroy(cluster);
 
@@ -66,6 +68,23 @@ lab_read_cluster(struct lab_domain *domain, const struct ynode *map)
     } else {
         ynode_fail(balancing, "one controller is no cluster; give the domain "
                               "\"controllers: 3\"");
+    }
+}
+
+void
+lab_check_values(const struct lab *lab, struct lab_domain *domain, const struct ynode *map)
+{
+    const struct ynode *values = ynode_get(ynode_get(map, "cluster"), "values");
+
+    YNODE_FOR_EACH_ENTRY (entry, values) {
+        const struct lab_switch *sw = shash_find_data(&lab->switches_by_name, entry->key);
+
+        if (domain->cluster && (!sw || sw->domain != domain)) {
+            struct json *kept = shash_find_data(json_object(domain->cluster), "values");
+
+            json_destroy(shash_find_and_delete(json_object(kept), entry->key));
+            ynode_warn(entry, "has no effect; domain %s has no such switch", domain->name);
+        }
     }
 }
 

@@ -308,6 +308,7 @@ read_domain(struct lab *lab, const struct ynode *map,
                    "a cluster needs \"forwarding: source-route\"");
     }
     read_switches(lab, domain, ynode_require(map, "switches"));
+    lab_check_values(lab, domain, map);
 }
 
 static void
@@ -319,7 +320,9 @@ read_domains(struct lab *lab, const struct ynode *map,
     config_read_settings(controller, settings);
     lab->domains = xcalloc(ynode_count(map), sizeof *lab->domains);
     YNODE_FOR_EACH_ENTRY (entry, map) {
-        read_domain(lab, entry, settings);
+        if (!ydoc_error(map->doc) && lab_check_room(lab, entry)) {
+            read_domain(lab, entry, settings);
+        }
     }
     json_destroy(settings);
     if (!lab->n_domains) {
@@ -462,6 +465,7 @@ lab_parse(const char *file_name, const void *text, size_t size,
     shash_init(&lab->switches_by_name);
     shash_init(&lab->hosts_by_name);
     read_lab(lab, ydoc_root(doc));
+    svec_clone(&lab->warnings, ydoc_warnings(doc));
 
     char *error = ydoc_close(doc);
     if (error) {
@@ -470,6 +474,14 @@ lab_parse(const char *file_name, const void *text, size_t size,
     }
     *labp = lab;
     return error;
+}
+
+void
+lab_print_warnings(const struct lab *lab)
+{
+    for (size_t i = 0; i < lab->warnings.n; i++) {
+        ovs_error(0, "%s", lab->warnings.names[i]);
+    }
 }
 
 static void
@@ -502,6 +514,7 @@ lab_destroy(struct lab *lab)
     shash_destroy(&lab->domains_by_name);
     shash_destroy(&lab->switches_by_name);
     shash_destroy(&lab->hosts_by_name);
+    svec_destroy(&lab->warnings);
     free(lab->domains);
     free(lab->links);
     free(lab->name);

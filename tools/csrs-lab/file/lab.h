@@ -10,6 +10,7 @@
 #include "controller-lite/config/config.h"
 #include "openvswitch/shash.h"
 #include "openvswitch/types.h"
+#include "svec.h"
 
 #define LAB_HOST_MTU 1500
 #define LAB_LINK_MTU 1540 /* Leaves room for the longest option. */
@@ -71,6 +72,7 @@ struct lab {
     struct lab_link *links;
     size_t n_links;
     bool tls;
+    struct svec warnings; /* Of what the file says to no effect. */
 
     struct shash domains_by_name;
     struct shash switches_by_name;
@@ -84,8 +86,9 @@ char *lab_parse(const char *file_name, const void *text, size_t size,
 void lab_destroy(struct lab *);
 
 /* Adds the names in one of a lab's indexes to 'names'. */
-struct svec;
 void lab_list_names(const struct shash *index, struct svec *names);
+
+void lab_print_warnings(const struct lab *);
 
 /* The end of a message about a 'typo' that is not among 'names', which the
  * caller frees (suggest.h). */

@@ -83,6 +83,15 @@ find_block(const struct claims *all, size_t *next, uint64_t start,
     return start;
 }
 
+bool
+lab_check_room(const struct lab *lab, const struct ynode *domain)
+{
+    const size_t max = (LOCATORS_END - FIRST_LOCATOR) >> MIN_LOCATOR_BITS;
+
+    return lab->n_domains < max
+           || ynode_fail(domain, "no room is left in 100.64.0.0/10 for its locators; a lab may have %zu domains", max);
+}
+
 void
 lab_choose_locators(struct lab *lab, const struct ynode *domains)
 {

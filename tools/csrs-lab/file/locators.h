@@ -3,8 +3,13 @@
 #ifndef CSRS_LAB_LOCATORS_H
 #define CSRS_LAB_LOCATORS_H 1
 
+#include <stdbool.h>
+
 struct lab;
 struct ynode;
+
+/* Refuses 'domain' if the lab already has as many as there are blocks. */
+bool lab_check_room(const struct lab *, const struct ynode *domain);
 
 /* Refuses prefixes that overlap, then gives each domain a block of shared
  * address space (RFC 6598) that no host prefix touches and that has room for

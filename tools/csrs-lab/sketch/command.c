@@ -50,7 +50,13 @@ sketch_print(const struct sketch *sketch)
     struct lab *lab;
     char *error = lab_parse("the lab file", text, strlen(text), &lab);
 
-    if (!error) {
+    if (error) {
+        char *cause = error;
+
+        error = xasprintf("no lab file can hold these %d switches, %d links and %d hosts, so none is written (%s)",
+                          sketch->n_switches, sketch->n_links, sketch->n_hosts, cause);
+        free(cause);
+    } else {
         fputs(text, stdout);
     }
     lab_destroy(lab);
