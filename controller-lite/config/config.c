@@ -304,9 +304,14 @@ check_port_name(const struct ynode *entry)
     if (!colon || colon == key || !colon[1] || colon[1] == ' ') {
         ynode_fail(entry, "name a port as \"BRIDGE:INTERFACE\"");
     } else if (strchr(key, ' ') || encoding_find_lookalike(key, strlen(key))) {
-        ynode_warn(entry, "has no effect unless the port's name has these very characters");
+        ynode_warn(
+            entry,
+            "has no effect unless the port's name has these very characters");
     } else if (strnlen(colon + 1, max + 1) > (size_t) max) {
-        ynode_warn(entry, "has no effect; OpenFlow tells %d bytes of an interface's name, so write \"%.*s\"", max, (int) (colon + 1 - key) + max, key);
+        ynode_warn(entry,
+                   "has no effect; OpenFlow tells %d bytes of an interface's "
+                   "name, so write \"%.*s\"",
+                   max, (int) (colon + 1 - key) + max, key);
     }
 }
 
@@ -375,7 +380,8 @@ is_pipe_or_device(const char *file_name)
 {
     struct stat status;
 
-    return !stat(file_name, &status) && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode);
+    return !stat(file_name, &status) && !S_ISREG(status.st_mode)
+           && !S_ISDIR(status.st_mode);
 }
 
 char *

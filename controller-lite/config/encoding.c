@@ -144,10 +144,14 @@ const char *
 encoding_find_lookalike(const char *s, size_t n)
 {
     static const char space[] = "replace the no-break space with a plain one";
-    static const char wide[] = "replace the typographic space with a plain one";
-    static const char quote[] = "replace the typographic quotes with plain ones";
-    static const char dash[] = "replace the typographic dash with a plain \"-\"";
-    static const char unseen[] = "type it again; it holds an invisible character";
+    static const char wide[] =
+        "replace the typographic space with a plain one";
+    static const char quote[] =
+        "replace the typographic quotes with plain ones";
+    static const char dash[] =
+        "replace the typographic dash with a plain \"-\"";
+    static const char unseen[] =
+        "type it again; it holds an invisible character";
     static const struct {
         int first, last;
         const char *advice;

@@ -33,7 +33,8 @@ static bool
 next_event(struct builder *b)
 {
     yaml_event_delete(&b->event);
-    return yaml_parser_parse(&b->parser, &b->event) || ysource_fail(&b->source, b->doc, &b->parser);
+    return yaml_parser_parse(&b->parser, &b->event)
+           || ysource_fail(&b->source, b->doc, &b->parser);
 }
 
 static int
@@ -112,7 +113,10 @@ build_scalar(struct builder *b, struct ynode *node)
         return ynode_fail(node, "a value holds a null character");
     }
     if (b->source.is_repaired && strstr(text, ENCODING_REPLACEMENT)) {
-        return ynode_fail(node, "\"%s\" has a character that is not in UTF-8; save the file as plain text in UTF-8", text);
+        return ynode_fail(node,
+                          "\"%s\" has a character that is not in UTF-8; save "
+                          "the file as plain text in UTF-8",
+                          text);
     }
     if (b->event.data.scalar.plain_implicit
         && (!strcmp(text, "~") || !strcasecmp(text, "null"))) {
@@ -199,7 +203,8 @@ merge_entries(struct builder *b, struct entries *entries,
             if (!entry || !copy_value(b, entry, from)) {
                 return false;
             }
-            entry->merged_from = from->merged_from ? from->merged_from : source;
+            entry->merged_from =
+                from->merged_from ? from->merged_from : source;
             shash_add(&entries->by_key, entry->key, entry);
             entries_append(entries, entry);
         }
@@ -216,7 +221,8 @@ build_entry(struct builder *b, struct entries *entries)
         return false;
     }
     if (key->type != YNODE_SCALAR) {
-        return ynode_fail(key, "a key must be a name%s", key->says_null ? YAML_NULL_ADVICE : "");
+        return ynode_fail(key, "a key must be a name%s",
+                          key->says_null ? YAML_NULL_ADVICE : "");
     }
 
     struct ynode *entry = node_create(b, entries->map, key->text, key->line);
@@ -328,7 +334,9 @@ build_source(struct builder *b)
     if (!yaml_parser_initialize(&b->parser)) {
         out_of_memory();
     }
-    yaml_parser_set_input_string(&b->parser, (const unsigned char *) b->source.text.string, b->source.text.length);
+    yaml_parser_set_input_string(&b->parser,
+                                 (const unsigned char *) b->source.text.string,
+                                 b->source.text.length);
     shash_init(&b->anchors);
 
     struct ynode *root = build_stream(b);
@@ -342,7 +350,8 @@ struct ynode *
 ydoc_build(struct ydoc *doc, const void *data, size_t size)
 {
     struct builder b = { .doc = doc };
-    struct ynode *root = ysource_init(&b.source, doc, data, size) ? build_source(&b) : NULL;
+    struct ynode *root =
+        ysource_init(&b.source, doc, data, size) ? build_source(&b) : NULL;
 
     ds_destroy(&b.source.text);
     return root;

@@ -42,7 +42,8 @@ put_path(const struct ynode *node, struct ds *s)
 static const char *
 find_lookalike(const struct ynode *node, const struct ds *path)
 {
-    const char *advice = encoding_find_lookalike(ds_cstr_ro(path), path->length);
+    const char *advice =
+        encoding_find_lookalike(ds_cstr_ro(path), path->length);
 
     return !advice && node && node->text
                ? encoding_find_lookalike(node->text, strlen(node->text))
@@ -50,9 +51,9 @@ find_lookalike(const struct ynode *node, const struct ds *path)
 }
 
 /* 'line' may be 0 and 'node' null. */
-static char * OVS_PRINTF_FORMAT(5, 0)
-make_message(const struct ydoc *doc, int line, const struct ynode *node,
-             const char *label, const char *format, va_list args)
+static char *OVS_PRINTF_FORMAT(5, 0)
+    make_message(const struct ydoc *doc, int line, const struct ynode *node,
+                 const char *label, const char *format, va_list args)
 {
     struct ds path = DS_EMPTY_INITIALIZER;
     if (node) {
@@ -64,7 +65,8 @@ make_message(const struct ydoc *doc, int line, const struct ynode *node,
     if (line) {
         ds_put_format(&s, ":%d", line);
     }
-    ds_put_format(&s, ": %s%s%s", ds_cstr(&path), path.length ? ": " : "", label);
+    ds_put_format(&s, ": %s%s%s", ds_cstr(&path), path.length ? ": " : "",
+                  label);
     ds_put_format_valist(&s, format, args);
 
     const char *advice = find_lookalike(node, &path);
@@ -102,7 +104,8 @@ ynode_fail(const struct ynode *node, const char *format, ...)
         va_list args;
 
         va_start(args, format);
-        node->doc->error = make_message(node->doc, node->line, node, "", format, args);
+        node->doc->error =
+            make_message(node->doc, node->line, node, "", format, args);
         va_end(args);
     }
     return false;
@@ -126,7 +129,9 @@ ynode_warn(const struct ynode *node, const char *format, ...)
         va_list args;
 
         va_start(args, format);
-        svec_add_nocopy(&node->doc->warnings, make_message(node->doc, node->line, node, "warning: ", format, args));
+        svec_add_nocopy(&node->doc->warnings,
+                        make_message(node->doc, node->line, node,
+                                     "warning: ", format, args));
         va_end(args);
     }
 }

@@ -143,8 +143,8 @@ bool ynode_keyword(const struct ynode *, const char *const words[],
  * json_to_string(), is also YAML that reads back to the same tree. */
 struct json *ynode_to_json(const struct ynode *);
 
-/* Copies the values that 'map' has for 'keys' into the JSON 'object', likewise,
- * under those keys' own spelling. */
+/* Copies the values that 'map' has for 'keys' into the JSON 'object',
+ * likewise, under those keys' own spelling. */
 void ynode_put_keys(const struct ynode *map, const char *const keys[],
                     struct json *object);
 

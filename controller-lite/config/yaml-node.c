@@ -44,11 +44,12 @@ static bool
 fail_on_key(const struct ynode *entry, const char *const keys[])
 {
     bool is_bare = entry->type == YNODE_EMPTY;
-    char *hint = is_bare && strchr(entry->key, ':')
-                     ? xstrdup("; put a space after the colon")
-                 : is_bare && isdigit((unsigned char) *entry->key)
-                     ? xstrdup("; a comma ends a value, so write numbers without one")
-                     : suggest_hint(entry->key, keys);
+    char *hint =
+        is_bare && strchr(entry->key, ':')
+            ? xstrdup("; put a space after the colon")
+        : is_bare && isdigit((unsigned char) *entry->key)
+            ? xstrdup("; a comma ends a value, so write numbers without one")
+            : suggest_hint(entry->key, keys);
 
     ynode_fail(entry, "unknown key%s", hint);
     free(hint);
@@ -61,15 +62,18 @@ check_repeats(const struct ynode *map, const char *key)
 {
     const struct ynode *first = ynode_get(map, key);
 
-    for (const struct ynode *entry = first ? first->next : NULL; entry; entry = entry->next) {
+    for (const struct ynode *entry = first ? first->next : NULL; entry;
+         entry = entry->next) {
         if (strcasecmp(entry->key, key)) {
             continue;
         }
         if (!entry->merged_from) {
-            return ynode_fail(entry, "repeats the key on line %d", first->line);
+            return ynode_fail(entry, "repeats the key on line %d",
+                              first->line);
         }
         if (entry->merged_from == first->merged_from) {
-            ynode_warn(entry, "has no effect; it repeats the key on line %d", first->line);
+            ynode_warn(entry, "has no effect; it repeats the key on line %d",
+                       first->line);
         }
     }
     return true;
@@ -162,7 +166,8 @@ ynode_string(const struct ynode *node)
         return NULL;
     }
     if (node->type == YNODE_EMPTY) {
-        ynode_fail(node, "the value is missing%s", node->says_null ? YAML_NULL_ADVICE : "");
+        ynode_fail(node, "the value is missing%s",
+                   node->says_null ? YAML_NULL_ADVICE : "");
     } else if (node->type != YNODE_SCALAR) {
         fail_on_type(node, "a single value");
     }
@@ -246,7 +251,8 @@ ynode_to_json(const struct ynode *node)
 }
 
 void
-ynode_put_keys(const struct ynode *map, const char *const keys[], struct json *object)
+ynode_put_keys(const struct ynode *map, const char *const keys[],
+               struct json *object)
 {
     for (size_t i = 0; keys[i]; i++) {
         const struct ynode *value = ynode_get(map, keys[i]);

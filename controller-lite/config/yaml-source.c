@@ -66,6 +66,18 @@ find_lookalike(const struct ysource *source, int line)
     return line == 1 ? encoding_find_lookalike(s, strcspn(s, "#\n")) : NULL;
 }
 
+/* libyaml's words for these say little to those who do not know YAML. */
+static const char *
+advise(const char *problem)
+{
+    return !strcmp(problem, "could not find expected ':'")
+               ? "; write \"key: value\", with a space after the colon"
+           : strstr(problem, "mapping values are not allowed")
+               ? "; check the indentation, and that a space follows the colon "
+                 "of the key before"
+               : "";
+}
+
 bool
 ysource_fail(const struct ysource *source, struct ydoc *doc,
              const yaml_parser_t *p)
@@ -86,7 +98,9 @@ ysource_fail(const struct ysource *source, struct ydoc *doc,
                          "YAML allows no tab here; indent with spaces");
     }
     if (p->error == YAML_SCANNER_ERROR && *p->buffer.pointer == '`') {
-        return ydoc_fail(doc, line, "YAML allows no backquote here; leave out Markdown's marks");
+        return ydoc_fail(
+            doc, line,
+            "YAML allows no backquote here; leave out Markdown's marks");
     }
 
     /* The parser may notice only on a later line. */
@@ -99,9 +113,9 @@ ysource_fail(const struct ysource *source, struct ydoc *doc,
         }
     }
     if (start != line) {
-        return ydoc_fail(doc, line, "%s %s that starts on line %d", p->problem,
-                         p->context, start);
+        return ydoc_fail(doc, line, "%s %s that starts on line %d%s",
+                         p->problem, p->context, start, advise(p->problem));
     }
-    return ydoc_fail(doc, line, "%s (column %zu)", p->problem,
-                     p->problem_mark.column + 1);
+    return ydoc_fail(doc, line, "%s (column %zu)%s", p->problem,
+                     p->problem_mark.column + 1, advise(p->problem));
 }

@@ -18,6 +18,10 @@
 /* How long a controller that was just killed may take to let go. */
 #define PREDECESSOR_MS 2000
 
+/* What "/proc/self/fd/N/", which stands in for a long folder, leaves of an
+ * address. */
+#define MAX_SOCKET_NAME 89
+
 struct service {
     char *file_name; /* Absolute, since a daemon leaves its folder. */
     struct config *config;
@@ -125,6 +129,13 @@ open_control_socket(const char *name)
     }
 
     int error = unixctl_server_create(name, &server);
+    const char *slash = strrchr(name, '/');
+    if (error && strlen(slash ? slash + 1 : name) > MAX_SOCKET_NAME) {
+        ovs_fatal(0,
+                  "%s is too long a name for a socket; shorten the domain's "
+                  "or the member's name, or use --unixctl",
+                  name);
+    }
     if (error) {
         ovs_fatal(error, "cannot listen at %s", name);
     }

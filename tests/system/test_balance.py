@@ -111,6 +111,8 @@ def test_a_bad_problem_gets_place_and_cause(sim, path, value, message):
 @pytest.mark.parametrize("text, message", [
     (b"", "p.json:1: empty input"),
     (b'{"controllers": [],\n\n "switches": [1,]}', "p.json:3: syntax error"),
+    (b'{"controllers": [{},\r\n]}', "remove the last comma"),
+    (b'{\n// note\n}', "'/'; JSON has no comments"),
     (json.dumps(PAIR).encode() + b"\n{}", "p.json:2: text follows the end"),
 ])
 def test_bad_json_gets_its_line(sim, text, message):

@@ -141,6 +141,16 @@ TEST(a_number_or_a_list_of_controllers_makes_a_cluster)
           "{\"members\":{\"1\":{},\"2\":{\"capacity\":\"2\"}},"
           "\"round\":\"1m\"}",
           2, 3 },
+
+        /* A controller would refuse a key in two spellings. */
+        { "controllers: [&m {capacity: 1}, {<<: *m, Capacity: 2}]\n"
+          "    cluster: {<<: {round: 1}, ROUND: 2}",
+          "{\"members\":{\"1\":{\"capacity\":\"1\"},\"2\":{\"capacity\":\"2\"}"
+          "},\"round\":\"2\"}",
+          2, 3 },
+        { "controllers: [{}]\n    cluster: {values: {s21: {1: 3}, s11: {}}}",
+          "{\"members\":{\"1\":{}},\"values\":{\"s21\":{\"1\":\"3\"}}}", 1,
+          1 },
     };
 
     for (size_t i = 0; i < ARRAY_SIZE(edits); i++) {
@@ -259,6 +269,9 @@ static const struct mistake {
     { "s12", "New York", 7, "\"New York\" is not a valid name" },
     { "s12", "-s12", 7, "\"-s12\" is not a valid name" },
     { "s12", "sixteen-letters1", 7, "\"sixteen-letters1\" is too long" },
+    { "s12", "“s12”", 7, "(replace the typographic quotes" },
+    { "s12", "s\u201312", 7, "(replace the typographic dash" },
+    { "s12", "null", 7, "\"null\" means nothing, unless it is in quotes" },
     { "s12", "lo", 7, "keeps the name \"lo\"" },
     { "s12", "ovs-netdev", 7, "keeps the name \"ovs-netdev\"" },
     { "stock: [s11]", "stock: [s21]", 8, "is in domain d2, not d1" },
@@ -317,6 +330,30 @@ TEST(a_mistake_is_refused_with_its_line_and_cause)
     }
 }
 
+TEST(what_cannot_work_as_written_gets_a_warning)
+{
+    static const char *const edits[][3] = {
+        { "", "", NULL },
+        { "controllers: 1", "controllers: 2\n    cluster: {values: {s2: {}}}",
+          "x.yaml:14: domains.d2.cluster.values.s2: warning: has no effect; "
+          "domain d2 has no such switch" },
+        { "name: s22", "name: gre_sys1",
+          "x.yaml:15: domains.d2.switches.name: warning: Open vSwitch keeps "
+          "the name \"gre_sys1\" for its tunnels, so this lab can only be "
+          "simulated" },
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(edits); i++) {
+        struct lab *lab = read_edited(edits[i][0], edits[i][1]);
+
+        assert_int_equal(lab->warnings.n, edits[i][2] != NULL);
+        if (edits[i][2]) {
+            assert_string_equal(lab->warnings.names[0], edits[i][2]);
+        }
+        lab_destroy(lab);
+    }
+}
+
 /* Every lab that is accepted must be whole, since its users do not check. */
 TEST(a_file_with_any_stretch_missing_is_refused_or_whole)
 {
@@ -362,6 +399,7 @@ main(void)
         cmocka_unit_test(locators_avoid_the_hosts_prefixes),
         cmocka_unit_test(a_large_domain_has_a_locator_for_every_switch),
         cmocka_unit_test(a_mistake_is_refused_with_its_line_and_cause),
+        cmocka_unit_test(what_cannot_work_as_written_gets_a_warning),
         cmocka_unit_test(a_file_with_any_stretch_missing_is_refused_or_whole),
     };
 

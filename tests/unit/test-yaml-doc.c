@@ -4,6 +4,7 @@
 #include "controller-lite/config/yaml-doc.h"
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/json.h"
+#include "svec.h"
 #include "tests/unit/support/testing.h"
 
 static struct ydoc *
@@ -46,6 +47,9 @@ TEST(layout_and_quoting_do_not_change_the_tree)
         "# note\n---\na: '1' # note\n\nb: [\" x \", y]\n...\n",
         "---\na: !!int 1\nb: [x, y]\n---\n",
         "{\"a\":\"1\",\"b\":[\"x\",\"y\"]}",
+        "a: 1\rb: [x, y]\r",
+        "a:\t1\t\n\t\n\t# note\nb: [x,\ty]\n\t",
+        "# Z\374rich\205 in Latin-1\na: 1 # \223\nb: [x, y]\n",
     };
 
     for (size_t i = 0; i < ARRAY_SIZE(texts); i++) {
@@ -64,6 +68,53 @@ TEST(utf16_is_read_in_either_order_with_or_without_a_mark)
         assert_tree(ydoc_parse("f", big + skip, 10 - skip),
                     "{\"k\":\"\xc3\xa9\"}");
     }
+}
+
+TEST(lines_of_utf16_are_counted_by_characters)
+{
+    /* U+010A has the byte of a line feed. */
+    static const char text[] = "#\0\n\1\n\0\1\0";
+
+    assert_error(ydoc_parse("f", text, 8), "f:2: control characters");
+}
+
+TEST(what_yaml_takes_for_truth_or_another_base_stays_text)
+{
+    assert_tree(
+        parse("[no, On, 1:30, 010, 0x10, 1e3, 'null', null]"),
+        "[\"no\",\"On\",\"1:30\",\"010\",\"0x10\",\"1e3\",\"null\",null]");
+}
+
+TEST(a_wrong_key_gets_its_likely_cause)
+{
+    static const char *const cases[][2] = {
+        { "{mtu:1500}", "f:1: mtu:1500: unknown key; put a space after" },
+        { "{mtu: 1,500}", "f:1: 500: unknown key; a comma ends a value" },
+        { "mtu: 1\nMTU: 1", "f:2: MTU: repeats the key on line 1" },
+        { "<<:\n  mut: 1", "f:2: mut: unknown key; did you mean \"mtu\"?" },
+        { "\u00a0mtu: 1", "f:1: \u00a0mtu: unknown key; did you mean \"mtu\"? "
+                          "(replace the no-break space" },
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+        struct ydoc *doc = parse(cases[i][0]);
+
+        assert_false(ynode_check_keys(ydoc_root(doc), YKEYS("mtu")));
+        assert_error(doc, cases[i][1]);
+    }
+}
+
+TEST(a_key_repeated_within_a_merged_map_gets_a_warning)
+{
+    struct ydoc *doc = parse("<<:\n- mtu: 1\n  MTU: 2\n- Mtu: 3\n");
+
+    assert_true(ynode_check_keys(ydoc_root(doc), YKEYS("mtu")));
+    assert_string_equal(ynode_string(ynode_get(ydoc_root(doc), "mtu")), "1");
+    assert_int_equal(ydoc_warnings(doc)->n, 1);
+    assert_string_equal(
+        ydoc_warnings(doc)->names[0],
+        "f:3: MTU: warning: has no effect; it repeats the key on line 2");
+    assert_null(ydoc_close(doc));
 }
 
 TEST(own_keys_beat_merged_ones_and_earlier_beat_later)
@@ -85,7 +136,17 @@ TEST(a_broken_file_is_refused_with_line_and_cause)
         { "", "f:1: the file is empty" },
         { "a:\n  b: 1\n  b: 2\n", "f:3: a.b: repeats the key on line 2" },
         { "a:\n\tb: 1\n", "f:2: YAML allows no tab here" },
-        { "a: 1\nb: caf\xe9 au lait\n", "f:2: invalid trailing UTF-8" },
+        { "a: 1\nb: caf\xe9 au lait\n", "f:2: b: \"caf\ufffd au lait\" has a "
+                                        "character that is not in UTF-8" },
+        { "a: 1\rb: \1\r", "f:2: control characters" },
+        { "a: \"x”\nb: 1\nc: 2\n", "f:1: replace the typographic quotes" },
+        { "a: 1\n\ufeffb: 2\n", "f:2: type it again" },
+        { "a: [ # “x”\n", "f:2: did not find expected node" },
+        { "```yaml\na: 1\n```\n", "f:1: YAML allows no backquote" },
+        { "a: 1\nb:2\n",
+          "f:3: could not find expected ':' while scanning a simple key that "
+          "starts on line 2; write \"key: value\"" },
+        { "Null: 1\n", "f:1: a key must be a name; \"null\" means nothing" },
         { "a: [1,\n  2\nb: 3\n", "f:3: did not find expected ',' or ']' while "
                                  "parsing a flow sequence that starts on "
                                  "line 1" },
@@ -131,6 +192,12 @@ TEST(absurd_size_nesting_and_expansion_are_refused)
         ds_put_cstr(&s, ", &a [*a, *a, *a, *a, *a, *a, *a, *a]");
     }
     assert_error(parse(ds_cstr(&s)), "f:1: too large");
+
+    ds_clear(&s);
+    for (int i = 0; i < 1000; i++) {
+        ds_put_format(&s, "%%TAG !t%d! x\n", i);
+    }
+    assert_error(parse(ds_cstr(&s)), "f:101: more than 100 lines start");
     ds_destroy(&s);
 }
 
@@ -169,6 +236,10 @@ main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(layout_and_quoting_do_not_change_the_tree),
         cmocka_unit_test(utf16_is_read_in_either_order_with_or_without_a_mark),
+        cmocka_unit_test(lines_of_utf16_are_counted_by_characters),
+        cmocka_unit_test(what_yaml_takes_for_truth_or_another_base_stays_text),
+        cmocka_unit_test(a_wrong_key_gets_its_likely_cause),
+        cmocka_unit_test(a_key_repeated_within_a_merged_map_gets_a_warning),
         cmocka_unit_test(own_keys_beat_merged_ones_and_earlier_beat_later),
         cmocka_unit_test(a_broken_file_is_refused_with_line_and_cause),
         cmocka_unit_test(absurd_size_nesting_and_expansion_are_refused),

@@ -28,7 +28,8 @@ char *
 file_read(const char *name, struct ds *text)
 {
     errno = input_read(name, FILE_READ_MAX, text);
-    return errno ? xasprintf("cannot read %s: %s", name, input_strerror(errno)) : NULL;
+    return errno ? xasprintf("cannot read %s: %s", name, input_strerror(errno))
+                 : NULL;
 }
 
 char *

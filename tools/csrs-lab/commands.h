@@ -8,7 +8,7 @@
 #include "tools/csrs-lab/outages.h"
 
 /* up.c */
-char *lab_check(const char *file_name);
+char *lab_check(const char *name, const char *file_name);
 char *lab_up(const char *lab, const char *file_name, int timeout_s);
 char *lab_down(const char *lab);
 

@@ -64,7 +64,7 @@ run_up(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
                                        DEFAULT_TIMEOUT_S);
 
     return command_status(given.check
-                              ? lab_check(argv[0])
+                              ? lab_check(lab_name(), argv[0])
                               : lab_up(lab_name(), argv[0], timeout_s));
 }
 

@@ -93,11 +93,10 @@ add_cable(struct planner *planner, struct site *a, struct site *b,
     return cable;
 }
 
-/* Open vSwitch keeps names that start with "ovs-" for itself. */
 static void
 name_if_possible(const struct plan *plan, struct port *port, const char *name)
 {
-    if (strlen(name) < sizeof port->name && strncmp(name, "ovs-", 4)
+    if (strlen(name) < sizeof port->name && !lab_name_is_reserved(name)
         && !shash_find(&plan->lab->switches_by_name, name)) {
         ovs_strlcpy(port->name, name, sizeof port->name);
     }

@@ -144,16 +144,34 @@ choose_name(const char *option, const struct lab *lab, const char *file_name)
     return name;
 }
 
+static char *
+check_name(const char *name, const char *file_name)
+{
+    return config_name_is_valid(name)
+               ? NULL
+               : xasprintf("%s: \"%s\" cannot name a lab; give it a \"name\", "
+                           "or use --lab",
+                           file_name, name);
+}
+
 char *
-lab_check(const char *file_name)
+lab_check(const char *option, const char *file_name)
 {
     struct ds text = DS_EMPTY_INITIALIZER;
     struct lab *lab;
     char *error = store_read_file(file_name, &text, &lab);
 
     if (!error) {
+        char *name = choose_name(option, lab, file_name);
+        char *warning = check_name(name, file_name);
+
+        if (warning) {
+            ovs_error(0, "warning: %s", warning);
+        }
         lab_print_warnings(lab);
         print_size(lab);
+        free(warning);
+        free(name);
     }
     lab_destroy(lab);
     ds_destroy(&text);
@@ -171,11 +189,10 @@ lab_up(const char *option, const char *file_name, int timeout_s)
         char *name = choose_name(option, lab, file_name);
         struct plan *plan = store_plan(lab, name);
 
-        error = config_name_is_valid(name)
-                    ? store_check_root()
-                    : xasprintf("%s: \"%s\" cannot name a lab; give it a "
-                                "\"name\", or use --lab",
-                                file_name, name);
+        error = check_name(name, file_name);
+        if (!error) {
+            error = store_check_root();
+        }
         if (!error) {
             error = limits_check(plan);
         }

@@ -18,8 +18,8 @@ fail_at(const char *name, const char *text, size_t offset, const char *cause)
     return xasprintf("%s:%d: %s (column %d)", name, line, cause, column);
 }
 
-/* What people write that JSON does not allow, if that is why the parser stopped
- * at 'offset'.  Otherwise "". */
+/* What people write that JSON does not allow, if that is why the parser
+ * stopped at 'offset'.  Otherwise "". */
 static const char *
 advise(const char *text, size_t offset)
 {
@@ -39,7 +39,8 @@ advise(const char *text, size_t offset)
         return "; JSON has only double quotes";
     case ']':
     case '}':
-        return before && text[before - 1] == ',' ? "; remove the last comma" : "";
+        return before && text[before - 1] == ',' ? "; remove the last comma"
+                                                 : "";
     default:
         return "";
     }

@@ -31,11 +31,13 @@ read_section(const struct ynode *balancing, const struct ynode *item, int n)
         cluster_config_add_member(cluster, names[i]);
     }
     for (int i = 0; i < n; i++, item = item ? item->next : NULL) {
-        json_object_put(members, names[i], map_to_json(item, YKEYS(CLUSTER_MEMBER_KEYS)));
+        json_object_put(members, names[i],
+                        map_to_json(item, YKEYS(CLUSTER_MEMBER_KEYS)));
         cluster_config_read_member(item, names[i], cluster);
     }
 
-    struct json *section = map_to_json(balancing, YKEYS(CLUSTER_BALANCING_KEYS));
+    struct json *section =
+        map_to_json(balancing, YKEYS(CLUSTER_BALANCING_KEYS));
     cluster_config_read_balancing(balancing, cluster);
     cluster_config_destroy(cluster);
 
@@ -72,18 +74,23 @@ lab_read_cluster(struct lab_domain *domain, const struct ynode *map)
 }
 
 void
-lab_check_values(const struct lab *lab, struct lab_domain *domain, const struct ynode *map)
+lab_check_values(const struct lab *lab, struct lab_domain *domain,
+                 const struct ynode *map)
 {
-    const struct ynode *values = ynode_get(ynode_get(map, "cluster"), "values");
+    const struct ynode *values =
+        ynode_get(ynode_get(map, "cluster"), "values");
 
     YNODE_FOR_EACH_ENTRY (entry, values) {
-        const struct lab_switch *sw = shash_find_data(&lab->switches_by_name, entry->key);
+        const struct lab_switch *sw =
+            shash_find_data(&lab->switches_by_name, entry->key);
 
         if (domain->cluster && (!sw || sw->domain != domain)) {
-            struct json *kept = shash_find_data(json_object(domain->cluster), "values");
+            struct json *kept =
+                shash_find_data(json_object(domain->cluster), "values");
 
             json_destroy(shash_find_and_delete(json_object(kept), entry->key));
-            ynode_warn(entry, "has no effect; domain %s has no such switch", domain->name);
+            ynode_warn(entry, "has no effect; domain %s has no such switch",
+                       domain->name);
         }
     }
 }

@@ -17,6 +17,7 @@ void lab_read_reach(struct lab_switch *, const struct ynode *list);
 
 /* Once it has its switches, warns of the "values" that are for none of them,
  * and drops those. */
-void lab_check_values(const struct lab *, struct lab_domain *, const struct ynode *map);
+void lab_check_values(const struct lab *, struct lab_domain *,
+                      const struct ynode *map);
 
 #endif /* tools/csrs-lab/file/cluster.h */

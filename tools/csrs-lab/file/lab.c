@@ -56,6 +56,23 @@ check_node_name(const struct lab *lab, const struct ynode *node,
     return true;
 }
 
+bool
+lab_name_is_reserved(const char *name)
+{
+    static const char *const starts[] = {
+        "ovs-",     "udp_sys",  "erspan_sys",    "genev_sys",
+        "gre_sys",  "gtpu_sys", "ip6erspan_sys", "ip6gre_sys",
+        "lisp_sys", "stt_sys",  "vxlan_sys",
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(starts); i++) {
+        if (!strncmp(name, starts[i], strlen(starts[i]))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Every bridge comes with an interface of its own name. */
 static bool
 check_bridge_name(const struct ynode *node, const char *name)
@@ -72,6 +89,12 @@ check_bridge_name(const struct ynode *node, const char *name)
                           "Linux or Open vSwitch keeps the name \"%s\" for "
                           "itself; call the switch something else",
                           name);
+    }
+    if (lab_name_is_reserved(name)) {
+        ynode_warn(node,
+                   "Open vSwitch keeps the name \"%s\" for its tunnels, so "
+                   "this lab can only be simulated",
+                   name);
     }
     return true;
 }

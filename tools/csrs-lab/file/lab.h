@@ -90,6 +90,9 @@ void lab_list_names(const struct shash *index, struct svec *names);
 
 void lab_print_warnings(const struct lab *);
 
+/* Whether Open vSwitch keeps 'name' for interfaces of its own. */
+bool lab_name_is_reserved(const char *name);
+
 /* The end of a message about a 'typo' that is not among 'names', which the
  * caller frees (suggest.h). */
 char *lab_name_hint(const struct shash *names, const char *typo);

@@ -89,7 +89,10 @@ lab_check_room(const struct lab *lab, const struct ynode *domain)
     const size_t max = (LOCATORS_END - FIRST_LOCATOR) >> MIN_LOCATOR_BITS;
 
     return lab->n_domains < max
-           || ynode_fail(domain, "no room is left in 100.64.0.0/10 for its locators; a lab may have %zu domains", max);
+           || ynode_fail(domain,
+                         "no room is left in 100.64.0.0/10 for its locators; "
+                         "a lab may have %zu domains",
+                         max);
 }
 
 void

@@ -53,8 +53,9 @@ sketch_print(const struct sketch *sketch)
     if (error) {
         char *cause = error;
 
-        error = xasprintf("no lab file can hold these %d switches, %d links and %d hosts, so none is written (%s)",
-                          sketch->n_switches, sketch->n_links, sketch->n_hosts, cause);
+        error = xasprintf("no lab file can hold this network, so none is "
+                          "written (%s)",
+                          cause);
         free(cause);
     } else {
         fputs(text, stdout);

@@ -27,8 +27,7 @@ is_printable(int c)
 {
     return c >= ' ' && !(c >= 0x7f && c <= 0xa0)
            && !(c >= 0x2028 && c <= 0x202e) && !(c >= 0x2066 && c <= 0x2069)
-           && c != 0xfeff && c != 0xfffe
-           && c != 0xffff;
+           && c != 0xfeff && c != 0xfffe && c != 0xffff;
 }
 
 void
