@@ -126,6 +126,8 @@ parse_options(int argc, char *argv[])
         }
     }
     if (argc - optind != 1) {
+        ovs_error(0, argc == optind ? "the configuration file is missing"
+                                    : "give only one configuration file");
         wrong_usage();
     }
     options.file_name = argv[optind];

@@ -48,6 +48,17 @@ edit_distance(const char *a, const char *b)
     return d[n][m];
 }
 
+static size_t
+count_shared_start(const char *a, const char *b)
+{
+    size_t n = 0;
+
+    while (a[n] && same_letter(a[n], b[n])) {
+        n++;
+    }
+    return n;
+}
+
 const char *
 suggest_nearest(const char *typo, const char *const words[])
 {
@@ -63,7 +74,12 @@ suggest_nearest(const char *typo, const char *const words[])
         if (length >= 3 && !strncasecmp(typo, words[i], length)) {
             distance = MIN(distance, allowed);
         }
-        if (distance < least) {
+
+        /* A word's first letters are the least likely to be wrong. */
+        if (distance < least
+            || (nearest && distance == least
+                && count_shared_start(typo, words[i])
+                       > count_shared_start(typo, nearest))) {
             least = distance;
             nearest = words[i];
         }

@@ -48,11 +48,11 @@ def in_pipe(lab, line):
                           capture_output=True, text=True)
 
 
-def on_terminal(lab, line, columns=80, **env):
+def on_terminal(lab, line, status=0, columns=80, **env):
     with Terminal(line.split(), columns, env=environment(lab, **env),
                   cwd=lab.scratch) as terminal:
         shown = terminal.read()
-        assert terminal.process.wait() == 0, shown
+        assert terminal.process.wait() == status, shown
         return shown
 
 
@@ -164,6 +164,7 @@ def test_names_are_offered_to_a_user_who_is_not_root(pair):
     ("controller-lite --chekc x", 2, "--check"),
     ("controller-lite --logfile=x x", 2, "--log-file"),
     ("csrsctl cluster drian 1", 2, "drain"),
+    ("csrs-lab hlep", 2, "help"),
     ("csrs-lab pingall", 2, "ping-all"),
     ("csrs-lab up --timout 3 x", 2, "--timeout"),
     ("csrs-lab generate rign", 2, "ring"),
@@ -191,6 +192,7 @@ def test_a_mistyped_word_suggests_the_right_one(pair, line, status, meant):
     ("csrs-lab --json status", "put --json after the command"),
     ("controller-lite x --unixctl", "--unixctl needs a value"),
     ("controller-lite --check=1 x", "--check takes no value"),
+    ("controller-lite", "the configuration file is missing"),
     ("controller-lite -x x", 'unknown option "-x"'),
 ])
 def test_a_misused_option_is_explained(pair, line, advice):
@@ -220,6 +222,15 @@ def test_long_work_shows_progress_on_a_terminal_only(pair, line, doing):
     assert done.returncode == 0 and done.stdout
     assert not re.search("[\r\x1b]", done.stdout + done.stderr)
     assert doing not in done.stderr
+
+
+def test_a_warning_or_an_error_erases_the_progress_line(pair):
+    (pair.scratch / "loop.gml").write_text(
+        "graph [ node [ id 1 ] edge [ source 1 target 1 ] ]")
+    shown = on_terminal(pair, "csrs-lab import loop.gml --domains 1")
+    assert f"{ERASE}csrs-lab: warning" in shown
+    shown = on_terminal(pair, "csrs-lab import pair.yaml --domains 1", 1)
+    assert f"{ERASE}csrs-lab: pair.yaml" in shown
 
 
 def test_progress_suits_the_terminal(pair):

@@ -79,6 +79,14 @@ def test_a_table_is_aligned_whatever_its_cells_hold(controller):
     ]
 
 
+def test_wide_letters_take_two_columns_and_accents_none(controller):
+    names = ["東京", "e\u0301te\u0301", "a\u009bb"]
+    controller("d1", result={"peers": [{"domain": name, "address": "x"}
+                                       for name in names]})
+    assert [line.split("x")[0] for line in csrsctl("peers").splitlines()[1:]] \
+        == ["東京    ", "e\u0301te\u0301     ", "a??b    "]
+
+
 def test_hosts_that_have_moved_get_a_table_of_their_own(controller):
     host = {"ip": "10.1.1.1", "mac": "02:00:00:00:00:01", "switch": "s21",
             "port": "eth1", "home": "d1"}

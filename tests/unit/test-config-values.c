@@ -200,6 +200,9 @@ TEST(a_typo_suggests_the_word_and_a_stranger_lists_them)
     assert_string_equal(suggest_nearest("pre", words), "preroutes");
     assert_null(suggest_nearest("", words));
 
+    static const char *const names[] = { "d1", "h11", "s1", NULL };
+    assert_string_equal(suggest_nearest("h1", names), "h11");
+
     char *hint = suggest_hint("colour", words);
     assert_string_equal(hint, "; expected status, stats, links or preroutes");
     free(hint);

@@ -117,6 +117,7 @@ find_command(const struct program *program, const char *word)
         }
         svec_add(&names, c->name);
     }
+    svec_add(&names, "help");
     svec_terminate(&names);
     refuse_word("unknown command", word, (const char *const *) names.names);
 }

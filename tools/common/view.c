@@ -86,6 +86,8 @@ add_field(struct text_table *table, const struct json *object,
         add_value(table, value);
     } else if (f->unit == UNIT_BITS_PER_S) {
         text_table_add_cell(table, "%.3f", json_real(value) / 1e6);
+    } else if (f->unit == UNIT_BYTES) {
+        text_table_add_cell(table, "%.0f bytes", json_real(value));
     } else if (f->unit == UNIT_MEASURE) {
         text_table_add_cell(table, "%.1f", json_real(value));
     } else {
@@ -244,7 +246,7 @@ view_route(const struct json *reply)
                 FIELDS(TEXT("domains", "domains"),
                        TEXT("waypoints", "waypoints"),
                        TEXT("locators", "locators"), TEXT("policy", "policy"),
-                       TEXT("metric", "metric"), TEXT("mtu", "mtu")));
+                       TEXT("metric", "metric"), BYTES("mtu", "mtu")));
     for (size_t i = 0; i < candidates.n; i++) {
         view_candidate(candidates.elems[i], i + 1);
     }

@@ -16,6 +16,7 @@ enum field_unit {
     UNIT_BITS_PER_S, /* Shown in Mbit/s. */
     UNIT_SHARE,      /* Shown in percent. */
     UNIT_MEASURE,    /* Shown to a tenth. */
+    UNIT_BYTES,      /* Shown with that word. */
 };
 
 /* One member of a JSON object.  An array of fields ends in a null 'key'. */
@@ -34,6 +35,7 @@ struct field {
 #define RATE(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT, UNIT_BITS_PER_S }
 #define SHARE(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT, UNIT_SHARE }
 #define MEASURE(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT, UNIT_MEASURE }
+#define BYTES(KEY, HEADING) { KEY, HEADING, ALIGN_RIGHT, UNIT_BYTES }
 /* clang-format on */
 
 /* Adds to 'texts' the string 'key' of each object in the array 'list'. */

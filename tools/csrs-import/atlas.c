@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include "openvswitch/dynamic-string.h"
 #include "smap.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-import/gml.h"
 #include "tools/csrs-import/graphml.h"
 #include "tools/csrs-import/speed.h"
@@ -42,6 +43,7 @@ atlas_message(const struct atlas *atlas, long int line, const char *format,
 static void
 warn(char *message)
 {
+    progress_wipe();
     ovs_error(0, "warning: %s", message);
     free(message);
 }

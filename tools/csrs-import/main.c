@@ -4,6 +4,7 @@
 #include <unistd.h>
 #include "openvswitch/dynamic-string.h"
 #include "tools/common/files.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-import/atlas.h"
 #include "tools/csrs-import/draw.h"
 #include "tools/csrs-import/parts.h"
@@ -27,7 +28,9 @@ load(struct atlas *atlas, const char *file_name)
         error = file_error("read", atlas->file_name);
     }
     if (!error) {
+        progress_show("reading the network");
         error = atlas_read(atlas, &bytes);
+        progress_wipe();
     }
     ds_destroy(&bytes);
     return error;

@@ -94,8 +94,8 @@ show_cluster(const struct command *command, const struct json *reply)
         reply, "members",
         FIELDS(TEXT("name", "MEMBER"), TEXT("alive", "ALIVE"),
                TEXT("draining", "DRAINING"), NUMBER("capacity", "CAPACITY"),
-               MEASURE("load", "LOAD /s"), MEASURE("share", "SHARE"),
-               MEASURE("limit", "LIMIT"), TEXT("switches", "SWITCHES")));
+               MEASURE("load", "LOAD /s"), MEASURE("share", "SHARE /s"),
+               MEASURE("limit", "LIMIT /s"), TEXT("switches", "SWITCHES")));
     view_further_table(
         reply, "switches",
         FIELDS(TEXT("name", "SWITCH"), TEXT("dpid", "DATAPATH ID"),
@@ -206,7 +206,7 @@ static const struct command commands[] = {
       .aux = FIELDS(TEXT("switch", "SWITCH"), TEXT("port", "PORT"),
                     TEXT("remote_domain", "TO DOMAIN"),
                     TEXT("remote_switch", "TO SWITCH"),
-                    TEXT("remote_port", "TO PORT"), NUMBER("mtu", "MTU"),
+                    TEXT("remote_port", "TO PORT"), NUMBER("mtu", "MTU bytes"),
                     TEXT("up", "UP"), TEXT("state", "STATE")) },
     { "hosts", .help = "the hosts that have been seen, or have moved",
       .run = run_hosts,
@@ -251,7 +251,7 @@ static const struct command commands[] = {
       .run = run_cluster,
       .aux = FIELDS(TEXT("member", "this member"), TEXT("speaker", "speaker"),
                     TEXT("quorum", "quorum"), TEXT("algorithm", "algorithm"),
-                    MEASURE("sigma", "sigma"), TEXT("rounds", "rounds"),
+                    MEASURE("sigma", "sigma /s"), TEXT("rounds", "rounds"),
                     TEXT("migrations", "migrations to here")) },
     { "reload", .help = "read the configuration file again, and apply it",
       .run = run_record, .aux = FIELDS(TEXT("reloaded", "reloaded")) },

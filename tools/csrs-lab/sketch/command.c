@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include "controller-lite/config/units.h"
 #include "openvswitch/dynamic-string.h"
+#include "tools/common/progress.h"
 #include "tools/csrs-lab/file/lab.h"
 #include "tools/csrs-lab/sketch/generate.h"
 #include "tools/csrs-lab/sketch/sketch.h"
@@ -46,10 +47,13 @@ sketch_bandwidth_option(const char *value)
 char *
 sketch_print(const struct sketch *sketch)
 {
+    progress_show("writing the lab file");
+
     char *text = sketch_to_text(sketch);
     struct lab *lab;
     char *error = lab_parse("the lab file", text, strlen(text), &lab);
 
+    progress_wipe();
     if (error) {
         char *cause = error;
 
