@@ -74,8 +74,16 @@ add_waiting(struct admin *admin, struct unixctl_conn *conn)
     return waiting;
 }
 
+static char *
+parse_dpid(const char *text, uint64_t *dpid)
+{
+    return dpid_from_string(text, dpid)
+               ? NULL
+               : xasprintf("\"%s\" is not a datapath id", text);
+}
+
 static void
-run_route(struct unixctl_conn *conn, int argc OVS_UNUSED, const char *argv[],
+run_route(struct unixctl_conn *conn, int argc, const char *argv[],
           void *admin_)
 {
     struct admin *admin = admin_;
@@ -86,12 +94,31 @@ run_route(struct unixctl_conn *conn, int argc OVS_UNUSED, const char *argv[],
     if (!error) {
         error = address_parse(argv[2], &request.dst);
     }
+    if (!error && argc > 3) {
+        error = parse_dpid(argv[3], &request.src_dpid);
+    }
+    if (!error && argc > 4) {
+        error = parse_dpid(argv[4], &request.dst_dpid);
+    }
     if (error) {
         send_reply(conn, NULL, error);
         return;
     }
 
     add_waiting(admin, conn)->route = request;
+}
+
+static void
+run_crossing(struct unixctl_conn *conn, int argc OVS_UNUSED,
+             const char *argv[], void *admin)
+{
+    struct json *reply = json_object_create();
+    uint64_t from, to;
+    char *error = parse_dpid(argv[1], &from);
+
+    error = error ? error : parse_dpid(argv[2], &to);
+    error = error ? error : report_crossing(admin, from, to, reply);
+    send_reply(conn, reply, error);
 }
 
 static void
@@ -181,7 +208,10 @@ admin_init(struct admin *admin, struct controller *controller,
         unixctl_command_register(commands[i].name, "", 0, 0, run_report,
                                  admin);
     }
-    unixctl_command_register("route", "SRC_IP DST_IP", 2, 2, run_route, admin);
+    unixctl_command_register("route", "SRC_IP DST_IP [SRC_DPID [DST_DPID]]", 2,
+                             4, run_route, admin);
+    unixctl_command_register("crossing", "FROM_DPID TO_DPID", 2, 2,
+                             run_crossing, admin);
     unixctl_command_register("audit", "", 0, 0, run_audit, admin);
     unixctl_command_register("cluster", "[ORDER ARG...]", 0, 3, run_cluster,
                              admin);

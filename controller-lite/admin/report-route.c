@@ -1,4 +1,5 @@
-/* The "route" command, which may have to wait for answers to inquiries. */
+/* The "route" command, which may have to wait for answers to inquiries, and
+ * "crossing", which tells our part of another domain's route. */
 
 #include "controller-lite/admin/reports.h"
 #include "controller-lite/core/decide.h"
@@ -20,28 +21,40 @@ guess_switch(const struct routing *routing, const struct destination *to)
     return own == GRAPH_NONE ? NULL : routing_own_border(routing, own);
 }
 
+static const struct sw *
+find_stated(const struct controller *c, uint64_t dpid)
+{
+    return dpid ? model_find_switch(c->model, dpid) : NULL;
+}
+
 /* Fills in where the flow starts and goes.  Returns NULL, or else why there is
  * no route. */
 static char *
 locate(const struct controller *c, const struct live_flow *flow,
-       struct decision *d)
+       const struct route_request *request, struct decision *d)
 {
     const struct host *host = model_find_host(c->model, d->src);
+    const struct sw *src_sw = find_stated(c, request->src_dpid);
+    const struct sw *dst_sw = find_stated(c, request->dst_dpid);
 
-    if (!flow && !host && !config_find_subnet(c->config, d->src)) {
+    if (!flow && !host && !src_sw && !config_find_subnet(c->config, d->src)) {
         return xasprintf(IP_FMT " is not an address of %s; ask the controller "
                                 "of its own domain",
                          IP_ARGS(d->src), c->config->domain);
     }
     if (!routing_find_destination(&c->routing, d->dst, &d->to)) {
-        return xasprintf("no route to " IP_FMT ": %s", IP_ARGS(d->dst),
-                         config_find_subnet(c->config, d->dst)
-                             ? "no host with that address has been heard"
-                             : "no domain owns it");
+        if (!dst_sw) {
+            return xasprintf("no route to " IP_FMT ": %s", IP_ARGS(d->dst),
+                             config_find_subnet(c->config, d->dst)
+                                 ? "no host with that address has been heard"
+                                 : "no domain owns it");
+        }
+        d->to = (struct destination){ .dpid = dst_sw->dpid };
     }
-    d->from = flow   ? model_find_switch(c->model, flow->from)
-              : host ? host->port->sw
-                     : guess_switch(&c->routing, &d->to);
+    d->from = flow     ? model_find_switch(c->model, flow->from)
+              : host   ? host->port->sw
+              : src_sw ? src_sw
+                       : guess_switch(&c->routing, &d->to);
     return NULL;
 }
 
@@ -56,7 +69,7 @@ report_route(const struct admin *admin, const struct route_request *request,
                           .dst = request->dst,
                           .deadline = request->deadline };
 
-    *error = locate(c, flow, &d);
+    *error = locate(c, flow, request, &d);
     if (*error) {
         return true;
     }
@@ -78,4 +91,23 @@ report_route(const struct admin *admin, const struct route_request *request,
     choice_destroy(&d.choice);
     routes_destroy(&d.answered);
     return true;
+}
+
+char *
+report_crossing(const struct admin *admin, uint64_t from_dpid,
+                uint64_t to_dpid, struct json *reply)
+{
+    const struct controller *c = admin->controller;
+    const struct sw *from = model_find_switch(c->model, from_dpid);
+    const struct sw *to = model_find_switch(c->model, to_dpid);
+
+    if (!from || !to) {
+        return xasprintf("%s has no switch %016" PRIx64, c->config->domain,
+                         from ? to_dpid : from_dpid);
+    }
+    explain_crossing(&c->routing, from, to, false,
+                     json_put_array(reply, "tree"));
+    explain_crossing(&c->routing, from, to, true,
+                     json_put_array(reply, "preroute"));
+    return NULL;
 }

@@ -27,20 +27,10 @@ report_preroute(const struct routing *routing, const struct sw *from,
     json_array_add(via, json_string_create(from->name));
     if (preroute->next->domain != routing->overlay->own) {
         json_array_add(via, json_string_create(next->name));
-        return;
-    }
-
-    const struct sw *to = model_find_switch(routing->model, next->dpid);
-    const struct detour *detour =
-        detours_find(routing->detours, from->dpid, to->dpid);
-    const struct passage *passage = detour ? detour->passage : NULL;
-    size_t i = 0;
-
-    for (const struct sw *sw = from; sw != to; i++) {
-        sw = (passage ? sw_find_port(sw, passage->hops[i].port_no)
-                      : interior_next_port(routing->interior, sw, to))
-                 ->peer->sw;
-        json_array_add(via, json_string_create(sw->name));
+    } else {
+        explain_crossing(routing, from,
+                         model_find_switch(routing->model, next->dpid), true,
+                         via);
     }
 }
 

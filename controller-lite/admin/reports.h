@@ -24,6 +24,7 @@ void report_stats(const struct admin *, struct json *reply);
 
 struct route_request {
     ovs_be32 src, dst;
+    uint64_t src_dpid, dst_dpid; /* Where silent hosts are, or 0. */
     long long int deadline;
 };
 
@@ -31,6 +32,11 @@ struct route_request {
  * else stores why there is no route in '*error', for the caller to free. */
 bool report_route(const struct admin *, const struct route_request *,
                   struct json *reply, char **error);
+
+/* Adds the two ways between two of our switches, "tree" and "preroute".
+ * Returns NULL, or else the cause, which the caller frees. */
+char *report_crossing(const struct admin *, uint64_t from, uint64_t to,
+                      struct json *reply);
 
 struct audit_request {
     bool has_started;

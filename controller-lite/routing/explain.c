@@ -26,6 +26,27 @@ explain_way(const struct routing *routing, const struct route *route,
     }
 }
 
+void
+explain_crossing(const struct routing *routing, const struct sw *from,
+                 const struct sw *to, bool by_preroute, struct json *via)
+{
+    const struct detour *detour =
+        by_preroute ? detours_find(routing->detours, from->dpid, to->dpid)
+                    : NULL;
+    const struct passage *passage = detour ? detour->passage : NULL;
+    size_t i = 0;
+
+    if (!interior_connects(routing->interior, from, to)) {
+        return;
+    }
+    for (const struct sw *sw = from; sw != to; i++) {
+        sw = (passage ? sw_find_port(sw, passage->hops[i].port_no)
+                      : interior_next_port(routing->interior, sw, to))
+                 ->peer->sw;
+        json_array_add(via, json_string_create(sw->name));
+    }
+}
+
 static void
 explain_legs(const struct route *route, struct json *links)
 {

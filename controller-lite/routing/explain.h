@@ -11,6 +11,12 @@
 void explain_way(const struct routing *, const struct route *,
                  struct json *object);
 
+/* Appends to 'via' the names of our switches after 'from' on the way to 'to':
+ * by the pre-route between two borders, or else by the tree.  Appends nothing
+ * if there is no way. */
+void explain_crossing(const struct routing *, const struct sw *from,
+                      const struct sw *to, bool by_preroute, struct json *via);
+
 /* Adds all that there is to say of a choice with a route, and of the
  * candidates as they are now: those that were 'answered', or if none were, the
  * policy's. */
