@@ -14,6 +14,7 @@ struct invocation {
     int n_args;
     bool options_ended;
     const struct command_option *pending; /* It still lacks its value. */
+    int n_values;                         /* How many it has had. */
 };
 
 /* The 'n'th of the options that apply so far, or NULL after the last. */

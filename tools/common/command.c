@@ -161,13 +161,18 @@ static void
 take_value(struct invocation *call, const char *value)
 {
     const struct command_option *o = call->pending;
+    int n_wanted = strchr(o->arg, ' ') ? 2 : 1;
 
     if (!value || !*value) {
-        command_usage_error("--%s needs a value: --%s %s", o->name, o->name,
+        command_usage_error("--%s needs %s: --%s %s", o->name,
+                            n_wanted > 1 ? "two values" : "a value", o->name,
                             o->arg);
     }
-    *o->value = value;
-    call->pending = NULL;
+    o->value[call->n_values++] = value;
+    if (call->n_values == n_wanted) {
+        call->pending = NULL;
+        call->n_values = 0;
+    }
 }
 
 static void

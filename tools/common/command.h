@@ -18,7 +18,8 @@
 
 struct completion;
 
-/* "--NAME", or if it has an 'arg', "--NAME VALUE" or "--NAME=VALUE". */
+/* "--NAME", or if it has an 'arg', "--NAME VALUE" or "--NAME=VALUE".  An
+ * 'arg' of two words takes two values, and 'value' is then an array. */
 struct command_option {
     const char *name; /* "lab". */
     const char *arg;  /* "NAME", or NULL. */
