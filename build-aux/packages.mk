@@ -8,7 +8,7 @@ PACKAGES_build += libdpdk-dev dpdk-dev librte-mempool-ring23 \
     librte-net-memif23 librte-net-null23 librte-net-pcap23 \
     librte-net-vhost23 librte-net-virtio23
 endif
-PACKAGES_lab := iproute2 iputils-ping iperf3 openvswitch-switch
+PACKAGES_lab := iproute2 iputils-ping iperf3 openvswitch-switch graphviz
 PACKAGES_bench := gnuplot-nox iproute2
 PACKAGES_rivals := openvswitch-testcontroller python3-os-ken
 PACKAGES_test := $(PACKAGES_lab) $(PACKAGES_bench) $(PACKAGES_rivals) \

@@ -4,7 +4,7 @@
  * argument or an option's value is.  These placeholders need no further help:
  *
  *     a|b|c        one of these keywords
- *     FILE, PATH   a file
+ *     FILE, PATH   a file; so is LAB_FILE
  *     DIR          a folder
  *     CMD...       a command, and then files
  *

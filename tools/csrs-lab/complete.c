@@ -13,6 +13,7 @@ static const struct {
     unsigned int kinds;
 } placeholders[] = {
     { "HOST", LOOKUP_HOSTS },
+    { "SRC DST", LOOKUP_HOSTS },
     { "SWITCH", LOOKUP_SWITCHES },
     { "DOMAIN", LOOKUP_DOMAINS | LOOKUP_MEMBERS },
     { "NODE", LOOKUP_ALL },

@@ -325,9 +325,18 @@ char *
 controller_ask(const struct site *site, const char *command,
                struct json **replyp)
 {
+    struct svec none = SVEC_EMPTY_INITIALIZER;
+
+    return controller_ask_about(site, command, &none, replyp);
+}
+
+char *
+controller_ask_about(const struct site *site, const char *command,
+                     const struct svec *args, struct json **replyp)
+{
     char *socket_name = daemons_socket(site, LAB_CONTROLLER);
-    char *error =
-        control_call(socket_name, command, 0, NULL, ANSWER_TIMEOUT_MS, replyp);
+    char *error = control_call(socket_name, command, args->n, args->names,
+                               ANSWER_TIMEOUT_MS, replyp);
 
     free(socket_name);
     return error;

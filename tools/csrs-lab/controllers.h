@@ -15,6 +15,7 @@ struct json;
 struct plan;
 struct port;
 struct site;
+struct svec;
 
 char *controllers_start(const struct plan *) OVS_WARN_UNUSED_RESULT;
 
@@ -40,6 +41,11 @@ char *controller_config(const struct site *);
 
 /* Stores its answer to 'command', a JSON object, or else NULL. */
 char *controller_ask(const struct site *, const char *command, struct json **)
+    OVS_WARN_UNUSED_RESULT;
+
+/* The same for a command with arguments. */
+char *controller_ask_about(const struct site *, const char *command,
+                           const struct svec *args, struct json **)
     OVS_WARN_UNUSED_RESULT;
 
 #endif /* tools/csrs-lab/controllers.h */

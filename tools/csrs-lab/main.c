@@ -5,6 +5,7 @@
 #include "tools/common/command.h"
 #include "tools/csrs-lab/commands.h"
 #include "tools/csrs-lab/complete.h"
+#include "tools/csrs-lab/draw/command.h"
 #include "tools/csrs-lab/plan.h"
 #include "tools/csrs-lab/sketch/command.h"
 #include "tools/csrs-lab/sketch/import.h"
@@ -207,6 +208,12 @@ run_move(const struct command *command OVS_UNUSED, int argc OVS_UNUSED,
     return finish(plan, lab_move(plan, argv[0], argv[1], given.json));
 }
 
+static int
+run_draw(const struct command *command OVS_UNUSED, int argc, char *argv[])
+{
+    return command_status(draw_run(lab_name(), argc, argv));
+}
+
 static void
 complete(struct completion *c)
 {
@@ -280,6 +287,9 @@ static const struct command commands[] = {
       .options = json_options },
     { "capture", "A B FILE", 3, 3, "record a link in a pcap file", run_capture,
       .options = capture_options },
+    { "draw", "[LAB_FILE] FILE", 1, 2,
+      "make a picture of the lab, or of a lab file", run_draw,
+      .options = draw_options },
     { "generate", "transit-stub|grid|ring|fat-tree", 1, 1,
       "print a lab file for a made-up network", generate_run,
       .options = generate_options },

@@ -361,6 +361,7 @@ plan_move(struct plan *plan, struct lab_host *host, struct lab_switch *sw,
 
     ovs_list_remove(&cable->ends[1].node);
     patch_cable(plan, cable, sw, slot);
+    cable->origin = cable->origin ? cable->origin : host->sw;
     ovs_list_push_back(&site_of_switch(plan, sw)->ports, &cable->ends[1].node);
     host->sw = sw;
 }

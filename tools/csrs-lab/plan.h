@@ -82,6 +82,7 @@ struct cable {
     struct port plug, jack; /* Their 'site' is NULL until it has moved. */
     int slot;               /* From then on. */
     int number;             /* Counts hosts, from 0. */
+    const struct lab_switch *origin; /* Once it has moved, the file's. */
 };
 
 /* Some of a plan's cables. */
