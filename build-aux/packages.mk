@@ -13,7 +13,7 @@ PACKAGES_bench := gnuplot-nox iproute2
 PACKAGES_rivals := openvswitch-testcontroller python3-os-ken
 PACKAGES_test := $(PACKAGES_lab) $(PACKAGES_bench) $(PACKAGES_rivals) \
     libcmocka-dev python3-pytest python3-pytest-xdist python3-scapy \
-    python3-yaml \
+    python3-yaml mininet \
     tshark traceroute ethtool openssl procps lldpd dnsmasq-base busybox
 PACKAGES_deb := debhelper dh-python
 PACKAGES_package := debootstrap lintian qemu-user systemd-container
