@@ -29,7 +29,7 @@ from pathlib import Path
 from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence
 
 from mininet.link import Intf, TCIntf
-from mininet.log import info, warn
+from mininet.log import info, output, warn
 from mininet.net import Mininet
 from mininet.node import Controller, Node, OVSSwitch, Switch
 from mininet.util import natural
@@ -43,7 +43,7 @@ PATIENCE_S = 60
 GRACE_S = 2
 SPARE_BLOCKS = IPv4Network("100.64.0.0/10")
 LOOPBACK_BASE = IPv4Address("127.0.1.0")
-OPENFLOW_PORT, PEER_PORT = 6653, 6654
+OPENFLOW_PORT, PEER_PORT, METRICS_PORT = 6653, 6654, 9653
 SYS_PIDFD_GETFD, SO_SNDBUFFORCE = 438, 32
 
 
@@ -85,6 +85,18 @@ def _run(argv: Sequence[object], env: Mapping[str, str] | None = None,
     if done.returncode:
         raise CSRSError(done.stderr.strip() or f"{words[0]} has failed")
     return done.stdout
+
+
+def _read_until(process: subprocess.Popen[bytes], words: str) -> str:
+    """Returns a process's next output, up to a piece that has 'words'."""
+    assert process.stdout
+    text = ""
+    while words not in text:
+        ready = select.select([process.stdout], [], [], PATIENCE_S)[0]
+        if not (ready and (piece := os.read(process.stdout.fileno(), 4096))):
+            raise CSRSError(f'expected "{words}", but got: {text.strip()}')
+        text += piece.decode(errors="replace")
+    return text
 
 
 def _members(namespaces: Iterable[int]) -> Iterator[int]:
@@ -421,7 +433,8 @@ class CSRSController(_SiteNode, Controller):
             "domain": self.name, "prefixes": list(subnets),
             "gateway": list(subnets.values()), "locators": locators,
             "listen": {"openflow": f"{self.ip}:{self.port}",
-                       "peers": f"{self.ip}:{PEER_PORT}"},
+                       "peers": f"{self.ip}:{PEER_PORT}",
+                       "metrics": f"{self.ip}:{METRICS_PORT}"},
             "peers": peers, "ports": ports, **self.settings,
         }, indent=2, default=str, ensure_ascii=False))
         if self.isRunning():
@@ -844,6 +857,37 @@ class CSRSNet(Mininet):
         for line in missing:
             warn(f"*** {line}\n")
         return not missing
+
+    def iperf(self, hosts: Sequence[Node] | None = None, l4Type: str = "TCP",
+              udpBw: str = "10M", fmt: str | None = None, seconds: float = 5,
+              port: int = 5001) -> list[str]:
+        """As Mininet's, which waits for ever for a line that iperf 2.1 does
+        not print, and kills every iperf on the machine."""
+        if l4Type not in ("TCP", "UDP"):
+            raise CSRSError(f'l4Type must be "TCP" or "UDP", not {l4Type!r}')
+        client, server = hosts or (self.hosts[0], self.hosts[-1])
+        udp = l4Type == "UDP"
+        argv = ["iperf", "-p", str(port), *(["-u"] if udp else []),
+                *(["-f", fmt] if fmt else [])]
+        output(f"*** Iperf: testing {l4Type} bandwidth between {client} and "
+               f"{server}\n")
+        with server.popen([*argv, "-s"], stderr=subprocess.STDOUT) as listener:
+            try:
+                _read_until(listener, "listening")
+                sent, complaint, _ = client.pexec(
+                    [*argv, "-t", str(seconds), "-c", server.IP(),
+                     *(["-b", udpBw] if udp else [])])
+                if "/sec" not in sent or "not receive ack" in complaint:
+                    warn(f"*** iperf has failed: {complaint.strip()}\n")
+                    result = ["", ""]
+                else:
+                    result = [self._parseIperf(text) for text in (
+                        _read_until(listener, "/sec"), sent)]
+            finally:
+                listener.kill()
+        result = [udpBw, *result] if udp else result
+        output(f"*** Results: {result}\n")
+        return result
 
     def stop(self) -> None:
         """Ends every process in the network's namespaces, and so its links.

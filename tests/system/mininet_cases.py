@@ -286,7 +286,7 @@ def mn_runs_one_domain():
 if __name__ == "__main__":
     assert os.getppid() == 1, "only test_mininet.py may run this"
     assert not os.access("/proc/sys/kernel/pty/max", os.W_OK)
-    faulthandler.dump_traceback_later(int(os.environ.get("T", 200)), exit=True)
+    faulthandler.dump_traceback_later(200, exit=True)
     globals()[sys.argv[1]]()
     assert not leftovers(), leftovers()
     print("passed")
