@@ -2,7 +2,7 @@
 """Two CSRS domains in Mininet.  Run it as root; --cli ends at a prompt.
 
     h1 - s1 - s2 ======= s3 - s4 - h4
-              |  20 Mb/s |
+              |  10 Mb/s |
        d1     h2         h3     d2
 """
 
@@ -30,7 +30,7 @@ class TwoDomains(Topo):
             self.addLink(self.addHost(f"h{n}"),
                          self.addSwitch(f"s{n}", domain=domain))
         self.addLink("s1", "s2")
-        self.addLink("s2", "s3", cls=TCLink, bw=20)
+        self.addLink("s2", "s3", cls=TCLink, bw=10)
         self.addLink("s3", "s4")
 
 

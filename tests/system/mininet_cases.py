@@ -126,6 +126,21 @@ def assert_shaping_holds(net):
     assert 0 < float(received.split()[0]) < 6000, received
 
 
+def assert_a_full_queue_hinders_no_other_port(net):
+    """It holds more than a socket's usual buffer would let the switch send."""
+    def is_full():
+        net["h1"].cmd("for i in {1..50}; do printf %1400s "
+                      f">/dev/udp/{net['h2'].IP()}/9; done")
+        queue = net["s2"].cmd("tc -s qdisc show dev", port)
+        return int(re.search(r"backlog \S+ (\d+)p", queue)[1]) > 400
+
+    port = net["s2"].connectionsTo(net["s3"])[0][0]
+    port.config(bw=0.1)
+    assert eventually(is_full)
+    assert eventually(lambda: reaches(net["h3"], net["h1"]))
+    port.config(bw=10)
+
+
 def traffic_crosses_four_domains_unheard_in_transit():
     def heard_in_transit():
         counts = [net[name].ask("stats")["packet_in"] for name in ("b", "far")]
@@ -148,6 +163,7 @@ def traffic_crosses_four_domains_unheard_in_transit():
     assert_shaping_holds(net)
     assert net["a"].ask("stats")["packet_in"]["flow_setup"] > 0
     assert heard_in_transit() == [(0, 0, 0)] * 2
+    assert_a_full_queue_hinders_no_other_port(net)
 
     net.configLinkStatus("s2", "s3", "down")
     for status in "down", "up":
@@ -277,7 +293,7 @@ def mn_runs_one_domain():
                          f"--post={script}")
     assert status == 0 and "(12/12 received)" in output
     assert "10.0.0.4" in output and "s1-eth2" in output
-    assert len(re.findall(r"OFPST_FLOW reply|\*\*\* s\d -", output)) >= 3
+    assert output.count("dl_type=0x88cc") >= 3, "each switch's LLDP entry"
 
     status, output = run(*mn, "--controller=csrs,policy=fastest")
     assert status == 1 and "fastest" in output
