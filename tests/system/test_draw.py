@@ -172,11 +172,14 @@ def assert_shows(picture, text):
              for switch in domain["switches"]}
     borders = {end for a, b in links if homes[a] != homes[b] for end in (a, b)}
 
+    waypoints = set(picture.waypoints())
+    assert waypoints <= borders
     assert set(picture.domains) == set(lab["domains"])
     for name, domain in lab["domains"].items():
         assert picture.domains[name].lines == domain["prefixes"]
         for switch in domain["switches"]:
-            kind = ("border" if switch in borders
+            kind = ("waypoint" if switch in waypoints
+                    else "border" if switch in borders
                     else "stock switch" if switch in domain.get("stock", [])
                     else "interior switch")
             assert picture.switches[switch].fill == picture.legend(kind)
@@ -246,6 +249,7 @@ def test_more_load_is_darker_and_wider_as_the_legend_says(tmp_path):
 def test_a_route_passes_every_switch(tmp_path, ends, way, waypoints):
     picture = draw_file(tmp_path, LINE, "--flow", *ends.split())
     assert (picture.route(), picture.waypoints()) == (way, waypoints)
+    assert_shows(picture, LINE)
 
 
 def test_the_route_follows_the_stated_loads(tmp_path):
@@ -395,10 +399,13 @@ def test_a_running_lab_shows_what_was_done_to_it(lab):
     assert "controller stopped" in picture.domains["d2"].lines
     assert [ends for ends, arrow in picture.arrows().items()
             if arrow.dashed] == [("b1", "b3")]
-    assert [link.ends for link in picture.links if link.dashed] \
-        in ([{"b1", "b2"}, {"b2", "b3"}], [{"b2", "b3"}, {"b1", "b2"}])
+    assert sorted(sorted(link.ends) for link in picture.links if link.dashed) \
+        == [["b1", "b2"], ["b2", "b3"]]
 
     lab.move("h2", "c1")
+    picture = draw_lab(lab, "--flow", "h2", "h3")
+    assert picture.route() == ["h2", "c1", "c2", "c3", "h3"]
+
     lab.link("a1", "a2", "blackhole")
     lab.link("h1", "a1", "down")
     lab.switch("c3", "stop")
