@@ -1,5 +1,6 @@
 #include "controller-lite/core/hosts.h"
 #include "controller-lite/core/output.h"
+#include "controller-lite/core/recovery.h"
 #include "controller-lite/core/search.h"
 #include "controller-lite/mobility/mobility.h"
 #include "controller-lite/packets/arp.h"
@@ -127,6 +128,7 @@ hosts_add(struct controller *c, struct port *port, ovs_be32 ip,
     hosts_apply(c, host);
     search_found(c, ip);
     mobility_host_found(c, host);
+    recovery_note_host(c);
     return true;
 }
 

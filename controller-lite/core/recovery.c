@@ -36,6 +36,7 @@ struct recovery {
     long long int switches_found; /* When that ended. */
 
     bool has_strays;
+    bool has_new_host;     /* Since flows were last adopted. */
     bool lacks_adverts;    /* That strays depend on. */
     long long int give_up; /* On those. */
     long long int sweep;   /* LLONG_MAX until they have come. */
@@ -271,11 +272,18 @@ recovery_adopt(struct controller *c)
 {
     const struct sw *sw;
 
+    c->recovery->has_new_host = false;
     if (c->recovery->has_strays) {
         HMAP_FOR_EACH (sw, node, &c->model->switches) {
             adopt_flows(c, sw);
         }
     }
+}
+
+void
+recovery_note_host(struct controller *c)
+{
+    c->recovery->has_new_host = true;
 }
 
 long long int
@@ -288,6 +296,10 @@ recovery_run(struct controller *c)
     }
     if (!r->has_strays) {
         return LLONG_MAX;
+    }
+    if (r->has_new_host) {
+        recovery_adopt(c);
+        return c->now;
     }
 
     r->sweep =

@@ -142,6 +142,31 @@ TEST(a_peer_that_comes_back_before_its_switches_costs_no_flow)
     }
 }
 
+TEST(a_flow_is_taken_over_as_soon_as_its_destination_is_known_again)
+{
+    struct net *net = net_create("domains:\n"
+                                 "  d1:\n"
+                                 "    prefixes: [10.1.1.0/24]\n"
+                                 "    switches: [s1, s2]\n"
+                                 "    hosts:\n"
+                                 "      h1: {switch: s1, ip: 10.1.1.1}\n"
+                                 "      h2: {switch: s2, ip: 10.1.1.2}\n"
+                                 "links: [[s1, s2]]\n",
+                                 1);
+
+    assert_true(net_reaches(net, "h1", "h2"));
+    net_kill_controller(net, "d1");
+    mock_switch_wipe(&net_switch(net, "s2")->mock);
+    net_restart_controller(net, "d1");
+    net_advance(net, 500);
+
+    const struct flows *flows = net_controller(net, "d1")->flows;
+    assert_int_equal(hmap_count(&flows->all), 0);
+    assert_true(net_reaches(net, "h2", "h1"));
+    assert_int_equal(hmap_count(&flows->all), 2);
+    net_destroy(net);
+}
+
 TEST(a_switch_that_fails_just_after_a_restart_is_routed_round_at_once)
 {
     for (uint64_t seed = 0; seed < 10; seed++) {
@@ -288,6 +313,8 @@ main(void)
             a_controller_that_comes_back_alone_keeps_what_it_cannot_account_for),
         cmocka_unit_test(
             a_peer_that_comes_back_before_its_switches_costs_no_flow),
+        cmocka_unit_test(
+            a_flow_is_taken_over_as_soon_as_its_destination_is_known_again),
         cmocka_unit_test(
             a_switch_that_fails_just_after_a_restart_is_routed_round_at_once),
         cmocka_unit_test(
