@@ -1,6 +1,7 @@
 #include "controller-lite/admin/reports.h"
 #include "controller-lite/cluster/orders.h"
 #include "controller-lite/core/decide.h"
+#include "controller-lite/trace/trace.h"
 #include "openvswitch/poll-loop.h"
 #include "unixctl.h"
 
@@ -62,6 +63,7 @@ struct waiting_request {
     struct route_request route;
     struct audit_request audit;
     struct order *order; /* NULL unless it is one. */
+    uint64_t trace_id;   /* Likewise 0. */
 };
 
 static struct waiting_request *
@@ -122,6 +124,19 @@ run_crossing(struct unixctl_conn *conn, int argc OVS_UNUSED,
 }
 
 static void
+run_trace(struct unixctl_conn *conn, int argc, const char *argv[], void *admin)
+{
+    uint64_t id;
+    char *error = report_trace_start(admin, argc - 1, argv + 1, &id);
+
+    if (error) {
+        send_reply(conn, NULL, error);
+    } else {
+        add_waiting(admin, conn)->trace_id = id;
+    }
+}
+
+static void
 run_audit(struct unixctl_conn *conn, int argc OVS_UNUSED,
           const char *argv[] OVS_UNUSED, void *admin)
 {
@@ -159,6 +174,9 @@ run_waiting(struct admin *admin, struct waiting_request *waiting,
 {
     if (waiting->order) {
         return order_run(admin->cluster, waiting->order, reply, error);
+    }
+    if (waiting->trace_id) {
+        return trace_finish(admin->controller, waiting->trace_id, reply);
     }
     if (waiting->is_audit) {
         return report_audit(admin, &waiting->audit, reply);
@@ -212,6 +230,8 @@ admin_init(struct admin *admin, struct controller *controller,
                              4, run_route, admin);
     unixctl_command_register("crossing", "FROM_DPID TO_DPID", 2, 2,
                              run_crossing, admin);
+    unixctl_command_register("trace", "SRC_IP DST_IP [KEY=VALUE...]", 2, 7,
+                             run_trace, admin);
     unixctl_command_register("audit", "", 0, 0, run_audit, admin);
     unixctl_command_register("cluster", "[ORDER ARG...]", 0, 3, run_cluster,
                              admin);

@@ -5,6 +5,7 @@
 #include "controller-lite/core/packet-in.h"
 #include "controller-lite/core/refresh.h"
 #include "controller-lite/packets/ipv4.h"
+#include "controller-lite/trace/trace.h"
 #include "openvswitch/vlog.h"
 
 VLOG_DEFINE_THIS_MODULE(share_packets);
@@ -108,6 +109,15 @@ deliver_packet_in(struct controller *c, const struct sw *sw,
     ofpbuf_delete(frame);
 }
 
+static void
+pass_probe(struct fellows *fellows, uint64_t dpid, struct json *probe)
+{
+    struct json *object = json_object_create();
+
+    json_object_put(object, "trace", probe);
+    post(share_of(fellows), dpid, object);
+}
+
 static struct json *
 name_host(const char *key, const struct host *host)
 {
@@ -160,6 +170,8 @@ share_deliver(struct share *share, uint64_t dpid, const struct json *object)
         deliver_packet_out(sw, object, &error);
     } else if (field_exists(object, "packet_in")) {
         deliver_packet_in(c, sw, object, &error);
+    } else if (field_exists(object, "trace")) {
+        error = trace_receive_from_fellow(c, field_get(object, "trace"));
     } else if (field_exists(object, "gone")) {
         struct host *host =
             model_find_host(c->model, field_address(object, "gone", &error));
@@ -181,6 +193,7 @@ share_packets_init(struct share *share)
     hmap_init(&share->proxies);
     share->fellows.proxy = get_proxy;
     share->fellows.hand_over = hand_over;
+    share->fellows.pass_probe = pass_probe;
     share->fellows.host_heard = host_heard;
     share->fellows.host_gone = host_gone;
 }

@@ -20,6 +20,7 @@
 #include "controller-lite/core/switches.h"
 #include "controller-lite/mobility/mobility.h"
 #include "controller-lite/peering/flood.h"
+#include "controller-lite/trace/trace.h"
 #include "openvswitch/json.h"
 #include "openvswitch/ofp-monitor.h"
 #include "openvswitch/ofp-msgs.h"
@@ -58,6 +59,7 @@ controller_create(const struct config *config, uint64_t first_seq,
     c->broadcasts = broadcasts_create();
     c->courier = courier_create();
     c->mobility = mobility_create(first_seq);
+    c->traces = traces_create();
     sset_init(&c->problems);
     sset_init(&c->clashes);
     sset_init(&c->losers);
@@ -69,6 +71,7 @@ controller_create(const struct config *config, uint64_t first_seq,
 void
 controller_destroy(struct controller *c)
 {
+    traces_destroy(c->traces);
     mobility_destroy(c);
     courier_destroy(c->courier);
     broadcasts_destroy(c->broadcasts);
@@ -189,7 +192,9 @@ controller_receive(struct controller *c, uint64_t dpid,
     } else if (type == OFPTYPE_PORT_STATUS) {
         error = switches_receive_port_status(c, sw, header);
     } else if (channel_is_tables_reply(type)) {
-        reconciler_tables_reply(c->reconciler, dpid, header);
+        if (!trace_receive_tables(c, dpid, header)) {
+            reconciler_tables_reply(c->reconciler, dpid, header);
+        }
     } else if (type == OFPTYPE_LOAD_REPORT) {
         error = loads_receive_report(c, sw, header);
     } else if (type == OFPTYPE_PORT_STATS_REPLY) {
@@ -203,10 +208,14 @@ controller_receive(struct controller *c, uint64_t dpid,
     }
 }
 
-/* Until we know what the switches hold, we could only answer wrongly. */
 static char *
 receive_relayed(struct controller *c, const struct letter *letter)
 {
+    if (!strcmp(letter->method, METHOD_TRACED)) {
+        return trace_receive_part(c, letter);
+    }
+
+    /* Until we know what the switches hold, we could only answer wrongly. */
     return recovery_is_holding(c) ? NULL
            : !strcmp(letter->method, METHOD_PATH)
                ? signal_receive(c, letter)
@@ -228,6 +237,10 @@ read_mail(struct controller *c)
                 c->fellows->pass_answer(c->fellows, letter);
             }
             error = questions_receive_answer(c, letter);
+        } else if (!strcmp(letter->method, METHOD_TRACE)) {
+            error = trace_receive_probe(c, letter);
+        } else if (!is_speaker(c) && !strcmp(letter->method, METHOD_TRACED)) {
+            error = trace_receive_part(c, letter);
         } else if (!is_speaker(c)) {
             /* What is addressed to our own domain goes to its speaker. */
             letter_post(&c->mailbox.out, c->config->domain, letter->method,
@@ -282,6 +295,7 @@ controller_run(struct controller *c)
     wake_by(&next, labels_run(c));
     wake_by(&next, recovery_run(c));
     wake_by(&next, reconciler_watch(c->reconciler, c->now));
+    wake_by(&next, traces_run(c));
     c->has_news = false;
 
     /* Those may have asked more questions. */

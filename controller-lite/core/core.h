@@ -51,6 +51,7 @@ struct controller {
     struct broadcasts *broadcasts;
     struct courier *courier;
     struct mobility *mobility;
+    struct traces *traces;
 
     /* Since the last run, something has happened that those who wait for
      * answers to inquiries should look at. */

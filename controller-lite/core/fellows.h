@@ -6,6 +6,7 @@
 
 #include "controller-lite/pipeline/pipeline.h"
 
+struct json;
 struct letter;
 struct packet_in;
 
@@ -27,6 +28,9 @@ struct fellows {
     /* Has the master of its switch go on with the packet. */
     void (*hand_over)(struct fellows *, const struct packet_in *);
 
+    /* Likewise for a trace.  Takes the probe. */
+    void (*pass_probe)(struct fellows *, uint64_t dpid, struct json *probe);
+
     /* A label's entries may be in anybody's switches. */
     void (*use_label)(struct fellows *, struct label, const struct passage *,
                       enum label_use);
@@ -37,7 +41,7 @@ struct fellows {
     void (*host_heard)(struct fellows *, const struct host *);
     void (*host_gone)(struct fellows *, const struct host *);
 
-    /* A peer's answer may be to another member's inquiry. */
+    /* A peer's answer may be to another member's inquiry, or trace. */
     void (*pass_answer)(struct fellows *, const struct letter *);
 };
 

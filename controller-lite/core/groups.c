@@ -96,6 +96,16 @@ stop_waiting(struct group *group)
     ovs_list_init(&group->waiting_node);
 }
 
+struct group_place
+group_place_of(const struct controller *c, const struct sw *sw, uint32_t id,
+               struct group_kind kind)
+{
+    bool is_hop_by_hop = c->config->forwarding == FORWARDING_HOP_BY_HOP;
+
+    return (struct group_place){ sw, id, kind.is_relay,
+                                 kind.is_handover && is_hop_by_hop };
+}
+
 static void
 try_install(struct controller *c, struct group *group)
 {
@@ -105,12 +115,8 @@ try_install(struct controller *c, struct group *group)
         }
     }
 
-    const struct group_place place = {
-        model_find_switch(c->model, group->from), group->id,
-        group->kind.is_relay,
-        group->kind.is_handover
-            && c->config->forwarding == FORWARDING_HOP_BY_HOP
-    };
+    const struct group_place place = group_place_of(
+        c, model_find_switch(c->model, group->from), group->id, group->kind);
     pipeline_group_rules(&c->rules, &c->routing, &place, &group->choice,
                          group->next.all);
     apply_rules(c);

@@ -47,6 +47,9 @@ void groups_destroy(struct groups *);
 
 struct group *groups_find(const struct groups *, uint64_t from, uint32_t id);
 
+struct group_place group_place_of(const struct controller *, const struct sw *,
+                                  uint32_t id, struct group_kind);
+
 /* Both take the choice.  The first finds the group, if there is one. */
 struct group *group_get(struct controller *, const struct sw *from,
                         struct group_kind, const struct destination *,

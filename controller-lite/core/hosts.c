@@ -23,9 +23,8 @@ hosts_apply(struct controller *c, const struct host *host)
     apply_rules(c);
 }
 
-/* Whether a host with the address belongs here without asking anybody. */
-static bool
-is_settled(const struct controller *c, ovs_be32 ip, struct eth_addr mac)
+bool
+hosts_is_settled(const struct controller *c, ovs_be32 ip, struct eth_addr mac)
 {
     const struct binding *binding = model_find_binding(c->model, ip);
 
@@ -40,7 +39,7 @@ hosts_apply_all(struct controller *c)
     struct host *host;
 
     HMAP_FOR_EACH_SAFE (host, node, &c->model->hosts) {
-        if (is_settled(c, host->ip, host->mac)) {
+        if (hosts_is_settled(c, host->ip, host->mac)) {
             hosts_apply(c, host);
         } else {
             model_remove_host(c->model, host);
@@ -110,7 +109,7 @@ hosts_add(struct controller *c, struct port *port, ovs_be32 ip,
     if (host) {
         model_remove_host(c->model, host);
     }
-    if (!may_be_host(port, mac) || !is_settled(c, ip, mac)) {
+    if (!may_be_host(port, mac) || !hosts_is_settled(c, ip, mac)) {
         return false;
     }
 
@@ -142,7 +141,7 @@ hosts_learn(struct controller *c, struct port *port, ovs_be32 ip,
     if (!may_be_host(port, mac)) {
         return false;
     }
-    if (!is_settled(c, ip, mac)) {
+    if (!hosts_is_settled(c, ip, mac)) {
         mobility_claim(c, port, ip, mac, pin);
         return false;
     }

@@ -30,4 +30,7 @@ void hosts_apply_all(struct controller *);
 /* Deletes the entries of hosts that the model has lost. */
 void hosts_withdraw_lost(struct controller *);
 
+/* Whether a host with the address belongs here without asking anybody. */
+bool hosts_is_settled(const struct controller *, ovs_be32 ip, struct eth_addr);
+
 #endif /* controller-lite/core/hosts.h */

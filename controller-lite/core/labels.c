@@ -134,23 +134,29 @@ add_label(struct labels *labels, struct label label,
     return entry;
 }
 
-/* The passage picks where to look for a free number, so that short of a
- * collision it always has the same one. */
 static struct route_label *
-find_or_add(struct controller *c, const struct passage *passage)
+find_passage(const struct controller *c, const struct passage *passage)
 {
-    static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
     const struct sw *last = model_find_switch(c->model, passage->last);
-    struct labels *labels = c->labels;
-    uint32_t hash = passage_hash(passage, 0);
     struct route_label *entry;
 
-    HMAP_FOR_EACH_WITH_HASH (entry, passage_node, hash, &labels->by_passage) {
+    HMAP_FOR_EACH_WITH_HASH (entry, passage_node, passage_hash(passage, 0),
+                             &c->labels->by_passage) {
         if (entry->label.sw_id == last->id
             && passage_equal(entry->passage, passage)) {
             return entry;
         }
     }
+    return NULL;
+}
+
+/* The passage picks where to look for a free number, so that short of a
+ * collision it always has the same one.  Returns zeros if there is none. */
+static struct label
+find_free_label(const struct controller *c, const struct passage *passage)
+{
+    const struct sw *last = model_find_switch(c->model, passage->last);
+    uint32_t hash = passage_hash(passage, 0);
 
     /* Members keep to numbers of their own while there are any, so that two
      * cannot pick the same at once. */
@@ -162,13 +168,56 @@ find_or_add(struct controller *c, const struct passage *passage)
 
             if ((pass || label.number % MAX_MEMBERS == c->fellows->slot)
                 && is_free_for(c, label, passage)) {
-                return add_label(labels, label, passage);
+                return label;
             }
         }
     }
-    VLOG_WARN_RL(&rl, "refusing a route: the limit is %d routes by %s",
-                 N_ROUTE_NUMBERS, last->name);
-    return NULL;
+    return (struct label){ 0, 0 };
+}
+
+static struct route_label *
+find_or_add(struct controller *c, const struct passage *passage)
+{
+    static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
+    struct route_label *entry = find_passage(c, passage);
+    if (entry) {
+        return entry;
+    }
+
+    struct label label = find_free_label(c, passage);
+    if (!label.sw_id) {
+        VLOG_WARN_RL(&rl, "refusing a route: the limit is %d routes by %s",
+                     N_ROUTE_NUMBERS,
+                     model_find_switch(c->model, passage->last)->name);
+        return NULL;
+    }
+    return add_label(c->labels, label, passage);
+}
+
+/* Every switch has a label for its hosts, with no entries of its own. */
+static bool
+find_fixed_label(const struct controller *c, const struct passage *passage,
+                 struct label *label)
+{
+    if (passage->end != PASSAGE_TO_HOST || passage->n_hops) {
+        return false;
+    }
+    *label = (struct label){ model_find_switch(c->model, passage->last)->id,
+                             LABEL_TO_HOST };
+    return true;
+}
+
+bool
+label_foresee(const struct controller *c, const struct passage *passage,
+              struct label *label)
+{
+    if (find_fixed_label(c, passage, label)) {
+        return true;
+    }
+
+    const struct route_label *entry = find_passage(c, passage);
+    *label = entry ? entry->label : find_free_label(c, passage);
+    return entry != NULL;
 }
 
 static void
@@ -266,10 +315,7 @@ bool
 label_acquire(struct controller *c, const struct passage *passage,
               struct label *label)
 {
-    if (passage->end == PASSAGE_TO_HOST && !passage->n_hops) {
-        *label =
-            (struct label){ model_find_switch(c->model, passage->last)->id,
-                            LABEL_TO_HOST };
+    if (find_fixed_label(c, passage, label)) {
         return true;
     }
 

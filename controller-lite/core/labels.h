@@ -15,6 +15,11 @@ void labels_destroy(struct labels *);
 bool label_acquire(struct controller *, const struct passage *,
                    struct label *);
 
+/* Stores the label that that would find, and changes nothing.  Returns whether
+ * its entries have been sent already. */
+bool label_foresee(const struct controller *, const struct passage *,
+                   struct label *);
+
 /* The entries stay a little longer, for packets that are on their way. */
 void label_release(struct controller *, struct label);
 

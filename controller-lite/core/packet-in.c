@@ -31,29 +31,72 @@ handle_too_big(struct controller *c, const struct sw *sw,
     }
 }
 
-/* A border had no entry for the host, or the host has left this switch.
- * Returns whether that started a set-up. */
-static bool
-handle_no_entry(struct controller *c, const struct sw *sw,
-                const struct host *host, struct packet_in *pin)
+/* A border had no entry for the host, or the host has left this switch. */
+static enum fate
+fate_with_no_entry(const struct controller *c, const struct sw *sw,
+                   const struct host *host, const struct packet_in *pin)
 {
-    struct live_flow *flow = flows_find(
-        c->flows, (struct flow_id){ ipv4_src(&pin->frame), host->ip, 0 });
-
-    if (flow && flow_leads_astray(c, flow)) {
-        flow_remove(c, flow);
-    }
     if (sw_is_border(sw) && c->config->forwarding == FORWARDING_SOURCE_ROUTE
         && !interior_connects(c->routing.interior, sw, host->port->sw)) {
-        return setup_forward(c, sw, pin);
+        return FATE_RELAY;
     }
 
     /* Should the host's own switch lack the entry, a packet that we have sent
      * there must not go round and round. */
-    if (pin->in_port != OFPP_CONTROLLER || sw != host->port->sw) {
-        output_to_host(host, &pin->frame);
+    return pin->in_port != OFPP_CONTROLLER || sw != host->port->sw
+               ? FATE_TO_HOST
+               : FATE_UNDELIVERABLE;
+}
+
+enum fate
+packet_in_fate(const struct controller *c, const struct sw *sw,
+               const struct packet_in *pin, const struct host **hostp)
+{
+    ovs_be32 dst = ipv4_dst(&pin->frame);
+    struct whereabouts at = model_locate(c->model, dst);
+    const struct host *host =
+        at.is_here ? model_find_host(c->model, at.ip) : NULL;
+
+    *hostp = host;
+    if (gateway_owns(c->config, dst)) {
+        return FATE_GATEWAY;
     }
-    return false;
+    if (pin->cause == CAUSE_TOO_BIG) {
+        return FATE_TOO_BIG;
+    }
+    if (pin->cause == CAUSE_TTL
+        || (pin->cause == CAUSE_NEW_FLOW
+            && ipv4_header(&pin->frame)->ip_ttl <= 1)) {
+        return FATE_TTL;
+    }
+
+    /* A prefix's broadcast address is for its own hosts to use. */
+    if (config_find_subnet(c->config, dst)
+        && !search_may_be_host(c->config, dst)) {
+        return FATE_IGNORED;
+    }
+    if (at.is_here && (!host || search_is_running(c, at.ip))) {
+        return FATE_SEARCH;
+    }
+    if (pin->cause == CAUSE_NO_ENTRY && !host && mobility_expects(c, dst)
+        && !routing_has_moved(&c->routing, dst)) {
+        return FATE_EXPECTED;
+    }
+    if (pin->cause == CAUSE_NEW_FLOW || at.domain || at.ip != dst) {
+        return FATE_SET_UP;
+    }
+    return host ? fate_with_no_entry(c, sw, host, pin) : FATE_IGNORED;
+}
+
+static void
+remove_flow_if_astray(struct controller *c, ovs_be32 src, ovs_be32 dst)
+{
+    struct live_flow *flow =
+        flows_find(c->flows, (struct flow_id){ src, dst, 0 });
+
+    if (flow && flow_leads_astray(c, flow)) {
+        flow_remove(c, flow);
+    }
 }
 
 bool
@@ -61,38 +104,56 @@ packet_in_handle(struct controller *c, struct packet_in *pin)
 {
     const struct sw *sw = model_find_switch(c->model, pin->dpid);
     ovs_be32 dst = ipv4_dst(&pin->frame);
-    struct whereabouts at = model_locate(c->model, dst);
-    const struct host *host =
-        at.is_here ? model_find_host(c->model, at.ip) : NULL;
+    const struct host *host;
 
     /* A switch may leave while its packet is held. */
     if (!sw) {
         return false;
     }
 
-    if (gateway_owns(c->config, dst)) {
+    enum fate fate = packet_in_fate(c, sw, pin, &host);
+    if (fate >= FATE_RELAY) {
+        remove_flow_if_astray(c, ipv4_src(&pin->frame), dst);
+    }
+    switch (fate) {
+    case FATE_GATEWAY:
         gateway_receive(c, pin);
-    } else if (pin->cause == CAUSE_TOO_BIG) {
+        break;
+    case FATE_TOO_BIG:
         handle_too_big(c, sw, pin);
-    } else if (pin->cause == CAUSE_TTL
-               || (pin->cause == CAUSE_NEW_FLOW
-                   && ipv4_header(&pin->frame)->ip_ttl <= 1)) {
+        break;
+    case FATE_TTL:
         gateway_refuse(c, pin, ICMP_ERROR_TTL);
-    } else if (config_find_subnet(c->config, dst)
-               && !search_may_be_host(c->config, dst)) {
-        /* A prefix's broadcast address is for its own hosts to use. */
-    } else if (at.is_here && (!host || search_is_running(c, at.ip))) {
-        return !broadcast_deliver_offer(c, pin) && search_hold(c, at.ip, pin);
-    } else if (pin->cause == CAUSE_NO_ENTRY && !host
-               && mobility_expects(c, dst)
-               && !routing_has_moved(&c->routing, dst)) {
+        break;
+    case FATE_SEARCH:
+        return !broadcast_deliver_offer(c, pin)
+               && search_hold(c, model_locate(c->model, dst).ip, pin);
+    case FATE_EXPECTED:
         return search_hold(c, dst, pin);
-    } else if (pin->cause == CAUSE_NEW_FLOW || at.domain || at.ip != dst) {
+    case FATE_SET_UP:
+    case FATE_RELAY:
         return setup_forward(c, sw, pin);
-    } else if (host) {
-        return handle_no_entry(c, sw, host, pin);
+    case FATE_TO_HOST:
+        output_to_host(host, &pin->frame);
+        break;
+    case FATE_IGNORED:
+    case FATE_UNDELIVERABLE:
+        break;
     }
     return false;
+}
+
+bool
+packet_in_takes_transit(const struct controller *c, const struct port *port,
+                        const struct ofpbuf *frame)
+{
+    ovs_be32 src = ipv4_src(frame);
+
+    return c->config->forwarding == FORWARDING_HOP_BY_HOP
+           && !ipv4_has_source_route(frame)
+           && overlay_confirms(c->routing.overlay, port)
+           && (!config_find_subnet(c->config, src)
+               || decision_is_handover(c, src, ipv4_dst(frame)));
 }
 
 /* Whether a flow, or a broadcast, may start with this packet. */
@@ -101,18 +162,10 @@ accept_sender(struct controller *c, struct port *port,
               const struct packet_in *pin)
 {
     const struct ofpbuf *frame = &pin->frame;
-    ovs_be32 src = ipv4_src(frame);
 
-    if (ipv4_has_source_route(frame)) {
-        return false;
-    }
-    if (port->heard) {
-        return c->config->forwarding == FORWARDING_HOP_BY_HOP
-               && overlay_confirms(c->routing.overlay, port)
-               && (!config_find_subnet(c->config, src)
-                   || decision_is_handover(c, src, ipv4_dst(frame)));
-    }
-    return hosts_learn(c, port, src, pin);
+    return port->heard ? packet_in_takes_transit(c, port, frame)
+                       : !ipv4_has_source_route(frame)
+                             && hosts_learn(c, port, ipv4_src(frame), pin);
 }
 
 /* 'port' is NULL for a packet that came from ourselves. */

@@ -143,6 +143,26 @@ start(struct controller *c, struct flow_id id, const struct packet_in *pin)
     return try_deciding(c, flow);
 }
 
+struct flow_id
+setup_flow_id(const struct sw *sw, const struct packet_in *pin)
+{
+    return (struct flow_id){ ipv4_src(&pin->frame), ipv4_dst(&pin->frame),
+                             pin->cause == CAUSE_NO_ENTRY ? sw->id : 0 };
+}
+
+bool
+setup_may_reuse(const struct controller *c, const struct sw *sw,
+                const struct live_flow *flow)
+{
+    const struct host *source = model_find_host(c->model, flow->id.src);
+
+    /* Hop by hop, a packet that is passed on may meet its own flow's route. */
+    bool is_back = !flow->id.relay
+                   && (flow->is_sources_choice
+                       || (source && source->port->sw->dpid == flow->from));
+    return (flow->from == sw->dpid || is_back) && !flow_leads_astray(c, flow);
+}
+
 bool
 setup_forward(struct controller *c, const struct sw *sw, struct packet_in *pin)
 {
@@ -151,18 +171,10 @@ setup_forward(struct controller *c, const struct sw *sw, struct packet_in *pin)
         return false;
     }
 
-    const struct flow_id id = { ipv4_src(&pin->frame), ipv4_dst(&pin->frame),
-                                pin->cause == CAUSE_NO_ENTRY ? sw->id : 0 };
+    const struct flow_id id = setup_flow_id(sw, pin);
     struct live_flow *flow = flows_find(c->flows, id);
-    const struct host *source = model_find_host(c->model, id.src);
 
-    /* Hop by hop, a packet that is passed on may meet its own flow's route. */
-    bool is_back = flow && !id.relay
-                   && (flow->is_sources_choice
-                       || (source && source->port->sw->dpid == flow->from));
-    if (flow
-        && ((flow->from != sw->dpid && !is_back)
-            || flow_leads_astray(c, flow))) {
+    if (flow && !setup_may_reuse(c, sw, flow)) {
         flow_remove(c, flow);
         flow = NULL;
     }

@@ -4,9 +4,9 @@
 #include "util.h"
 
 char *
-name_sanitize(const char *name, size_t len)
+text_sanitize(const char *text, size_t len)
 {
-    char *copy = xmemdup0(name, strnlen(name, MIN(len, NAME_MAX_LEN)));
+    char *copy = xmemdup0(text, strnlen(text, len));
     char *utf8_error = utf8_validate(copy, NULL);
 
     for (unsigned char *p = (unsigned char *) copy; *p; p++) {
@@ -22,4 +22,10 @@ name_sanitize(const char *name, size_t len)
     }
     free(utf8_error);
     return copy;
+}
+
+char *
+name_sanitize(const char *name, size_t len)
+{
+    return text_sanitize(name, MIN(len, NAME_MAX_LEN));
 }

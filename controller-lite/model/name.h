@@ -10,4 +10,7 @@
  * anything else and for control characters.  The caller frees it. */
 char *name_sanitize(const char *name, size_t len);
 
+/* The same, with no limit but 'len'. */
+char *text_sanitize(const char *text, size_t len);
+
 #endif /* controller-lite/model/name.h */

@@ -14,8 +14,15 @@ channel_ask(struct channel *channel, struct ofpbuf *request)
     return xid;
 }
 
-void
-channel_request_tables(struct channel *channel)
+ovs_be32
+channel_request_groups(struct channel *channel)
+{
+    return channel_ask(channel, ofputil_encode_group_desc_request(
+                                    channel->version, OFPG_ALL));
+}
+
+ovs_be32
+channel_request_entries(struct channel *channel)
 {
     const struct ofputil_flow_stats_request all = {
         .out_port = OFPP_ANY,
@@ -23,13 +30,18 @@ channel_request_tables(struct channel *channel)
         .table_id = OFPTT_ALL,
     };
 
+    return channel_ask(channel, ofputil_encode_flow_stats_request(
+                                    &all, channel_protocol(channel)));
+}
+
+void
+channel_request_tables(struct channel *channel)
+{
     channel->send(channel, ofputil_encode_meter_request(channel->version,
                                                         OFPUTIL_METER_CONFIG,
                                                         OFPM13_ALL));
-    channel->send(channel, ofputil_encode_group_desc_request(channel->version,
-                                                             OFPG_ALL));
-    channel->send(channel, ofputil_encode_flow_stats_request(
-                               &all, channel_protocol(channel)));
+    channel_request_groups(channel);
+    channel_request_entries(channel);
 }
 
 bool

@@ -35,6 +35,10 @@ ovs_be32 channel_ask(struct channel *, struct ofpbuf *request);
 void channel_request_tables(struct channel *);
 bool channel_is_tables_reply(enum ofptype);
 
+/* Each asks for one of those, and returns the transaction id. */
+ovs_be32 channel_request_groups(struct channel *);
+ovs_be32 channel_request_entries(struct channel *);
+
 /* Has the switch run the 'actions' on a frame. */
 void channel_send_packet(struct channel *, const struct ofpbuf *actions,
                          const void *frame, size_t size);

@@ -50,6 +50,14 @@ ipv4_set_ttl(struct ofpbuf *frame, uint8_t ttl)
     set_checksum(ipv4_header(frame));
 }
 
+void
+ipv4_set_addresses(struct ofpbuf *frame, ovs_be32 src, ovs_be32 dst)
+{
+    put_16aligned_be32(&ipv4_header(frame)->ip_src, src);
+    put_16aligned_be32(&ipv4_header(frame)->ip_dst, dst);
+    set_checksum(ipv4_header(frame));
+}
+
 bool
 ipv4_has_source_route(const struct ofpbuf *frame)
 {

@@ -40,6 +40,9 @@ bool ipv4_is_later_fragment(const struct ofpbuf *);
 void *ipv4_payload(const struct ofpbuf *, size_t *size);
 void ipv4_set_ttl(struct ofpbuf *, uint8_t ttl);
 
+/* Leaves the payload's own checksum as it is. */
+void ipv4_set_addresses(struct ofpbuf *, ovs_be32 src, ovs_be32 dst);
+
 /* Takes out the option that lsrr_push put in, if it is there, which leaves the
  * packet as its sender wrote it. */
 void ipv4_undo_source_route(struct ofpbuf *);

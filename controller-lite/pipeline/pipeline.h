@@ -136,6 +136,14 @@ enum cause pipeline_cause(uint8_t table, const struct flow *metadata);
 /* For CAUSE_TOO_BIG, the size that fits. */
 int pipeline_cause_mtu(const struct flow *metadata);
 
+/* For people.  The second tells why one of our entries drops a packet in that
+ * table, or what it means to find none there; it may return NULL. */
+const char *pipeline_table_name(uint8_t table);
+const char *pipeline_why_dropped(uint8_t table, bool is_miss);
+
+/* Whether packets come to the table because their link has failed. */
+bool pipeline_is_backup_table(uint8_t table);
+
 /* Each of these appends the actions of a packet-out. */
 void pipeline_send_to_port(struct ofpbuf *, ofp_port_t);
 void pipeline_send_to_group(struct ofpbuf *, uint32_t group_id);

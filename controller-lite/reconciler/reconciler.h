@@ -17,6 +17,7 @@
 #include "controller-lite/openflow/channel.h"
 #include "controller-lite/pipeline/rule.h"
 
+struct ofputil_flow_mod;
 struct ofputil_flow_removed;
 
 struct reconciler_stats {
@@ -77,6 +78,20 @@ size_t reconciler_count_strays(const struct reconciler *);
 bool reconciler_find(const struct reconciler *, uint64_t dpid, struct rule_key,
                      struct found_rule *);
 size_t reconciler_count_rules(const struct reconciler *);
+
+/* Whose an entry is that a switch holds. */
+enum entry_owner {
+    ENTRY_OURS,
+    ENTRY_ALTERED, /* We have one with that match, and other actions. */
+    ENTRY_FOREIGN,
+};
+enum entry_owner reconciler_judge_entry(const struct reconciler *,
+                                        uint64_t dpid,
+                                        const struct ofputil_flow_mod *);
+
+/* Returns the message that would add rule 'i' of the list, and sends nothing.
+ */
+struct ofpbuf *reconciler_encode_addition(const struct rule_list *, size_t i);
 
 /* Messages from an attached switch. */
 void reconciler_barrier_reply(struct reconciler *, uint64_t dpid,

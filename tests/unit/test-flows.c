@@ -158,14 +158,14 @@ TEST(a_flow_on_a_known_route_costs_one_message_and_one_entry)
     assert_true(net_reaches(net, "h3b", "h3"));
 
     struct reconciler_stats before = *reconciler_stats(d1->reconciler);
-    size_t n_entries = hmap_count(&net_switch(net, "s1a")->mock.entries);
+    size_t n_entries = hmap_count(&net_switch(net, "s1a")->mock.tables.entries);
     assert_true(net_reaches(net, "h1", "h3b"));
     assert_string_equal(ds_cstr(&net->trail), "s1a s1b s2 s3a s3b");
     assert_int_equal(reconciler_stats(d1->reconciler)->flow_mods,
                      before.flow_mods + 1);
     assert_int_equal(reconciler_stats(d1->reconciler)->group_mods,
                      before.group_mods);
-    assert_int_equal(hmap_count(&net_switch(net, "s1a")->mock.entries),
+    assert_int_equal(hmap_count(&net_switch(net, "s1a")->mock.tables.entries),
                      n_entries + 1);
     net_destroy(net);
 }

@@ -1,14 +1,13 @@
 /* An OpenFlow switch in memory.  It takes the controller's real messages, and
- * runs real frames through the entries that they install.  It has no ARP
- * fields, and its meters drop nothing, and it mends no transport checksum.  A
- * select group takes a packet's IP id for its hash, so that a test can pick
- * the bucket. */
+ * runs real frames through the entries that they install.  trace/interpret.h
+ * tells the limits of that.  A select group takes a packet's IP id for its
+ * hash, so that a test can pick the bucket. */
 
 #ifndef TESTS_MOCK_SWITCH_H
 #define TESTS_MOCK_SWITCH_H 1
 
 #include "controller-lite/openflow/channel.h"
-#include "openvswitch/hmap.h"
+#include "controller-lite/trace/tables.h"
 #include "openvswitch/list.h"
 #include "openvswitch/ofpbuf.h"
 
@@ -23,8 +22,7 @@ struct mock_switch {
     bool (*is_live)(const struct mock_switch *, ofp_port_t);
 
     bool is_hung_up; /* The controller has asked to close the connection. */
-    struct hmap entries;
-    struct hmap groups;
+    struct tables tables;
     struct hmap meters;
 };
 
