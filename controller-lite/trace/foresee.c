@@ -208,7 +208,7 @@ foresee_fate(struct controller *c, struct probe *probe, const struct sw *sw,
     case FATE_EXPECTED:
         probe_end(probe, OUTCOME_NO_HOST,
                   "no such host: " IP_FMT " has not been heard; a real packet "
-                  "would have the controller ask for it by ARP",
+                  "arrives only if it then answers the controller's ARP",
                   IP_ARGS(dst));
         break;
     case FATE_SET_UP:

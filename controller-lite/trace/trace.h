@@ -11,12 +11,10 @@
 #define CSRS_TRACE_H 1
 
 #include "controller-lite/core/core.h"
+#include "controller-lite/trace/limits.h"
 
 #define METHOD_TRACE "trace"
 #define METHOD_TRACED "traced"
-
-#define TRACE_MIN_SIZE 28
-#define TRACE_MAX_TIMEOUT_MS 60000
 
 struct trace_request {
     ovs_be32 src, dst;

@@ -2,11 +2,13 @@
 
 #include "controller-lite/config/prefix.h"
 #include "openvswitch/json.h"
+#include "svec.h"
 #include "tools/common/command.h"
 #include "tools/common/completion.h"
 #include "tools/common/control.h"
 #include "tools/csrsctl/complete.h"
 #include "tools/csrsctl/locate.h"
+#include "tools/csrsctl/trace.h"
 #include "tools/common/view.h"
 #include "util.h"
 
@@ -17,14 +19,20 @@ static const char *opt_socket;
 static const char *opt_domain;
 static const char *opt_timeout;
 
+static int
+timeout_option(void)
+{
+    return command_int_option("timeout", opt_timeout, 1, 86400,
+                              DEFAULT_TIMEOUT_S);
+}
+
 /* Asks the controller, and has 'show' print the reply unless JSON is wanted.
  * Returns the exit status. */
 static int
 ask(const struct command *command, int argc, char *argv[],
     void (*show)(const struct command *, const struct json *))
 {
-    int timeout_s = command_int_option("timeout", opt_timeout, 1, 86400,
-                                       DEFAULT_TIMEOUT_S);
+    int timeout_s = timeout_option();
     if (opt_socket && opt_domain) {
         command_usage_error("give --socket or --domain, not both");
     }
@@ -48,8 +56,10 @@ ask(const struct command *command, int argc, char *argv[],
     } else {
         show(command, reply);
     }
+
+    bool has_failed = show == trace_show && !trace_arrives(reply);
     json_destroy(reply);
-    return EXIT_SUCCESS;
+    return has_failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
 static void
@@ -139,8 +149,8 @@ run_record(const struct command *command, int argc, char *argv[])
     return ask(command, argc, argv, show_record);
 }
 
-static int
-run_route(const struct command *command, int argc, char *argv[])
+static void
+check_addresses(int argc, char *argv[])
 {
     for (int i = 0; i < argc; i++) {
         ovs_be32 address;
@@ -150,10 +160,31 @@ run_route(const struct command *command, int argc, char *argv[])
             command_usage_error("%s", error);
         }
     }
+}
+
+static int
+run_route(const struct command *command, int argc, char *argv[])
+{
+    check_addresses(argc, argv);
     return ask(command, argc, argv, show_route);
 }
 
 static const char *const orders[] = { "move", "drain", "undrain", NULL };
+
+static int
+run_trace(const struct command *command, int argc, char *argv[])
+{
+    struct svec args = SVEC_EMPTY_INITIALIZER;
+
+    check_addresses(argc, argv);
+    svec_add(&args, argv[0]);
+    svec_add(&args, argv[1]);
+    trace_add_settings(&args, timeout_option());
+
+    int status = ask(command, (int) args.n, args.names, trace_show);
+    svec_destroy(&args);
+    return status;
+}
 
 static int
 run_cluster(const struct command *command, int argc, char *argv[])
@@ -246,6 +277,9 @@ static const struct command commands[] = {
     { "route", "SRC_IP DST_IP", 2, 2,
       .help = "the route that a flow has or would get now, and why",
       .run = run_route },
+    { "trace", "SRC_IP DST_IP", 2, 2,
+      .help = "follow a packet through the switches' entries",
+      .run = run_trace, .options = trace_options },
     { "cluster", "[ORDER...]", 0, 3,
       .help = "the members and their switches, or an order to them",
       .run = run_cluster,

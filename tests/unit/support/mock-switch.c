@@ -140,7 +140,7 @@ pick(struct interpreter *it OVS_UNUSED, const struct pass *pass,
 static struct run
 start_run(struct mock_switch *sw)
 {
-    return (struct run){ { &sw->tables, is_live, output, pick }, sw };
+    return (struct run){ .it = { .tables = &sw->tables, .is_live = is_live, .output = output, .pick = pick }, .sw = sw };
 }
 
 /* The controller's entries never bring a frame to an end that stops the run.

@@ -73,9 +73,10 @@ carry_letters(struct net *net, struct net_domain *from)
     LIST_FOR_EACH_POP (letter, node, &from->controller->mailbox.out) {
         struct net_domain *to = shash_find_data(&net->domains, letter->peer);
         bool is_inquiry = !strcmp(letter->method, "inquiry");
+        bool is_question = is_inquiry || !strcmp(letter->method, "trace");
 
         to->n_inquiries += is_inquiry;
-        if (to->controller && (!is_inquiry || !to->deaf)) {
+        if (to->controller && (!is_question || !to->deaf)) {
             letter_post(&to->controller->mailbox.in, from->config->domain,
                         letter->method, json_clone(letter->object));
         }

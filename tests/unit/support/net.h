@@ -16,7 +16,7 @@ struct net_domain {
     struct config *config;
     struct controller *controller; /* NULL while it is dead. */
     struct shash peers;            /* "struct flood_peer", by domain. */
-    bool deaf;                     /* Gets no inquiries. */
+    bool deaf;                     /* Gets no inquiries and no traces. */
     size_t n_inquiries;            /* That were sent to it. */
 };
 
