@@ -38,8 +38,8 @@ bool report_route(const struct admin *, const struct route_request *,
 char *report_crossing(const struct admin *, uint64_t from, uint64_t to,
                       struct json *reply);
 
-/* 'argv' has the command's 'argc' arguments.  Stores the trace's id, or returns
- * why it cannot start, for the caller to free. */
+/* 'argv' has the command's 'argc' arguments.  Stores the trace's id, or
+ * returns why it cannot start, for the caller to free. */
 char *report_trace_start(const struct admin *, int argc, const char *argv[],
                          uint64_t *id);
 

@@ -164,10 +164,13 @@ foresee_sender(struct controller *c, struct probe *probe,
     const struct host *host = model_find_host(c->model, src);
 
     if (!port || port->heard || ipv4_has_source_route(probe->frame)) {
-        if (!port || !port->heard || !packet_in_takes_transit(c, port, probe->frame)) {
-            probe_end(probe, OUTCOME_SOURCE,
-                      "it goes to the controller, which starts no flow from "
-                      IP_FMT " at that port", IP_ARGS(src));
+        if (!port || !port->heard
+            || !packet_in_takes_transit(c, port, probe->frame)) {
+            probe_end(
+                probe, OUTCOME_SOURCE,
+                "it goes to the controller, which starts no flow from " IP_FMT
+                " at that port",
+                IP_ARGS(src));
         }
     } else if (host && host->port != port) {
         probe_end(probe, OUTCOME_SOURCE,

@@ -148,10 +148,9 @@ static void
 put_verdict(struct json *result, enum outcome outcome, const char *domain,
             const char *sw, const char *reason)
 {
-    json_object_put_string(result, "verdict",
-                           outcome > OUTCOME_NOT_TRACED
-                               ? "dropped"
-                               : outcome_name(outcome));
+    json_object_put_string(
+        result, "verdict",
+        outcome > OUTCOME_NOT_TRACED ? "dropped" : outcome_name(outcome));
     if (outcome > OUTCOME_NOT_TRACED) {
         json_object_put_string(result, "cause", outcome_name(outcome));
     }

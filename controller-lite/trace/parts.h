@@ -11,7 +11,7 @@
 #include "openvswitch/dynamic-string.h"
 
 #define MAX_TRACE_ID ((UINT64_C(1) << 53) - 1)
-#define MAX_TRACE_HOPS 64 /* From domain to domain. */
+#define MAX_TRACE_HOPS 64   /* From domain to domain. */
 #define MAX_TRACE_STEPS 512 /* In one domain. */
 #define N_TRACE_PACES 256
 

@@ -26,7 +26,10 @@ struct trace_request {
 };
 
 /* A packet as ping sends it. */
-#define TRACE_REQUEST_INITIALIZER { .ttl = 64, .size = 84, .timeout_ms = 5000 }
+#define TRACE_REQUEST_INITIALIZER                                             \
+    {                                                                         \
+        .ttl = 64, .size = 84, .timeout_ms = 5000                             \
+    }
 
 struct traces *traces_create(void);
 void traces_destroy(struct traces *);

@@ -212,8 +212,9 @@ end_in_tables(struct visit *v)
     };
     const struct interpreter *it = &v->it;
     const char *state = entry_state(v, it->entry);
-    bool is_designed = it->end == END_NO_OUTPUT && it->entry
-                       && (it->entry->is_planned || !strcmp(state, "installed"));
+    bool is_designed =
+        it->end == END_NO_OUTPUT && it->entry
+        && (it->entry->is_planned || !strcmp(state, "installed"));
     const char *why = is_designed || it->end == END_NO_ENTRY
                           ? pipeline_why_dropped(it->table, !it->entry)
                           : NULL;

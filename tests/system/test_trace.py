@@ -6,7 +6,7 @@ from contextlib import ExitStack
 
 import pytest
 from clusters import MEMBERS, await_masters, pin
-from labs import ROOT, frozen, wait_until
+from labs import ROOT, frozen, square_with, wait_until
 from roaming import FORWARDINGS, Ring
 
 H11, H33 = "10.1.1.1", "10.1.3.3"
@@ -50,7 +50,9 @@ def capture_ping(lab, host, address, links, source):
 
 
 @pytest.fixture(scope="module")
-def known(square):
+def known(shared_lab):
+    """Under this policy, a route does not change with the moment's loads."""
+    square = shared_lab("square").up(square_with("policy: shortest"))
     assert square.reaches("h11", "10.1.1.100")
     assert square.reaches("h33", "10.1.3.100")
     return square
@@ -197,7 +199,8 @@ def test_it_follows_a_packet_to_a_host_that_has_moved(lab, forwarding):
 
 
 def test_any_member_of_a_cluster_traces_through_the_others_switches(lab):
-    lab.up((ROOT / "examples" / "cluster.yaml").read_text() + "bfd: false\n")
+    lab.up((ROOT / "examples" / "cluster.yaml").read_text()
+           + "bfd: false\ncontroller: {policy: shortest}\n")
     places = {"s11": "1", "s12": "2", "s13": "2", "s14": "3"}
     pin(lab, places)
     await_masters(lab, places)

@@ -158,7 +158,8 @@ TEST(a_flow_on_a_known_route_costs_one_message_and_one_entry)
     assert_true(net_reaches(net, "h3b", "h3"));
 
     struct reconciler_stats before = *reconciler_stats(d1->reconciler);
-    size_t n_entries = hmap_count(&net_switch(net, "s1a")->mock.tables.entries);
+    size_t n_entries =
+        hmap_count(&net_switch(net, "s1a")->mock.tables.entries);
     assert_true(net_reaches(net, "h1", "h3b"));
     assert_string_equal(ds_cstr(&net->trail), "s1a s1b s2 s3a s3b");
     assert_int_equal(reconciler_stats(d1->reconciler)->flow_mods,

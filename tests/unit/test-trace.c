@@ -101,10 +101,10 @@ expect(const char *way, const char *end, const char *words)
     const struct json_array *steps = json_array(field_get(result, "steps"));
     struct ds text = DS_EMPTY_INITIALIZER;
 
-    ds_put_format(&text, "%s %s %s",
-                  text_or_dash(field_exists(result, "cause") ? "cause"
-                                                             : "verdict"),
-                  text_or_dash("domain"), text_or_dash("switch"));
+    ds_put_format(
+        &text, "%s %s %s",
+        text_or_dash(field_exists(result, "cause") ? "cause" : "verdict"),
+        text_or_dash("domain"), text_or_dash("switch"));
     assert_string_equal(ds_cstr(&text), end);
     if (!strstr(text_or_dash("reason"), words)) {
         fail_msg("%s", text_or_dash("reason"));
@@ -132,7 +132,8 @@ add_by_hand(const char *name, const char *format, const char *far)
     struct ofputil_flow_mod fm;
     struct table_entry *entry;
 
-    REQUIRE(!parse_ofp_flow_mod_str(&fm, text, NULL, NULL, OFPFC_ADD, &usable));
+    REQUIRE(
+        !parse_ofp_flow_mod_str(&fm, text, NULL, NULL, OFPFC_ADD, &usable));
 
     struct ofpbuf *message = ofputil_encode_flow_mod(&fm, OFPUTIL_P_OF15_OXM);
     REQUIRE(!tables_flow_mod(&sw->mock.tables, message->data, &entry));
@@ -203,7 +204,8 @@ TEST(entries_that_were_added_altered_or_deleted_by_hand_show)
 
     add_by_hand("s1a", "table=2,priority=0,actions=drop", NULL);
     trace();
-    expect("s1a", "drop_entry d1 s1a", "altered entry of priority 0 in table 2");
+    expect("s1a", "drop_entry d1 s1a",
+           "altered entry of priority 0 in table 2");
 
     add_by_hand("s1a", "priority=7000,icmp,actions=drop", NULL);
     trace();
@@ -221,9 +223,10 @@ TEST(an_action_that_it_does_not_know_is_named)
 TEST(an_option_that_is_missing_is_found_at_the_next_border)
 {
     start_with_flow(ROW("", 1540));
-    add_by_hand("s1b",
-                "priority=999,ip,actions=set_field:100.64.2.1->ip_dst,output:%d",
-                "s2a");
+    add_by_hand(
+        "s1b",
+        "priority=999,ip,actions=set_field:100.64.2.1->ip_dst,output:%d",
+        "s2a");
     trace();
     expect("s1a s1b s2a", "option d2 s2a", "lsrr_next");
 }
@@ -270,14 +273,14 @@ TEST(a_fast_failover_group_goes_by_the_port_that_it_watches)
     struct net_switch *sw = net_switch(net, "s1a");
     ofp_port_t watched = net_host(net, "h1b")->port;
     char *text = xasprintf("group_id=77,type=ff,"
-                           "bucket=watch_port:%d,output:%d,"
-                           "bucket=watch_port:%d,resubmit(,2)",
+                           "bucket=bucket_id:0,watch_port:%d,output:%d,"
+                           "bucket=bucket_id:1,watch_port:%d,resubmit(,2)",
                            watched, watched, net_host(net, "h1")->port);
     enum ofputil_protocol usable;
     struct ofputil_group_mod gm;
 
-    REQUIRE(!parse_ofp_group_mod_str(&gm, OFPGC11_ADD, text, NULL, NULL,
-                                     &usable));
+    REQUIRE(
+        !parse_ofp_group_mod_str(&gm, OFPGC11_ADD, text, NULL, NULL, &usable));
     free(text);
     tables_put_group(&sw->mock.tables, &gm);
     add_by_hand("s1a", "priority=999,ip,actions=group:77", NULL);
@@ -380,8 +383,8 @@ static void
 probe_d1(const char *name, const char *far, int n)
 {
     struct net_switch *sw = net_switch(net, name);
-    struct ofpbuf *frame = ipv4_create(inet_addr("10.1.3.1"),
-                                       inet_addr("10.1.1.1"), 1, 0, 0, 0);
+    struct ofpbuf *frame =
+        ipv4_create(inet_addr("10.1.3.1"), inet_addr("10.1.1.1"), 1, 0, 0, 0);
     struct ds text = DS_EMPTY_INITIALIZER;
 
     ds_put_format(&text,

@@ -44,9 +44,9 @@ trace_add_settings(struct svec *args, int timeout_s)
     if (given.from) {
         svec_add_nocopy(args, xasprintf("from=%s", given.from));
     }
-    svec_add_nocopy(args,
-                    xasprintf("timeout_ms=%d",
-                              MIN(timeout_s * 1000 / 2, TRACE_MAX_TIMEOUT_MS)));
+    svec_add_nocopy(
+        args, xasprintf("timeout_ms=%d",
+                        MIN(timeout_s * 1000 / 2, TRACE_MAX_TIMEOUT_MS)));
 }
 
 /* Returns NULL unless 'object' has such a member, of that type. */

@@ -94,8 +94,9 @@ send_packet_in(struct mock_switch *sw, const struct pass *pass)
             match_set_reg(&pin.base.flow_metadata, i, pass->flow.regs[i]);
         }
     }
-    reply(sw, ofputil_encode_packet_in_private(
-                  &pin, channel_protocol(&sw->channel), OFPUTIL_PACKET_IN_STD));
+    reply(sw, ofputil_encode_packet_in_private(&pin,
+                                               channel_protocol(&sw->channel),
+                                               OFPUTIL_PACKET_IN_STD));
 }
 
 static void
@@ -140,7 +141,11 @@ pick(struct interpreter *it OVS_UNUSED, const struct pass *pass,
 static struct run
 start_run(struct mock_switch *sw)
 {
-    return (struct run){ .it = { .tables = &sw->tables, .is_live = is_live, .output = output, .pick = pick }, .sw = sw };
+    return (struct run){ .it = { .tables = &sw->tables,
+                                 .is_live = is_live,
+                                 .output = output,
+                                 .pick = pick },
+                         .sw = sw };
 }
 
 /* The controller's entries never bring a frame to an end that stops the run.
@@ -184,8 +189,8 @@ check_references(const struct mock_switch *sw,
         if (a->type == OFPACT_GROUP) {
             /* Naming one twice makes Open vSwitch abort when it is deleted. */
             REQUIRE(!n_groups++);
-            REQUIRE(tables_find_group(&sw->tables,
-                                         ofpact_get_GROUP(a)->group_id));
+            REQUIRE(
+                tables_find_group(&sw->tables, ofpact_get_GROUP(a)->group_id));
         } else if (a->type == OFPACT_METER) {
             REQUIRE(hmap_first_with_hash(&sw->meters,
                                          ofpact_get_METER(a)->meter_id));
