@@ -69,7 +69,8 @@ offer_values(const struct invocation *call, bool repeated,
     if (completion_is(c, "CMD")) {
         return repeated ? "files" : "commands";
     }
-    if (c->files || strstr(c->placeholder, "FILE") || completion_is(c, "PATH")) {
+    if (c->files || strstr(c->placeholder, "FILE")
+        || completion_is(c, "PATH")) {
         return "files";
     }
     return completion_is(c, "DIR") ? "folders" : "words";
