@@ -9,19 +9,45 @@
 /* The user's shell waits meanwhile. */
 #define TIMEOUT_MS 2000
 
-/* Offers 'key' of each object in the 'list' of the reply to 'command'. */
-static void
-offer_column(struct completion *c, const char *path, const char *command,
-             const char *list, const char *key)
+/* The reply to 'command', which the caller destroys.  On failure it is empty.
+ */
+static struct json *
+ask(const char *path, const char *command)
 {
     struct json *reply = NULL;
 
     if (path) {
         free(control_call(path, command, 0, NULL, TIMEOUT_MS, &reply));
     }
-    if (reply) {
-        view_column(reply, list, key, &c->offers);
+    return reply ? reply : json_object_create();
+}
+
+/* Offers 'key' of each object in the 'list' of the reply to 'command'. */
+static void
+offer_column(struct completion *c, const char *path, const char *command,
+             const char *list, const char *key)
+{
+    struct json *reply = ask(path, command);
+
+    view_column(reply, list, key, &c->offers);
+    json_destroy(reply);
+}
+
+static void
+offer_ports(struct completion *c, const char *path)
+{
+    struct json *reply = ask(path, "load");
+    struct svec switches = SVEC_EMPTY_INITIALIZER;
+    struct svec ports = SVEC_EMPTY_INITIALIZER;
+
+    view_column(reply, "load", "switch", &switches);
+    view_column(reply, "load", "port", &ports);
+    for (size_t i = 0; switches.n == ports.n && i < ports.n; i++) {
+        svec_add_nocopy(&c->offers,
+                        xasprintf("%s:%s", switches.names[i], ports.names[i]));
     }
+    svec_destroy(&switches);
+    svec_destroy(&ports);
     json_destroy(reply);
 }
 
@@ -50,6 +76,8 @@ complete_names(struct completion *c, const char *socket, const char *domain)
         free(locate_list(&c->offers));
     } else if (completion_is(c, "SRC_IP") || completion_is(c, "DST_IP")) {
         offer_column(c, path, "hosts", "hosts", "ip");
+    } else if (completion_is(c, "SWITCH:PORT")) {
+        offer_ports(c, path);
     } else if (completion_is(c, "ORDER") && c->n_args) {
         offer_operands(c, path);
     }

@@ -1,5 +1,5 @@
 /* Offers to the shell what running controllers know: domains, the addresses of
- * hosts, and a cluster's switches and members. */
+ * hosts, ports, and a cluster's switches and members. */
 
 #ifndef CSRS_CTL_COMPLETE_H
 #define CSRS_CTL_COMPLETE_H 1
