@@ -1,33 +1,37 @@
 /* The arguments of the "trace" command. */
 
 #include "controller-lite/admin/reports.h"
+#include "controller-lite/config/suggest.h"
 #include "controller-lite/trace/trace.h"
 #include "openvswitch/poll-loop.h"
+#include "svec.h"
 
 /* Either name may itself hold a colon. */
 static char *
 find_port(const struct model *model, const char *place,
           const struct port **found)
 {
+    struct svec names = SVEC_EMPTY_INITIALIZER;
     const struct port *port;
     const struct sw *sw;
 
     HMAP_FOR_EACH (sw, node, &model->switches) {
-        size_t len = strlen(sw->name);
-
-        if (strncmp(place, sw->name, len) != 0 || place[len] != ':') {
-            continue;
-        }
         HMAP_FOR_EACH (port, node, &sw->ports) {
-            if (!strcmp(port->name, &place[len + 1])) {
+            char *name = xasprintf("%s:%s", sw->name, port->name);
+
+            svec_add_nocopy(&names, name);
+            if (!strcmp(name, place)) {
                 *found = port;
+                svec_destroy(&names);
                 return NULL;
             }
         }
     }
-    return xasprintf("%s has no port \"%s\"; write it as SWITCH:PORT, with "
-                     "the names that \"load\" lists",
-                     model->config->domain, place);
+    return suggest_append(
+        xasprintf("%s has no port \"%s\" (write it as SWITCH:PORT, with the "
+                  "names that \"load\" lists)",
+                  model->config->domain, place),
+        place, &names);
 }
 
 static char *

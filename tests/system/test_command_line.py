@@ -177,6 +177,8 @@ def test_names_are_offered_to_a_user_who_is_not_root(pair):
     ("csrs-lab ctl wset status", 1, "west"),
     ("csrs-lab ctl west cluster move wets1 1", 1, "west1"),
     ("csrs-lab draw x.dot --flow ann bbo", 1, "bob"),
+    ("csrs-lab ctl east trace --from east1:east1-bbo 10.1.2.1 10.1.1.1", 1,
+     "east1:east1-bob"),
     ("csrs-lab move anne east1", 1, "ann"),
     ("csrs-lab link wets1 west2 up", 1, "west1"),
     ("csrs-lab link west2 eats1 up", 1, "east1"),
