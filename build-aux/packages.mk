@@ -2,7 +2,7 @@
 
 PACKAGES_build := build-essential autoconf automake libtool pkg-config ccache \
     git python3 openvswitch-source libssl-dev libcap-ng-dev libnuma-dev \
-    libpcap-dev libyaml-dev libigraph-dev libxml2-dev
+    libpcap-dev libyaml-dev libigraph-dev libxml2-dev libmicrohttpd-dev
 ifeq ($(DPDK),yes)
 PACKAGES_build += libdpdk-dev dpdk-dev librte-mempool-ring23 \
     librte-net-memif23 librte-net-null23 librte-net-pcap23 \
@@ -14,7 +14,8 @@ PACKAGES_rivals := openvswitch-testcontroller python3-os-ken
 PACKAGES_test := $(PACKAGES_lab) $(PACKAGES_bench) $(PACKAGES_rivals) \
     libcmocka-dev python3-pytest python3-pytest-xdist python3-scapy \
     python3-yaml mininet \
-    tshark traceroute ethtool openssl procps lldpd dnsmasq-base busybox
+    tshark traceroute ethtool openssl procps lldpd dnsmasq-base busybox \
+    prometheus curl
 PACKAGES_deb := debhelper dh-python
 PACKAGES_package := debootstrap lintian qemu-user systemd-container
 PACKAGES_sanitize := clang libclang-rt-dev llvm

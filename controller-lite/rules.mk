@@ -6,7 +6,8 @@ CONTROLLER_SOURCES := $(BUILD)/gen/cluster-schema.c \
 
 $(eval $(call library,config,$(CONFIG_SOURCES)))
 $(eval $(call library,controller,$(CONTROLLER_SOURCES)))
-$(eval $(call program,controller-lite,controller-lite/main.c,controller config))
+$(eval $(call program,controller-lite,controller-lite/main.c,controller config, \
+    -lmicrohttpd))
 
 # The schemas of a cluster's database, and of its servers' own settings.
 CLUSTER_SCHEMA := controller-lite/cluster/cluster.ovsschema

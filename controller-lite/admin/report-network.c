@@ -50,12 +50,18 @@ stands_for_link(const struct model *model, const struct port *port)
                 && sw->dpid < port->sw->dpid);
 }
 
+bool
+report_link_is_up(const struct controller *c, const struct port *port)
+{
+    return port->peer || overlay_confirms(c->routing.overlay, port);
+}
+
 static void
 report_link(const struct controller *c, const struct port *port,
             struct json *row)
 {
     const struct neighbour *n = port->heard;
-    bool is_up = port->peer || overlay_confirms(c->routing.overlay, port);
+    bool is_up = report_link_is_up(c, port);
 
     json_object_put_string(row, "switch", port->sw->name);
     json_object_put_string(row, "port", port->name);
@@ -224,6 +230,10 @@ report_stats(const struct admin *admin, struct json *reply)
     json_object_put(reply, "packet_in", packet_in);
     json_put_integer(reply, "flow_mod", sent->flow_mods);
     json_put_integer(reply, "group_mod", sent->group_mods);
+    json_put_integer(reply, "links_lost",
+                     admin->controller->model->n_links_lost);
+    json_put_integer(reply, "failovers", stats->failovers);
+    json_put_integer(reply, "routes_lost", stats->routes_lost);
     json_put_integer(reply, "handovers", stats->handovers);
     json_put_integer(reply, "broadcasts", stats->broadcasts);
     json_put_integer(reply, "migrations",

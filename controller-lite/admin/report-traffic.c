@@ -93,6 +93,13 @@ report_flows(const struct admin *admin, struct json *rows)
     free(sorted);
 }
 
+double
+report_load_ratio(const struct port *port)
+{
+    return (double) port_load_share(port, port->load.tx_bits_per_s)
+           / LOAD_UNIT;
+}
+
 static void
 report_port_load(const struct controller *c, const struct port *port,
                  struct json *row)
@@ -109,9 +116,7 @@ report_port_load(const struct controller *c, const struct port *port,
                      MIN(port_bandwidth(port), INT64_MAX));
     json_put_integer(row, "tx_bits_per_s", load->tx_bits_per_s);
     json_put_integer(row, "rx_bits_per_s", load->rx_bits_per_s);
-    json_put_real(row, "load",
-                  (double) port_load_share(port, load->tx_bits_per_s)
-                      / LOAD_UNIT);
+    json_put_real(row, "load", report_load_ratio(port));
     json_put_boolean(row, "congested", port->congested_since != LLONG_MAX);
     json_put_integer(row, "window_ms", load->window_ms);
     json_put_boolean(row, "polled", loads_is_polled(c, port->sw));

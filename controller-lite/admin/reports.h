@@ -1,4 +1,4 @@
-/* The controller's state as JSON.  Private to admin/. */
+/* The controller's state as JSON.  For admin/ and metrics/. */
 
 #ifndef CSRS_ADMIN_REPORTS_H
 #define CSRS_ADMIN_REPORTS_H 1
@@ -21,6 +21,12 @@ void report_status(const struct admin *, struct json *reply);
 void report_hosts(const struct admin *, struct json *reply);
 void report_cluster(const struct admin *, struct json *reply);
 void report_stats(const struct admin *, struct json *reply);
+
+/* For a port at which a link ends. */
+bool report_link_is_up(const struct controller *, const struct port *);
+
+/* What the port sends, as a share of its bandwidth. */
+double report_load_ratio(const struct port *);
 
 struct route_request {
     ovs_be32 src, dst;

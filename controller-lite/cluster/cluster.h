@@ -39,6 +39,8 @@ int64_t cluster_rank(const struct cluster *);
 bool cluster_is_settled(const struct cluster *);
 void cluster_list_problems(const struct cluster *, struct svec *sentences);
 
+bool cluster_has_quorum(const struct cluster *);
+
 /* How many switches have migrated to us. */
 uint64_t cluster_count_migrations(const struct cluster *);
 

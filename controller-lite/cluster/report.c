@@ -75,6 +75,12 @@ cluster_list_problems(const struct cluster *cl, struct svec *sentences)
     list_unserved(cl, sentences);
 }
 
+bool
+cluster_has_quorum(const struct cluster *cl)
+{
+    return store_has_quorum(cl->store);
+}
+
 uint64_t
 cluster_count_migrations(const struct cluster *cl)
 {

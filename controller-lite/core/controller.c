@@ -93,6 +93,7 @@ controller_destroy(struct controller *c)
     mailbox_destroy(&c->mailbox);
     flood_destroy(c->flood);
     model_destroy(c->model);
+    delays_destroy(&c->delays);
     sset_destroy(&c->losers);
     sset_destroy(&c->clashes);
     sset_destroy(&c->problems);
@@ -127,6 +128,12 @@ struct mailbox *
 controller_mailbox(struct controller *c)
 {
     return &c->mailbox;
+}
+
+struct delays *
+controller_delays(struct controller *c)
+{
+    return &c->delays;
 }
 
 void

@@ -25,6 +25,7 @@ void controller_reconfigure(struct controller *, const struct config *);
 struct model *controller_model(struct controller *);
 struct flood *controller_flood(struct controller *);
 struct mailbox *controller_mailbox(struct controller *);
+struct delays *controller_delays(struct controller *);
 void controller_set_time(struct controller *, long long int now);
 
 /* Returns false if there are too many switches.  The datapath id must not be

@@ -4,6 +4,7 @@
 #define CSRS_CORE_H 1
 
 #include "controller-lite/core/controller.h"
+#include "controller-lite/core/delays.h"
 #include "controller-lite/core/fellows.h"
 #include "controller-lite/core/quota.h"
 #include "controller-lite/peering/mailbox.h"
@@ -17,6 +18,8 @@ struct controller_stats {
 
     uint64_t held_dropped; /* For want of room to hold them. */
     uint64_t handovers;    /* Moves of our hosts, and to our domain. */
+    uint64_t failovers;    /* Groups whose route broke, and was replaced. */
+    uint64_t routes_lost;  /* Those for which there was no other. */
     uint64_t broadcasts;
     uint64_t refused;       /* Flows, hosts and searches past a limit. */
     uint64_t icmp_limited;  /* Errors not sent. */
@@ -74,6 +77,7 @@ struct controller {
     uint64_t clashes_n_overlays;
 
     struct controller_stats stats;
+    struct delays delays;
 };
 
 /* A packet that a switch has sent us. */

@@ -28,6 +28,8 @@ struct setup {
     struct ovs_list node;
     struct live_flow *flow;
     ofp_port_t in_port;
+    bool is_timed;          /* A packet began it, and has yet to be sent on. */
+    long long int began_us; /* As in delays.h. */
     long long int deadline; /* For answers, and then for its signal. */
     long long int not_before;
     struct route *former; /* Before a handover. */

@@ -204,6 +204,22 @@ group_remove(struct controller *c, struct group *group)
     free_group(group);
 }
 
+/* A route that is whole may be replaced too, when a better one appears. */
+static void
+count_failover(struct controller *c, const struct routes *old,
+               const struct routes *new)
+{
+    for (size_t i = 0; i < old->n; i++) {
+        bool stays = (new->n > i) && route_same_way(old->all[i], new->all[i]);
+
+        if (!stays && route_is_broken(old->all[i], &c->routing)) {
+            c->stats.failovers += new->n != 0;
+            c->stats.routes_lost += new->n == 0;
+            return;
+        }
+    }
+}
+
 bool
 group_reroute(struct controller *c, struct group *group)
 {
@@ -217,6 +233,7 @@ group_reroute(struct controller *c, struct group *group)
         request.policy = POLICY_COMPOSITE;
     }
     choice_renew(&c->routing, &request, &old, &group->choice);
+    count_failover(c, &old.routes, &group->choice.routes);
 
     bool is_lost = group->kind.is_signalled
                    && !(old.routes.n && group->choice.routes.n

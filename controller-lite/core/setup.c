@@ -131,6 +131,8 @@ start(struct controller *c, struct flow_id id, const struct packet_in *pin)
     }
 
     flow->setup->in_port = pin->in_port;
+    flow->setup->is_timed = true;
+    flow->setup->began_us = c->delays.turn_began_us;
     if (model_find_host(c->model, id.src)) {
         mobility_tell(c, id.src, id.dst);
     } else {
@@ -229,6 +231,10 @@ try_finishing(struct controller *c, struct live_flow *flow)
     }
     remove_rival(c, flow);
     release_packets(c, flow);
+    if (flow->setup->is_timed) {
+        flow->setup->is_timed = false;
+        delays_add(&c->delays, flow->setup->began_us);
+    }
 
     /* One that is readdressed needs its entry for the first reply. */
     if (c->now < hold_handover_time(hold)

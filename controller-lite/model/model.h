@@ -62,6 +62,8 @@ struct model {
     struct link_key link_key;
     unsigned int changes; /* CHANGED_*; cleared by whoever acts on them. */
 
+    uint64_t n_links_lost; /* That were in use, and went out of it. */
+
     /* Hosts that were removed; cleared likewise. */
     struct lost_host {
         ovs_be32 ip;

@@ -76,6 +76,21 @@ update_link(struct model *model, struct port *port)
     port->sw->has_new_ports = true;
 }
 
+static bool
+is_linked(const struct port *port)
+{
+    return port->peer || (port->neighbour && port->neighbour->domain);
+}
+
+/* Ends a change to the port.  A link that is only described anew goes out of
+ * use during one, and that is no loss. */
+static void
+finish_change(struct model *model, struct port *port, bool was_linked)
+{
+    update_link(model, port);
+    model->n_links_lost += was_linked && !is_linked(port);
+}
+
 static void
 configure_port(struct model *model, struct port *port)
 {
@@ -142,7 +157,7 @@ model_set_port(struct model *model, struct sw *sw,
     configure_port(model, port);
     if (!port->up) {
         port->is_current = false;
-        update_link(model, port);
+        finish_change(model, port, is_linked(port));
         remove_hosts(model, port);
     }
     return port;
@@ -211,14 +226,14 @@ bool
 model_set_neighbour(struct model *model, struct port *port,
                     const struct neighbour *neighbour)
 {
-    bool was_current = port->is_current;
+    bool was_current = port->is_current, was_linked = is_linked(port);
     bool is_other = set_heard(model, port, neighbour);
 
     if (neighbour && neighbour->domain) {
         model_give_locator(model, port->sw);
     }
     port->is_current = neighbour && port->up;
-    update_link(model, port);
+    finish_change(model, port, was_linked);
     return is_other || port->is_current != was_current;
 }
 
@@ -226,18 +241,20 @@ void
 model_mirror_link(struct model *model, struct port *port,
                   struct link_state state)
 {
+    bool was_linked = is_linked(port);
+
     set_heard(model, port, state.heard);
     port->is_current = state.heard && state.is_current && port->up;
     port->is_vouched |= state.heard && state.is_vouched;
     port->is_damped = state.is_damped;
-    update_link(model, port);
+    finish_change(model, port, was_linked);
 }
 
 void
 model_set_damped(struct model *model, struct port *port, bool is_damped)
 {
     port->is_damped = is_damped;
-    update_link(model, port);
+    finish_change(model, port, is_linked(port));
 }
 
 int

@@ -434,7 +434,7 @@ accept_strangers(struct openflow *openflow)
             }
         }
 
-        int fd = listener_accept_switch(openflow->listener, now);
+        int fd = listener_accept(openflow->listener, now);
         if (fd < 0) {
             return;
         }

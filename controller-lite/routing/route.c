@@ -475,7 +475,7 @@ retrace_inside(const struct route *old, const struct routing *routing,
     const struct sw *sw = model_find_switch(routing->model, old->from);
     size_t inside = count_inside(old);
 
-    if (!old->is_pinned) {
+    if (!new->is_pinned) {
         sw = model_find_switch(routing->model, dpid_after(old, inside));
         return sw && route_add_tree(new, routing, sw);
     }
@@ -516,19 +516,35 @@ retrace_outside(const struct route *old, const struct routing *routing,
     return true;
 }
 
-struct route *
-route_retrace(const struct route *old, const struct routing *routing)
+static struct route *
+retrace(const struct route *old, const struct routing *routing, bool is_pinned)
 {
     struct route *new =
         route_start(model_find_switch(routing->model, old->from));
 
-    new->is_pinned = old->is_pinned;
+    new->is_pinned = is_pinned;
     if (!retrace_inside(old, routing, new)
         || !retrace_outside(old, routing, new)) {
         route_unref(new);
         return NULL;
     }
     return new;
+}
+
+struct route *
+route_retrace(const struct route *old, const struct routing *routing)
+{
+    return retrace(old, routing, old->is_pinned);
+}
+
+bool
+route_is_broken(const struct route *route, const struct routing *routing)
+{
+    struct route *same = retrace(route, routing, true);
+    bool is_broken = !same;
+
+    route_unref(same);
+    return is_broken;
 }
 
 uint32_t

@@ -98,6 +98,10 @@ void route_unref(struct route *);
  * stretch is left out. */
 struct route *route_retrace(const struct route *, const struct routing *);
 
+/* Whether any of its links is out of use.  route_retrace() lets a route that
+ * is not pinned go round one inside our domain. */
+bool route_is_broken(const struct route *, const struct routing *);
+
 /* The overlay's node at which the leg ends, or GRAPH_NONE. */
 uint32_t leg_node(const struct overlay *, const struct leg *);
 

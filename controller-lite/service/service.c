@@ -4,6 +4,8 @@
 #include <sys/stat.h>
 #include "controller-lite/admin/admin.h"
 #include "controller-lite/cluster/cluster.h"
+#include "controller-lite/core/delays.h"
+#include "controller-lite/metrics/server.h"
 #include "controller-lite/peering/peering.h"
 #include "controller-lite/service/heap.h"
 #include "controller-lite/service/reload.h"
@@ -17,6 +19,7 @@
 
 /* How long a controller that was just killed may take to let go. */
 #define PREDECESSOR_MS 2000
+#define RETRY_MS 20
 
 /* What "/proc/self/fd/N/", which stands in for a long folder, leaves of an
  * address. */
@@ -26,12 +29,14 @@ struct service {
     char *file_name; /* Absolute, since a daemon leaves its folder. */
     struct config *config;
     struct controller *controller;
-    struct listener listeners[N_PARTIES];
+    struct listener listeners[N_LISTENERS];
     struct cluster *cluster; /* NULL for a controller alone. */
     struct openflow *openflow;
     struct peering *peering;
     struct unixctl_server *unixctl;
     struct admin admin;
+    struct metrics_server *metrics;
+    long long int started_at;
     bool is_exiting;
 };
 
@@ -113,7 +118,7 @@ outwait_predecessor(const struct config *config, const char *socket_name)
 
     while ((listeners_are_taken(config) || somebody_answers(socket_name))
            && time_msec() < deadline) {
-        poll_timer_wait(20);
+        poll_timer_wait(RETRY_MS);
         poll_block();
     }
 }
@@ -181,6 +186,8 @@ create_parts(struct service *s)
     s->peering = peering_create(s->config, controller_model(c),
                                 controller_flood(c), controller_mailbox(c));
     admin_init(&s->admin, c, s->peering, s->cluster);
+    s->metrics =
+        metrics_server_create(&s->admin, &s->listeners[METRICS_LISTENER]);
 }
 
 static void
@@ -203,6 +210,7 @@ start(struct service *s, const char *given_socket)
 
     create_parts(s);
     unixctl_command_register("exit", "", 0, 0, request_exit, &s->is_exiting);
+    s->started_at = time_msec();
     daemonize_complete();
 }
 
@@ -237,9 +245,23 @@ reload(struct service *s, long long int now)
     return NULL;
 }
 
+/* Whoever had the default address for metrics as we started may have been our
+ * predecessor.  Later, it would be another controller's that we took. */
+static void
+inherit_metrics_address(struct service *s, long long int now)
+{
+    if (now < s->started_at + PREDECESSOR_MS
+        && listeners_retry_metrics(s->listeners)) {
+        poll_timer_wait(RETRY_MS);
+    }
+}
+
 static void
 run_once(struct service *s, long long int now)
 {
+    struct delays *delays = controller_delays(s->controller);
+
+    delays_begin_turn(delays, time_usec());
     controller_set_time(s->controller, now);
     if (reload_is_wanted()) {
         char *error = reload(s, now);
@@ -259,8 +281,11 @@ run_once(struct service *s, long long int now)
     peering_receive(s->peering, now);
     poll_timer_wait_until(controller_run(s->controller));
     openflow_flush(s->openflow);
+    delays_end_turn(delays, time_usec());
     unixctl_server_run(s->unixctl);
     admin_run(&s->admin);
+    inherit_metrics_address(s, now);
+    metrics_server_run(s->metrics, now);
     if (s->cluster) {
         cluster_send(s->cluster);
     }
@@ -278,12 +303,14 @@ await_events(struct service *s, long long int now)
         cluster_wait(s->cluster);
     }
     unixctl_server_wait(s->unixctl);
+    metrics_server_wait(s->metrics, now);
     poll_block();
 }
 
 static void
 stop(struct service *s)
 {
+    metrics_server_destroy(s->metrics);
     admin_destroy(&s->admin);
     unixctl_server_destroy(s->unixctl);
     listeners_close(s->listeners);

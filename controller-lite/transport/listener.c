@@ -16,11 +16,30 @@ static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
 #define BACKLOG 4096
 #define REST_MS 100
 
-static const char *
-address_for(const struct config *config, enum party party)
+/* What the configuration asks of one listener. */
+struct wish {
+    const char *key;
+    const char *address; /* NULL for none. */
+    int line;
+    bool has_tls;
+    bool is_optional;
+};
+
+static struct wish
+wish_for(const struct config *config, int i)
 {
-    return party == PARTY_SWITCH ? config->listen_openflow
-                                 : config->listen_peers;
+    bool has_tls = config->credentials != NULL;
+    const struct wish wishes[N_LISTENERS] = {
+        [PARTY_SWITCH] = { "openflow", config->listen_openflow,
+                           config->listen_openflow_line, has_tls, false },
+        [PARTY_PEER] = { "peers", config->listen_peers,
+                         config->listen_peers_line, has_tls, false },
+        [METRICS_LISTENER] = { "metrics", config->listen_metrics,
+                               config->listen_metrics_line, false,
+                               !config->listen_metrics_line },
+    };
+
+    return wishes[i];
 }
 
 static const char *
@@ -76,9 +95,9 @@ raise_backlog(const char *address)
     }
 }
 
-/* Returns 0 or an errno value. */
+/* 'kind' is a party, or METRICS_LISTENER.  Returns 0 or an errno value. */
 static int
-open_socket(struct listener *listener, enum party party)
+open_socket(struct listener *listener, int kind)
 {
     const char *address = listener->address;
     const char *port = port_of(address);
@@ -86,7 +105,7 @@ open_socket(struct listener *listener, enum party party)
                            port, (int) (port - 1 - address), address);
     int error;
 
-    if (party == PARTY_SWITCH) {
+    if (kind != PARTY_PEER) {
         listener->fd = inet_open_passive(SOCK_STREAM, strchr(name, ':') + 1,
                                          -1, NULL, DSCP_DEFAULT, false);
         listener->has_fd = listener->fd >= 0;
@@ -127,75 +146,118 @@ listener_close(struct listener *listener)
 }
 
 void
-listeners_close(struct listener listeners[N_PARTIES])
+listeners_close(struct listener listeners[N_LISTENERS])
 {
-    for (int i = 0; i < N_PARTIES; i++) {
+    for (int i = 0; i < N_LISTENERS; i++) {
         listener_close(&listeners[i]);
     }
 }
 
-static char *
-explain_failure(const struct config *config, enum party party, int error)
+static bool
+is_taken(const char *address)
 {
-    int line = party == PARTY_SWITCH ? config->listen_openflow_line
-                                     : config->listen_peers_line;
+    const struct sockaddr_in sin = parse_address(address);
+    const int yes = 1;
+    int fd = socket(AF_INET, SOCK_STREAM, 0);
 
-    return xasprintf("%s:%d: listen.%s: cannot listen on %s: %s",
-                     config->file_name, line,
-                     party == PARTY_SWITCH ? "openflow" : "peers",
-                     address_for(config, party), ovs_strerror(error));
+    if (fd < 0) {
+        return false;
+    }
+    setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
+
+    bool taken = bind(fd, (const struct sockaddr *) &sin, sizeof sin)
+                 && errno == EADDRINUSE;
+    close(fd);
+    return taken;
 }
 
-/* Opens the one of 'new' for 'party'.  Of those that are being replaced, one
+/* Opens the one of 'new' at index 'i'.  Of those that are being replaced, one
  * closes first only if it is in the way. */
-static int
-open_replacement(struct listener old[], struct listener new[],
-                 enum party party)
+static char *
+open_replacement(struct listener old[], const bool is_replaced[],
+                 struct listener new[], int i, const struct config *config)
 {
-    for (int i = 0; i < N_PARTIES; i++) {
-        if (new[i].address && is_open(&old[i])
-            && !strcmp(port_of(old[i].address), port_of(new[party].address))) {
-            close_socket(&old[i]);
+    const struct wish wish = wish_for(config, i);
+
+    for (int j = 0; j < N_LISTENERS; j++) {
+        if (is_replaced[j] && is_open(&old[j])
+            && !strcmp(port_of(old[j].address), port_of(wish.address))) {
+            close_socket(&old[j]);
         }
     }
-    return open_socket(&new[party], party);
+
+    /* Asking first keeps an error out of the log. */
+    int error = wish.is_optional && is_taken(wish.address)
+                    ? EADDRINUSE
+                    : open_socket(&new[i], i);
+    if (error && wish.is_optional) {
+        VLOG_WARN("serving no metrics: cannot listen on %s: %s; set "
+                  "listen.metrics to another address, or to off",
+                  wish.address, ovs_strerror(error));
+    } else if (error) {
+        return xasprintf("%s:%d: listen.%s: cannot listen on %s: %s",
+                         config->file_name, wish.line, wish.key, wish.address,
+                         ovs_strerror(error));
+    }
+    return NULL;
 }
 
 char *
-listeners_configure(struct listener old[N_PARTIES],
+listeners_configure(struct listener old[N_LISTENERS],
                     const struct config *config)
 {
-    struct listener new[N_PARTIES] = { { 0 } }; /* No address if it stays. */
-    bool has_tls = config->credentials != NULL;
+    struct listener new[N_LISTENERS] = { { 0 } };
+    bool was_open[N_LISTENERS], is_replaced[N_LISTENERS];
     char *failure = NULL;
 
-    for (int i = 0; i < N_PARTIES; i++) {
-        if (!is_open(&old[i]) || old[i].has_tls != has_tls
-            || strcmp(old[i].address, address_for(config, i))) {
-            new[i].address = xstrdup(address_for(config, i));
-            new[i].has_tls = has_tls;
+    for (int i = 0; i < N_LISTENERS; i++) {
+        const struct wish wish = wish_for(config, i);
+
+        was_open[i] = is_open(&old[i]);
+        is_replaced[i] =
+            !was_open[i] || old[i].has_tls != wish.has_tls
+            || !nullable_string_is_equal(old[i].address, wish.address);
+        if (is_replaced[i]) {
+            new[i].address = nullable_xstrdup(wish.address);
+            new[i].has_tls = wish.has_tls;
         }
     }
-    for (int i = 0; i < N_PARTIES && !failure; i++) {
-        int error = new[i].address ? open_replacement(old, new, i) : 0;
-
-        failure = error ? explain_failure(config, i, error) : NULL;
+    for (int i = 0; i < N_LISTENERS && !failure; i++) {
+        if (new[i].address) {
+            failure = open_replacement(old, is_replaced, new, i, config);
+        }
     }
 
     if (failure) {
         listeners_close(new);
     }
-    for (int i = 0; i < N_PARTIES; i++) {
-        if (new[i].address) {
+    for (int i = 0; i < N_LISTENERS; i++) {
+        if (is_replaced[i] && !failure) {
             listener_close(&old[i]);
             old[i] = new[i];
-        } else if (old[i].address && !is_open(&old[i])
+        } else if (was_open[i] && !is_open(&old[i])
                    && open_socket(&old[i], i)) {
             VLOG_ERR("%s has been taken meanwhile; reload to listen again",
                      old[i].address);
         }
     }
     return failure;
+}
+
+bool
+listeners_retry_metrics(struct listener listeners[N_LISTENERS])
+{
+    struct listener *listener = &listeners[METRICS_LISTENER];
+
+    if (!listener->address || is_open(listener)) {
+        return false;
+    }
+    if (is_taken(listener->address)
+        || open_socket(listener, METRICS_LISTENER)) {
+        return true;
+    }
+    VLOG_INFO("%s is free now; serving metrics there", listener->address);
+    return false;
 }
 
 char *
@@ -221,28 +283,17 @@ listener_configure_mesh(struct listener *listener, const struct config *config)
                  : NULL;
 }
 
-static bool
-is_taken(const char *address)
-{
-    const struct sockaddr_in sin = parse_address(address);
-    const int yes = 1;
-    int fd = socket(AF_INET, SOCK_STREAM, 0);
-
-    if (fd < 0) {
-        return false;
-    }
-    setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
-
-    bool taken = bind(fd, (const struct sockaddr *) &sin, sizeof sin)
-                 && errno == EADDRINUSE;
-    close(fd);
-    return taken;
-}
-
 bool
 listeners_are_taken(const struct config *config)
 {
-    return is_taken(config->listen_openflow) || is_taken(config->listen_peers);
+    for (int i = 0; i < N_LISTENERS; i++) {
+        const struct wish wish = wish_for(config, i);
+
+        if (wish.address && !wish.is_optional && is_taken(wish.address)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Out of descriptors or memory, the socket stays readable, and we would
@@ -258,7 +309,7 @@ note_error(struct listener *listener, int error, long long int now)
 }
 
 int
-listener_accept_switch(struct listener *listener, long long int now)
+listener_accept(struct listener *listener, long long int now)
 {
     if (!listener->has_fd || now < listener->resting_until) {
         return -1;

@@ -1,13 +1,14 @@
 """Fixtures that make real labs and switches, and leave nothing behind."""
 
 import os
+import resource
 import signal
 from contextlib import ExitStack, closing
 
 import pytest
 
 pytest.register_assert_rewrite("clusters", "emulated", "labs", "roaming",
-                               "switch")
+                               "scraping", "switch")
 
 from labs import Lab, square_with  # noqa: E402
 
@@ -105,3 +106,11 @@ def controller(daemon):
     """One that runs, and must still answer at the end."""
     yield daemon.start()
     assert daemon.ask("status"), "it has stopped answering"
+
+
+@pytest.fixture
+def many_descriptors():
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (limits[1], limits[1]))
+    yield
+    resource.setrlimit(resource.RLIMIT_NOFILE, limits)

@@ -137,6 +137,8 @@ class EmulatedSwitch:
     """An OpenFlow 1.3 switch with one port, which keeps no entries, and
     answers only what it must."""
 
+    PORTS = {1: b"p1"}
+
     def __init__(self, sock, dpid):
         self.sock = sock
         self.dpid = dpid
@@ -164,10 +166,17 @@ class EmulatedSwitch:
                 "!QIB11x", self.dpid, 0, 254), xid))
         elif kind == MULTIPART_REQUEST and body[1] == PORT_DESCRIPTIONS:
             self.sock.sendall(openflow(MULTIPART_REPLY, struct.pack(
-                "!H6xI4x6s2x16s32x", PORT_DESCRIPTIONS, 1, b"\2\0\0\0\0\1",
-                b"p1"), xid))
+                "!H6x", PORT_DESCRIPTIONS) + b"".join(
+                    struct.pack("!I4x6s2x16s32x", number, b"\2\0\0\0\0\1",
+                                name)
+                    for number, name in self.PORTS.items()), xid))
             return True
+        else:
+            self.take(kind, body)
         return False
+
+    def take(self, kind, body):
+        """Gets the messages that need no answer."""
 
     def describe(self):
         """Goes through the handshake, and reads no further."""

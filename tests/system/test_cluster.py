@@ -21,6 +21,7 @@ from clusters import (MEMBERS, NewFlows, Witness, assert_audits_are_clean,
                       masters, members, of_switches, pin, roles, view)
 from labs import wait_until
 from probes import Probes
+from scraping import scrape_lab
 from upkeep import known_domains
 
 NETWORK = """
@@ -161,11 +162,16 @@ def count_migrations(lab):
     return sum(view(lab, member)["migrations"] for member in MEMBERS)
 
 
+def sum_metric(lab, name):
+    return sum(scrape_lab(lab, f"d1.{member}")(name) for member in MEMBERS)
+
+
 def test_a_hundred_migrations_lose_and_repeat_no_flow(network, running):
     streams = [NewFlows(running, "h1", "h3", 100),
                NewFlows(running, "h3", "x", 100)]
     running.assert_arriving(*streams)
     before = count_migrations(network)
+    links_lost = sum_metric(network, "csrs_links_lost_total")
     places = dict(HOMES)
     for switch in itertools.islice(itertools.cycle(HOMES), 100):
         sent = streams[0].sent
@@ -174,6 +180,10 @@ def test_a_hundred_migrations_lose_and_repeat_no_flow(network, running):
         wait_until(lambda: streams[0].sent > sent, "more flows have started")
     await_masters(network, places)
     assert count_migrations(network) == before + 100
+    assert sum_metric(network, "csrs_migrations_total") == before + 100
+    assert sum_metric(network, "csrs_links_lost_total") == links_lost
+    assert sum_metric(network, "csrs_cluster_quorum") == 3
+    assert sum_metric(network, "csrs_peers") == 3
     for stream in streams:
         stream.assert_each_arrived_once()
 
@@ -217,6 +227,7 @@ def test_without_quorum_masters_carry_on_and_nothing_moves(network, running):
         os.kill(members(network)[member]["database_pid"], signal.SIGKILL)
     wait_until(lambda: not any(view(network, member)["quorum"]
                                for member in MEMBERS), "the quorum is gone")
+    assert sum_metric(network, "csrs_cluster_quorum") == 0
     running.assert_arriving(*streams)
     refusal = network.attempt("ctl", "d1.1", "cluster", "move", "s13", "1")
     assert refusal.returncode == 1 and "quorum" in refusal.stderr

@@ -87,14 +87,6 @@ def test_a_switch_that_speaks_only_openflow_1_0_is_told_so(controller):
     controller.wait_for_log("version negotiation failed")
 
 
-@pytest.fixture
-def many_descriptors():
-    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
-    resource.setrlimit(resource.RLIMIT_NOFILE, (limits[1], limits[1]))
-    yield
-    resource.setrlimit(resource.RLIMIT_NOFILE, limits)
-
-
 def test_hundreds_of_switches_can_connect_at_once(controller):
     controller.process.send_signal(signal.SIGSTOP)
     for dpid in range(1, 301):
