@@ -24,6 +24,9 @@ locators: 100.64.1.0/24
 listen:
   openflow: 127.0.0.1:6653
   peers: 127.0.0.1:6654
+  # Where Prometheus reads /metrics, in plain HTTP; or off.  Give each
+  # controller on a machine its own port.
+  #metrics: 127.0.0.1:9653
 
 # To listen beyond loopback, name the TLS files, relative to this one.  On a
 # network that you trust, write "tls: off" instead.
