@@ -23,8 +23,8 @@ static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
 /* Fewer than MAX_CLIENTS, so that each is read before it has to make way. */
 #define ACCEPTS_PER_RUN 4
 
-/* After a run we rest for this many times the CPU time that it took. */
-#define REST_FACTOR 9
+/* We take one part in this many of the time. */
+#define TIME_SHARE 10
 
 /* A connection, which carries one request. */
 struct client {
@@ -40,7 +40,8 @@ struct metrics_server {
     struct ovs_list clients;   /* The oldest first. */
     size_t n_open;             /* With those that we have hung up on. */
     struct MHD_Response *page; /* Shared by the requests of one run. */
-    long long int now, resting_until;
+    long long int now;
+    long long int paid_until_us; /* When the CPU time so far is earned. */
 };
 
 /* Requests. */
@@ -208,10 +209,17 @@ cpu_time_us(void)
     return timespec_to_usec(&time);
 }
 
+/* Rounds down, or the idle run that ends one rest would start another. */
+static long long int
+resting_until(const struct metrics_server *server)
+{
+    return server->paid_until_us / 1000;
+}
+
 void
 metrics_server_run(struct metrics_server *server, long long int now)
 {
-    if (now < server->resting_until) {
+    if (now < resting_until(server)) {
         return;
     }
     server->now = now;
@@ -227,16 +235,15 @@ metrics_server_run(struct metrics_server *server, long long int now)
         MHD_destroy_response(server->page);
         server->page = NULL;
     }
-    server->resting_until =
-        time_msec()
-        + DIV_ROUND_UP((cpu_time_us() - began_us) * REST_FACTOR, 1000);
+    server->paid_until_us = MAX(server->paid_until_us, now * 1000)
+                            + (cpu_time_us() - began_us) * TIME_SHARE;
 }
 
 void
 metrics_server_wait(struct metrics_server *server, long long int now)
 {
-    if (now < server->resting_until) {
-        poll_timer_wait_until(server->resting_until);
+    if (now < resting_until(server)) {
+        poll_timer_wait_until(resting_until(server));
         return;
     }
     listener_wait(server->listener, now);

@@ -2,10 +2,12 @@
 it.  emulated.py draws the rig."""
 
 import os
+import re
 import select
 import signal
 import struct
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -31,6 +33,11 @@ def is_served(port=METRICS_PORT):
 
 def count_in_proc(controller, folder):
     return len(os.listdir(f"/proc/{controller.process.pid}/{folder}"))
+
+
+def count_wakings(controller):
+    status = Path(f"/proc/{controller.process.pid}/status").read_text()
+    return int(re.search(r"\nvoluntary_ctxt_switches:\s+(\d+)", status)[1])
 
 
 # The address.
@@ -189,6 +196,10 @@ def test_a_client_that_drips_is_hung_up_on_in_time(controller):
             sock.send(b"x")
         return select.select([sock], [], [], 0)[0]
 
+    wakings = count_wakings(controller)
     sock = controller.connect(METRICS_PORT)
     wait_until(is_closed, "it is closed")
+
+    # At most 250 bytes have come; a timer that never stops would add 5,000.
+    assert count_wakings(controller) < wakings + 1000
     controller.wait_for_log("it has taken too long")
