@@ -70,4 +70,4 @@ test-large: all | packages-test ## bring up large labs, and ping all their pairs
 	@$(as_root) $(pytest) --capture=no tests/system/large_labs.py
 
 include tests/sanitize.mk tests/chaos/rules.mk tests/fuzz/rules.mk \
-    tests/ovs-suite/rules.mk
+    tests/ovs-suite/rules.mk tests/package/rules.mk
