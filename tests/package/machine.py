@@ -56,8 +56,9 @@ class Machine(ExitStack):
             ["systemd-nspawn", "--quiet", "--boot", "--register=no",
              "--private-network", "--link-journal=no", "--resolv-conf=off",
              "--console=passive", f"--directory={self.root}",
+             f"--machine=csrs-test-{os.getpid()}",
              *([] if has_systemd else ["--keep-unit"])],
-            stdin=subprocess.DEVNULL)
+            stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
         self.callback(self.halt)
         wait_until(self._find_init, "systemd runs in the container")
         self.attempt("systemctl is-system-running --wait")

@@ -1,15 +1,17 @@
 """The packages as files: Debian's policy, and the CPUs that they run on."""
 
+import os
 import platform
 import signal
 import subprocess
+from contextlib import ExitStack, closing
 
 import pytest
 
 from installed import OVS_PROGRAMS, PROGRAMS, files_in
-from labs import ROOT
+from labs import ROOT, SQUARE, read_pcap, wait_until
 from machine import TIMEOUT_S, package
-from switch import run
+from switch import Namespace, run
 
 # The first x86-64 CPUs, with neither SSSE3, SSE4 nor POPCNT.
 OLDEST_CPU = ["qemu-x86_64", "-cpu", "qemu64"]
@@ -79,8 +81,55 @@ def test_the_oldest_cpu_does_refuse_the_switch_with_dpdk(tmp_path):
 
 @on_x86
 def test_the_tools_work_on_the_oldest_cpu(emulated, tmp_path):
+    assert "100.64." in run(emulated / "bin/csrs-sim", "route", SQUARE,
+                            "h11", "h33")
     graph = tmp_path / "pair.gml"
     graph.write_text("graph [ node [ id 0 ] node [ id 1 ] "
                      "edge [ source 0 target 1 ] ]")
     assert "domains:" in run(emulated / "bin/csrs-lab", "import", graph,
                              "--domains", 1)
+
+
+@on_x86
+def test_a_switch_and_its_controller_work_on_the_oldest_cpu(emulated,
+                                                            tmp_path):
+    """qemu has no packet sockets to speak of, so the ports are dummies."""
+    env = {"PATH": f"{emulated}/bin:{emulated}/lib/csrs/bin:" + os.defpath,
+           "OVS_RUNDIR": tmp_path, "CSRS_RUNDIR": tmp_path}
+
+    def sh(line):
+        return run("sh", "-c", line, env=env, cwd=tmp_path)
+
+    def start(line):
+        daemon = subprocess.Popen([*line.split(), "-vsyslog:off"], env=env,
+                                  cwd=tmp_path)
+        stack.callback(daemon.wait)
+        stack.callback(daemon.kill)
+
+    with ExitStack() as stack:
+        namespace = stack.enter_context(closing(Namespace()))
+        namespace.ip("link set lo up")
+        stack.enter_context(namespace.entered())
+        sh(f"ovsdb-tool create conf.db {emulated}/lib/csrs/share/*/vswitch.*")
+        start("ovsdb-server conf.db --remote=punix:db.sock")
+        start("ovs-vswitchd --pidfile --disable-system --disable-system-route "
+              "--enable-dummy")
+        start(f"controller-lite {emulated}/share/csrs/examples/"
+              "controller.yaml")
+        for bridge in "s1", "s2":
+            sh(f"ovs-vsctl --retry add-br {bridge} -- set bridge {bridge} "
+               "datapath_type=dummy fail_mode=secure")
+
+        sh("ovs-vsctl set-controller s1 tcp:127.0.0.1:6653")
+        wait_until(lambda: '"lsrr": true' in sh("csrsctl --json switches || :"),
+                   "the controller has the switch")
+
+        sh("ovs-vsctl add-port s2 out -- set interface out type=dummy "
+           "options:tx_pcap=out.pcap")
+        sh("ovs-ofctl --names add-flow s2 'ip actions=lsrr_push(100.64.2.1,"
+           "100.64.3.1),lsrr_next,output:out'")
+        sh("ovs-appctl netdev-dummy/receive s2 'eth_type(0x800),ipv4("
+           "src=10.1.1.1,dst=10.1.3.3,proto=17,ttl=64),udp(src=1,dst=2)'")
+        frame, = wait_until(lambda: read_pcap(tmp_path / "out.pcap"),
+                            "the packet has left")
+        assert frame["IP"].dst == "100.64.3.1"
