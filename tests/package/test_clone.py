@@ -26,7 +26,8 @@ def test_what_a_clone_installs_runs_the_demo_without_it(tmp_path_factory):
         machine.create()
         run("make", "-C", clone, "install", f"DESTDIR={machine.root}",
             "PREFIX=/opt/csrs", timeout=BUILD_TIMEOUT_S,
-            env={name: os.environ[name] for name in ("PATH", "HOME")})
+            env={name: value for name, value in os.environ.items()
+                 if name in ("PATH", "HOME", "LANG")})
         shutil.rmtree(clone)
         assert "bin/csrs-lab" in files_in(machine.root / "opt/csrs")
 

@@ -121,8 +121,9 @@ def test_a_switch_and_its_controller_work_on_the_oldest_cpu(emulated,
                "datapath_type=dummy fail_mode=secure")
 
         sh("ovs-vsctl set-controller s1 tcp:127.0.0.1:6653")
-        wait_until(lambda: '"lsrr": true' in sh("csrsctl --json switches || :"),
-                   "the controller has the switch")
+        wait_until(
+            lambda: '"lsrr": true' in sh("csrsctl --json switches || true"),
+            "the controller has the switch")
 
         sh("ovs-vsctl add-port s2 out -- set interface out type=dummy "
            "options:tx_pcap=out.pcap")

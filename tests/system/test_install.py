@@ -50,6 +50,9 @@ def test_units_examples_and_the_manual_come_along(usr):
     assert files_in(usr) >= {
         "lib/systemd/system/csrs-switch.service",
         "lib/systemd/system/csrs-controller@.service",
+        "share/bash-completion/completions/csrs-switch",
+        "share/man/man8/csrsctl.8",
+        "share/man/man5/controller-lite.yaml.5",
         "share/csrs/examples/controller.yaml",
         "share/csrs/examples/demo.sh",
         "share/csrs/learning_switch.py",
