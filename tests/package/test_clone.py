@@ -18,6 +18,8 @@ DEMO = ("iproute2", "iputils-ping", "iperf3")
 
 @pytest.mark.alone
 def test_what_a_clone_installs_runs_the_demo_without_it(tmp_path_factory):
+    env = {name: value for name, value in os.environ.items()
+           if name in ("PATH", "HOME", "LANG")} | {"CCACHE_NOHASHDIR": "1"}
     clone = tmp_path_factory.mktemp("clone")
     run("git", "clone", "--upload-pack=git -c safe.directory='*' upload-pack",
         f"file://{ROOT}", clone)
@@ -25,9 +27,8 @@ def test_what_a_clone_installs_runs_the_demo_without_it(tmp_path_factory):
     with Machine(tmp_path_factory.mktemp("machine")) as machine:
         machine.create()
         run("make", "-C", clone, "install", f"DESTDIR={machine.root}",
-            "PREFIX=/opt/csrs", timeout=BUILD_TIMEOUT_S,
-            env={name: value for name, value in os.environ.items()
-                 if name in ("PATH", "HOME", "LANG")})
+            "PREFIX=/opt/csrs", "CC=ccache cc", env=env,
+            timeout=BUILD_TIMEOUT_S)
         shutil.rmtree(clone)
         assert "bin/csrs-lab" in files_in(machine.root / "opt/csrs")
 
