@@ -118,11 +118,12 @@ def test_a_switch_and_its_controller_work_on_the_oldest_cpu(emulated,
               "controller.yaml")
         for bridge in "s1", "s2":
             sh(f"ovs-vsctl --retry add-br {bridge} -- set bridge {bridge} "
-               "datapath_type=dummy fail_mode=secure")
+               "datapath_type=dummy fail_mode=secure "
+               "other_config:disable-in-band=true")
 
         sh("ovs-vsctl set-controller s1 tcp:127.0.0.1:6653")
         wait_until(
-            lambda: '"lsrr": true' in sh("csrsctl --json switches || true"),
+            lambda: "s1" in sh("csrsctl --domain d1 switches || true"),
             "the controller has the switch")
 
         sh("ovs-vsctl add-port s2 out -- set interface out type=dummy "

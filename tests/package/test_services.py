@@ -109,8 +109,9 @@ def test_installing_starts_and_enables_nothing(machine):
 
 
 def test_the_units_are_sound(machine):
+    units = [f"{name}.service" for name in f"{OURS} csrs-database@d1".split()]
     done = machine.attempt(
-        f"systemd-analyze verify --man=no {OURS} csrs-database@d1")
+        f"systemd-analyze verify --man=no {' '.join(units)}")
     assert (done.returncode, done.stdout + done.stderr) == (0, "")
 
 
@@ -127,12 +128,12 @@ def test_two_domains_carry_traffic_as_services(machine):
 
 def test_a_reload_applies_a_good_file_and_refuses_a_bad_one(machine):
     pid = machine.pid("csrs-controller@d1")
-    machine("echo 'polcy: shortest' >>/etc/csrs/d1.yaml")
+    machine("""echo 'prts: {"s1:s1-s2": {mtu: 1400}}' >>/etc/csrs/d1.yaml""")
     assert machine.attempt("systemctl reload csrs-controller@d1").returncode
     machine.wait_for("journalctl -u csrs-controller@d1 | grep 'did you mean'")
-    machine("sed -i s/polcy/policy/ /etc/csrs/d1.yaml\n"
+    machine("sed -i s/^prts/ports/ /etc/csrs/d1.yaml\n"
             "systemctl reload csrs-controller@d1")
-    assert "shortest" in machine("csrsctl --domain d1 status")
+    machine.wait_for("csrsctl --domain d1 links | grep -w 1400")
     assert machine.pid("csrs-controller@d1") == pid
 
 
@@ -160,6 +161,8 @@ def test_a_daemon_that_is_killed_comes_back_alone(machine, unit):
     machine.wait_for(f"! systemctl show -p MainPID {unit} "
                      f"| grep -E '=(0|{before.pop(unit)})$'")
     machine.wait_for(PING)
+    if unit == "csrs-switch":
+        del before["csrs-switch-database"]  # It is part of the switch.
     assert {name: machine.pid(name) for name in before} == before
 
 
@@ -190,14 +193,15 @@ def test_the_second_package_brings_dpdk_and_takes_it_away(machine):
     machine.install("/opt/csrs-dpdk.deb")
     machine("""
         csrs-switch vsctl --no-wait set open . other_config:dpdk-init=true \\
-            other_config:dpdk-extra='"--no-huge -m 256 --no-pci"'
+            other_config:dpdk-extra='"--no-huge --legacy-mem -m 256 --no-pci"'
         systemctl restart csrs-switch""")
     machine.wait_for("csrs-switch vsctl get open . dpdk_initialized "
                      "| grep true")
     machine("test -d /run/csrs/switch/dpdk; test ! -e /run/dpdk")
     machine.wait_for(PING)
 
-    machine("dpkg --remove csrs-dpdk")
+    machine("csrs-switch vsctl --no-wait clear open . other_config\n"
+            "dpkg --remove csrs-dpdk")
     assert "DPDK" not in machine(f"{SWITCH_FILE} --version")
     assert machine("dpkg --verify csrs") == ""
 
