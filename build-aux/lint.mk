@@ -1,7 +1,7 @@
 # The linters, on all our code.  OVS's own files are left as they are.
 
 find_files = $(sort $(shell find controller-lite datapath-ext tools tests \
-    examples mininet build-aux ovs-patches .ci -type f $(1)))
+    examples mininet build-aux debian ovs-patches .ci -type f $(1)))
 LINT_C = $(call find_files,-name '*.[ch]')
 LINT_SHELL = $(call find_files,-exec grep -IlE '^$(hash)!/bin/(ba)?sh' {} +)
 LINT_PYTHON = $(call find_files,-name '*.py')

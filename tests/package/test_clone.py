@@ -12,7 +12,7 @@ from switch import run
 
 BUILD_TIMEOUT_S = 3600
 LIBRARIES = ("libssl3", "libcap-ng0", "libyaml-0-2", "libpcap0.8", "libnuma1",
-             "librte-vhost23", "librte-meter23")
+             "libmicrohttpd12", "librte-vhost23", "librte-meter23")
 DEMO = ("iproute2", "iputils-ping", "iperf3")
 
 

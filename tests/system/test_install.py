@@ -56,6 +56,7 @@ def test_units_examples_and_the_manual_come_along(usr):
         "share/csrs/examples/controller.yaml",
         "share/csrs/examples/demo.sh",
         "share/csrs/learning_switch.py",
+        "lib/python3/dist-packages/csrs_mininet.py",
         "share/doc/csrs/docs/configuration.md",
     }
 
