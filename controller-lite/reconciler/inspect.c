@@ -1,7 +1,15 @@
-/* Compares and encodes rules for those who only look. */
+/* Counts, compares and encodes rules for those who only look. */
 
 #include "controller-lite/reconciler/decode.h"
-#include "controller-lite/reconciler/reconciler.h"
+#include "controller-lite/reconciler/target.h"
+
+size_t
+reconciler_count_rules_of(const struct reconciler *rec, uint64_t dpid)
+{
+    const struct target *target = target_find(rec, dpid);
+
+    return target ? hmap_count(&target->rules) : 0;
+}
 
 enum entry_owner
 reconciler_judge_entry(const struct reconciler *rec, uint64_t dpid,

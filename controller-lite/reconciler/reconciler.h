@@ -78,6 +78,7 @@ size_t reconciler_count_strays(const struct reconciler *);
 bool reconciler_find(const struct reconciler *, uint64_t dpid, struct rule_key,
                      struct found_rule *);
 size_t reconciler_count_rules(const struct reconciler *);
+size_t reconciler_count_rules_of(const struct reconciler *, uint64_t dpid);
 
 /* Whose an entry is that a switch holds. */
 enum entry_owner {

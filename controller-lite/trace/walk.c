@@ -11,6 +11,7 @@ VLOG_DEFINE_THIS_MODULE(trace);
 
 /* Of all walks together. */
 #define MAX_ENTRIES 500000
+#define TOO_MANY "has too many entries to read"
 
 /* A walk that has been given up still takes its replies, which an audit must
  * not mistake for its own.  A switch that is silent for longer is hung up on.
@@ -137,16 +138,6 @@ trace_receive_from_fellow(struct controller *c, const struct json *json)
 
 /* Reading tables. */
 
-static void
-start_reading(struct walk *walk, const struct sw *sw)
-{
-    tables_clear(&walk->tables);
-    walk->dpid = sw->dpid;
-    walk->has_asked = walk->is_reading = true;
-    walk->groups_xid = channel_request_groups(sw->channel);
-    walk->entries_xid = channel_request_entries(sw->channel);
-}
-
 static size_t
 count_entries(const struct traces *traces)
 {
@@ -171,25 +162,43 @@ end_at_switch(struct controller *c, struct probe *probe, const char *what)
     }
 }
 
+/* The price goes by the rules that the switch should have, and is paid first,
+ * so that probes which come together cannot all have a large switch read. */
+static void
+start_reading(struct controller *c, struct walk *walk, const struct sw *sw)
+{
+    size_t n_rules = reconciler_count_rules_of(c->reconciler, sw->dpid);
+    long long int *debt = debt_of(c, walk->probe);
+
+    tables_clear(&walk->tables);
+    if (n_rules > MAX_ENTRIES) {
+        end_at_switch(c, walk->probe, TOO_MANY);
+    } else if (!walk->is_ours && !walk->has_asked
+               && !pace_allows(peer_pace, *debt, c->now)) {
+        end_at_switch(c, walk->probe, "has been read too often; try later");
+    } else {
+        *debt += walk->is_ours ? 0 : n_rules * US_PER_ENTRY;
+        walk->dpid = sw->dpid;
+        walk->has_asked = walk->is_reading = true;
+        walk->groups_xid = channel_request_groups(sw->channel);
+        walk->entries_xid = channel_request_entries(sw->channel);
+    }
+}
+
 static void
 read_reply(struct controller *c, struct walk *walk,
            const struct ofp_header *header, enum ofptype type)
 {
-    size_t before = count_entries(c->traces);
     enum ofperr error = type == OFPTYPE_FLOW_STATS_REPLY
                             ? tables_read_entries(&walk->tables, header)
                         : type == OFPTYPE_GROUP_DESC_STATS_REPLY
                             ? tables_read_groups(&walk->tables, header)
                             : OFPERR_OFPBRC_BAD_TYPE;
-    size_t after = count_entries(c->traces);
 
-    if (!walk->is_ours) {
-        *debt_of(c, walk->probe) += (after - before) * US_PER_ENTRY;
-    }
     if (error) {
         end_at_switch(c, walk->probe, "has an entry that cannot be decoded");
-    } else if (after > MAX_ENTRIES) {
-        end_at_switch(c, walk->probe, "has too many entries to read");
+    } else if (count_entries(c->traces) > MAX_ENTRIES) {
+        end_at_switch(c, walk->probe, TOO_MANY);
     }
 }
 
@@ -258,7 +267,7 @@ advance(struct controller *c, struct walk *walk)
         if (!sw || !sw->channel) {
             end_at_switch(c, probe, "is not connected to its controller");
         } else if (!walk->has_asked || walk->dpid != sw->dpid) {
-            start_reading(walk, sw);
+            start_reading(c, walk, sw);
         } else if (!walk->is_reading) {
             foresee_add_plan(probe, &walk->tables);
             visit_switch(c, probe, sw, &walk->tables);

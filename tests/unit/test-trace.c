@@ -431,6 +431,26 @@ TEST(a_peer_may_probe_only_its_own_links_and_only_so_often)
     assert_int_equal(count_requests("s1b"), 2);
 }
 
+/* 30,000 entries cost 60 of a burst of 100, so the third reading is refused.
+ */
+TEST(a_peer_pays_for_a_large_switch_before_it_is_read)
+{
+    start_with_flow(ROW("", 1540));
+
+    struct controller *c = net_controller(net, "d1");
+    uint64_t dpid = net_switch(net, "s1b")->lab->dpid;
+    rule_list_start(&c->rules, pipeline_host_owner(inet_addr("10.1.1.99")));
+    for (uint16_t i = 0; i < 30000; i++) {
+        rule_list_add(&c->rules, dpid, 0,
+                      (struct rule_key){ .table = 99, .priority = i });
+    }
+    apply_rules(c);
+    net_settle(net);
+
+    probe_d1("s1b", "s2a", 16);
+    assert_int_equal(count_requests("s1b"), 2 * 2);
+}
+
 #define CASE(NAME) cmocka_unit_test_teardown(NAME, clean_up)
 
 int
@@ -450,6 +470,7 @@ main(void)
         CASE(a_peer_that_does_not_answer_ends_the_trace_in_time),
         CASE(what_a_peer_tells_is_checked_and_made_safe_to_print),
         CASE(a_peer_may_probe_only_its_own_links_and_only_so_often),
+        CASE(a_peer_pays_for_a_large_switch_before_it_is_read),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
