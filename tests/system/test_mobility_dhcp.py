@@ -69,6 +69,14 @@ def assert_checksums_are_right(frames):
         assert bytes(packet) == bytes(frame["IP"])
 
 
+def test_a_trace_to_the_former_address_ends_at_the_new_one(ring, mover):
+    for domain, sender in ("d2", ring.c), ("d1", ring.n):
+        sender.speak()
+        result = ring.lab.ctl(domain, "--timeout", 60, "trace", sender.ip,
+                              mover.ip)
+        assert result["reason"] == f"it reaches host {NEW_IP}"
+
+
 def test_the_binding_names_both_addresses(mover):
     for domain in "d1", "d2", "d4":
         binding = mover.binding(domain)
