@@ -19,9 +19,9 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("CSRS_BUILD", ROOT / "build")).resolve()
 TIMEOUT_S = 300
 
-LONG_MODULES = {"test_chaos", "test_cluster", "test_failover", "test_mobility",
-                "test_restarts", "test_square", "test_store", "test_tls",
-                "test_topologies"}
+LONG_MODULES = {"test_chaos", "test_cluster", "test_deployment",
+                "test_failover", "test_mobility", "test_restarts",
+                "test_square", "test_store", "test_tls", "test_topologies"}
 START = re.compile(r"^\[ RUN +\] (.*)\n", re.MULTILINE)
 
 
