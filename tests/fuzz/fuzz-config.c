@@ -7,7 +7,7 @@
 #include <unistd.h>
 #include "openvswitch/json.h"
 #include "tests/fuzz/fuzz.h"
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 #include "util.h"
 
 /* Frees 'error'. */

@@ -79,7 +79,7 @@ def test_the_switchs_page_has_every_command_and_option():
 
 @pytest.mark.parametrize("name, folder", [
     ("controller-lite.yaml", "controller-lite/config"),
-    ("csrs-lab.yaml", "tools/csrs-lab/file"),
+    ("csrs-lab.yaml", "tools/labfile"),
 ])
 def test_a_formats_page_has_every_key_that_is_read(name, folder):
     code = "".join(path.read_text()

@@ -7,8 +7,8 @@
 #include "controller-lite/routing/predict.h"
 #include "controller-lite/routing/ways.h"
 #include "tests/unit/support/testing.h"
-#include "tools/csrs-lab/sketch/generate.h"
-#include "tools/csrs-lab/sketch/sketch.h"
+#include "tools/sketch/generate.h"
+#include "tools/sketch/sketch.h"
 #include "tools/csrs-sim/network.h"
 
 #define N_SEEDS 12

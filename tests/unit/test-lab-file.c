@@ -3,7 +3,7 @@
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/json.h"
 #include "packets.h"
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 #include "tests/unit/support/testing.h"
 
 static const char pair[] =

@@ -6,7 +6,7 @@
 #include "openvswitch/json.h"
 #include "tests/unit/support/testing.h"
 #include "tools/common/files.h"
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 
 #define FOLDER "tests/unit/released/"
 

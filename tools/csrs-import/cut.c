@@ -6,7 +6,7 @@
 #include "tools/csrs-import/cut.h"
 #include <stdlib.h>
 #include "tools/csrs-import/parts.h"
-#include "tools/csrs-lab/sketch/dice.h"
+#include "tools/sketch/dice.h"
 #include "util.h"
 
 /* Work is counted in visits to an edge's end. */

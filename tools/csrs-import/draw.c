@@ -4,8 +4,8 @@
 #include "tools/csrs-import/atlas.h"
 #include "tools/csrs-import/names.h"
 #include "tools/csrs-import/parts.h"
-#include "tools/csrs-lab/sketch/import.h"
-#include "tools/csrs-lab/sketch/sketch.h"
+#include "tools/sketch/import.h"
+#include "tools/sketch/sketch.h"
 #include "util.h"
 
 /* Domains are numbered anew, in the order of their first nodes. */

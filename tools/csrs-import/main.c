@@ -9,9 +9,9 @@
 #include "tools/csrs-import/draw.h"
 #include "tools/csrs-import/parts.h"
 #include "tools/csrs-import/split.h"
-#include "tools/csrs-lab/sketch/command.h"
-#include "tools/csrs-lab/sketch/import.h"
-#include "tools/csrs-lab/sketch/sketch.h"
+#include "tools/sketch/command.h"
+#include "tools/sketch/import.h"
+#include "tools/sketch/sketch.h"
 #include "util.h"
 
 static char *

@@ -7,8 +7,8 @@
 #include "tools/csrs-lab/complete.h"
 #include "tools/csrs-lab/draw/command.h"
 #include "tools/csrs-lab/plan.h"
-#include "tools/csrs-lab/sketch/command.h"
-#include "tools/csrs-lab/sketch/import.h"
+#include "tools/sketch/command.h"
+#include "tools/sketch/import.h"
 #include "tools/csrs-lab/store.h"
 #include "tools/csrs-lab/sweep.h"
 

@@ -11,7 +11,7 @@
 #include <net/if.h>
 #include "openvswitch/list.h"
 #include "simap.h"
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 
 /* The management network is 198.18.0.0/15 (RFC 2544). */
 #define MANAGEMENT_PREFIX_LEN 15

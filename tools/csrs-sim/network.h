@@ -5,7 +5,7 @@
 #define CSRS_SIM_NETWORK_H 1
 
 #include "controller-lite/routing/routing.h"
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 
 struct sim_domain {
     struct config config;

@@ -5,7 +5,7 @@
 #ifndef CSRS_SIM_SURVEY_H
 #define CSRS_SIM_SURVEY_H 1
 
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 
 struct survey_plan {
     const struct lab_link *link; /* NULL for no failure. */

@@ -10,7 +10,7 @@
 #include "controller-lite/core/core.h"
 #include "openvswitch/dynamic-string.h"
 #include "tests/unit/support/mock-switch.h"
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 
 struct net_domain {
     struct config *config;

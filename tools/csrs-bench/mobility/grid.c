@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include "tools/common/progress.h"
 #include "tools/csrs-bench/lab.h"
-#include "tools/csrs-lab/sketch/sketch.h"
+#include "tools/sketch/sketch.h"
 #include "util.h"
 
 #define MAX_LOAD_PERMILLE 800

@@ -10,7 +10,7 @@
 #include <stdbool.h>
 #include "openvswitch/compiler.h"
 #include "openvswitch/types.h"
-#include "tools/csrs-lab/sketch/dice.h"
+#include "tools/sketch/dice.h"
 
 /* The speeds of links before they are scaled are this, and 2, 3 and 4 times
  * this, in shares of 10, 20, 30 and 40%. */

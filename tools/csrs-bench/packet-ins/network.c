@@ -1,8 +1,8 @@
 #include "tools/csrs-bench/packet-ins/network.h"
 #include "tools/csrs-bench/lab.h"
-#include "tools/csrs-lab/sketch/dice.h"
-#include "tools/csrs-lab/sketch/generate.h"
-#include "tools/csrs-lab/sketch/sketch.h"
+#include "tools/sketch/dice.h"
+#include "tools/sketch/generate.h"
+#include "tools/sketch/sketch.h"
 #include "util.h"
 
 #define STUBS_PER_TRANSIT 3

@@ -7,7 +7,7 @@
 #define CSRS_PACKET_INS_NETWORK_H 1
 
 #include "tools/csrs-bench/probes.h"
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 
 #define PINS_MAX_DOMAINS 32
 

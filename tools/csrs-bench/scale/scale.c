@@ -5,7 +5,7 @@
 #include "tools/common/interrupt.h"
 #include "tools/csrs-bench/report.h"
 #include "tools/csrs-bench/scale/domain.h"
-#include "tools/csrs-lab/sketch/dice.h"
+#include "tools/sketch/dice.h"
 #include "tools/csrs-sim/usage.h"
 
 /* The whole run is over before the first audit, which these switches could not

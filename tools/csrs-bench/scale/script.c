@@ -3,9 +3,9 @@
 #include "flow.h"
 #include "openvswitch/dynamic-string.h"
 #include "tools/common/files.h"
-#include "tools/csrs-lab/sketch/dice.h"
-#include "tools/csrs-lab/sketch/generate.h"
-#include "tools/csrs-lab/sketch/sketch.h"
+#include "tools/sketch/dice.h"
+#include "tools/sketch/generate.h"
+#include "tools/sketch/sketch.h"
 #include "tools/csrs-sim/flooding.h"
 
 #define DOMAINS_PER_TRANSIT 10

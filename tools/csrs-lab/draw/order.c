@@ -1,7 +1,7 @@
 #include "tools/csrs-lab/draw/order.h"
 #include "simap.h"
 #include "sset.h"
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 #include "util.h"
 
 /* A breadth-first search, whose queue keeps all that it has reached. */

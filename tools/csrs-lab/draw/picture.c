@@ -9,7 +9,7 @@
 #include "tools/common/files.h"
 #include "tools/common/interrupt.h"
 #include "tools/common/progress.h"
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 #include "tools/csrs-lab/store.h"
 #include "util.h"
 

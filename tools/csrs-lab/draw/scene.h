@@ -9,7 +9,7 @@
 #include "smap.h"
 #include "sset.h"
 #include "svec.h"
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 
 struct scene_link {
     const char *outage; /* "down" or "blackhole", or NULL. */

@@ -4,8 +4,8 @@
 #include "controller-lite/config/units.h"
 #include "openvswitch/dynamic-string.h"
 #include "packets.h"
-#include "tools/csrs-lab/sketch/sketch.h"
-#include "tools/csrs-lab/sketch/yaml-text.h"
+#include "tools/sketch/sketch.h"
+#include "tools/sketch/yaml-text.h"
 #include "util.h"
 
 #define LINE_WIDTH 79

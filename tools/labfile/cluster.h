@@ -20,4 +20,4 @@ void lab_read_reach(struct lab_switch *, const struct ynode *list);
 void lab_check_values(const struct lab *, struct lab_domain *,
                       const struct ynode *map);
 
-#endif /* tools/csrs-lab/file/cluster.h */
+#endif /* tools/labfile/cluster.h */

@@ -1,4 +1,4 @@
-#include "tools/csrs-lab/sketch/sketch.h"
+#include "tools/sketch/sketch.h"
 #include <stdlib.h>
 #include "util.h"
 

@@ -17,4 +17,4 @@ bool lab_check_room(const struct lab *, const struct ynode *domain);
  * 'domains' is the map that the lab's domains were read from. */
 void lab_choose_locators(struct lab *, const struct ynode *domains);
 
-#endif /* tools/csrs-lab/file/locators.h */
+#endif /* tools/labfile/locators.h */

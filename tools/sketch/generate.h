@@ -37,4 +37,4 @@ struct recipe {
 char *sketch_generate(const struct recipe *, struct sketch **sketchp)
     OVS_WARN_UNUSED_RESULT;
 
-#endif /* tools/csrs-lab/sketch/generate.h */
+#endif /* tools/sketch/generate.h */

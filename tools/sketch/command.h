@@ -23,4 +23,4 @@ char *sketch_describe(const char *command, const char *arg,
  */
 char *sketch_print(const struct sketch *) OVS_WARN_UNUSED_RESULT;
 
-#endif /* tools/csrs-lab/sketch/command.h */
+#endif /* tools/sketch/command.h */

@@ -13,4 +13,4 @@ void yaml_put_name(struct ds *, const char *name);
  * the line, is not printable or is not UTF-8. */
 void yaml_put_comment(struct ds *, const char *comment);
 
-#endif /* tools/csrs-lab/sketch/yaml-text.h */
+#endif /* tools/sketch/yaml-text.h */

@@ -97,4 +97,4 @@ bool lab_name_is_reserved(const char *name);
  * caller frees (suggest.h). */
 char *lab_name_hint(const struct shash *names, const char *typo);
 
-#endif /* tools/csrs-lab/file/lab.h */
+#endif /* tools/labfile/lab.h */

@@ -1,6 +1,6 @@
-#include "tools/csrs-lab/sketch/mesh.h"
+#include "tools/sketch/mesh.h"
 #include <stdlib.h>
-#include "tools/csrs-lab/sketch/dice.h"
+#include "tools/sketch/dice.h"
 #include "util.h"
 
 #define SIDE 10000

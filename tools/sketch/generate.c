@@ -1,9 +1,9 @@
-#include "tools/csrs-lab/sketch/generate.h"
+#include "tools/sketch/generate.h"
 #include <stdlib.h>
 #include "openvswitch/type-props.h"
-#include "tools/csrs-lab/sketch/dice.h"
-#include "tools/csrs-lab/sketch/mesh.h"
-#include "tools/csrs-lab/sketch/sketch.h"
+#include "tools/sketch/dice.h"
+#include "tools/sketch/mesh.h"
+#include "tools/sketch/sketch.h"
 #include "util.h"
 
 #define MAX_PODS 64

@@ -1,9 +1,9 @@
-#include "tools/csrs-lab/file/cluster.h"
+#include "tools/labfile/cluster.h"
 #include "controller-lite/config/cluster.h"
 #include "controller-lite/config/yaml-doc.h"
 #include "openvswitch/json.h"
 #include "openvswitch/type-props.h"
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 #include "util.h"
 
 static struct json *

@@ -14,4 +14,4 @@ struct mesh {
 /* A node has about three edges, on average, if there are enough nodes. */
 struct mesh mesh_create(int n_nodes, struct dice *);
 
-#endif /* tools/csrs-lab/sketch/mesh.h */
+#endif /* tools/sketch/mesh.h */

@@ -1,12 +1,12 @@
-#include "tools/csrs-lab/sketch/command.h"
+#include "tools/sketch/command.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include "controller-lite/config/units.h"
 #include "openvswitch/dynamic-string.h"
 #include "tools/common/progress.h"
-#include "tools/csrs-lab/file/lab.h"
-#include "tools/csrs-lab/sketch/generate.h"
-#include "tools/csrs-lab/sketch/sketch.h"
+#include "tools/labfile/lab.h"
+#include "tools/sketch/generate.h"
+#include "tools/sketch/sketch.h"
 #include "util.h"
 
 #define DEFAULT_DOMAINS 4

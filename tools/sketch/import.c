@@ -1,11 +1,11 @@
-#include "tools/csrs-lab/sketch/import.h"
+#include "tools/sketch/import.h"
 #include <stdlib.h>
 #include <unistd.h>
 #include "svec.h"
 #include "tools/common/child.h"
 #include "tools/common/files.h"
-#include "tools/csrs-lab/sketch/command.h"
-#include "tools/csrs-lab/sketch/sketch.h"
+#include "tools/sketch/command.h"
+#include "tools/sketch/sketch.h"
 #include "util.h"
 
 static struct {

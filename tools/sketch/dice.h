@@ -10,4 +10,4 @@ struct dice {
 struct dice dice_init(int seed);
 int dice_roll(struct dice *, int n); /* From 0 to n - 1. */
 
-#endif /* tools/csrs-lab/sketch/dice.h */
+#endif /* tools/sketch/dice.h */

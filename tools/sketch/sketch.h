@@ -78,4 +78,4 @@ struct sketch_link *sketch_add_link(struct sketch *, int a, int b);
  * into switches and hosts by domain, each in the sketch's order. */
 char *sketch_to_text(const struct sketch *);
 
-#endif /* tools/csrs-lab/sketch/sketch.h */
+#endif /* tools/sketch/sketch.h */

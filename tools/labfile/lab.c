@@ -1,4 +1,4 @@
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 #include <net/if.h>
 #include <stdlib.h>
 #include "controller-lite/config/suggest.h"
@@ -7,8 +7,8 @@
 #include "packets.h"
 #include "sset.h"
 #include "svec.h"
-#include "tools/csrs-lab/file/cluster.h"
-#include "tools/csrs-lab/file/locators.h"
+#include "tools/labfile/cluster.h"
+#include "tools/labfile/locators.h"
 #include "util.h"
 
 #define DPID_DIGITS 16

@@ -1,8 +1,8 @@
-#include "tools/csrs-lab/file/locators.h"
+#include "tools/labfile/locators.h"
 #include <arpa/inet.h>
 #include <stdlib.h>
 #include "controller-lite/config/yaml-doc.h"
-#include "tools/csrs-lab/file/lab.h"
+#include "tools/labfile/lab.h"
 #include "util.h"
 
 #define FIRST_LOCATOR 0x64400100 /* 100.64.1.0. */

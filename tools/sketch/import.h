@@ -24,4 +24,4 @@ struct import_request import_read_options(void);
 /* Becomes that program, and returns only if it cannot. */
 int import_run(const struct command *, int argc, char *argv[]);
 
-#endif /* tools/csrs-lab/sketch/import.h */
+#endif /* tools/sketch/import.h */

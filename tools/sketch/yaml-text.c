@@ -1,4 +1,4 @@
-#include "tools/csrs-lab/sketch/yaml-text.h"
+#include "tools/sketch/yaml-text.h"
 #include <ctype.h>
 #include <stdlib.h>
 #include "controller-lite/config/encoding.h"

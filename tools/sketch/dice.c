@@ -1,4 +1,4 @@
-#include "tools/csrs-lab/sketch/dice.h"
+#include "tools/sketch/dice.h"
 #include <stdlib.h>
 
 struct dice

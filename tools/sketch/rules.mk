@@ -1,0 +1,2 @@
+# libsketch.a makes networks up, and writes lab files.
+$(eval $(call library,sketch,$(wildcard tools/sketch/*.c)))
