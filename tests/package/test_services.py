@@ -191,6 +191,10 @@ def test_an_upgrade_leaves_the_daemons_running(machine):
 
 def test_the_second_package_brings_dpdk_and_takes_it_away(machine):
     machine.install("/opt/csrs-dpdk.deb")
+
+    # The container's /sys is a tmpfs that lacks a folder which DPDK needs.
+    machine("test $(stat -f -c %T /sys) = tmpfs; mount -o remount,rw /sys\n"
+            "mkdir -p /sys/module; mount -o remount,ro /sys")
     machine("""
         csrs-switch vsctl --no-wait set open . other_config:dpdk-init=true \\
             other_config:dpdk-extra='"--no-huge --legacy-mem -m 256 --no-pci"'
