@@ -218,7 +218,7 @@ def test_stopping_the_switch_stops_its_database(machine):
 
 
 def test_purging_stops_and_removes_all_but_the_configuration(machine):
-    machine("dpkg --purge csrs")
+    machine("dpkg --purge csrs-dpdk csrs")
     machine.wait_for("! pgrep -f '[/]csrs/'")
     assert set(machine("find /usr /etc /var -name '*csrs*' "
                        "! -path '/var/cache/*'").split()) == {"/etc/csrs"}
