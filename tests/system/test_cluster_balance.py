@@ -65,6 +65,9 @@ def is_balanced(report, rates, capacities):
     return True
 
 
+# Rates are measured over a second, and a stall of a tenth of that makes a
+# switch look too heavy for any member to take.
+@pytest.mark.alone
 @pytest.mark.parametrize("algorithm, capacities, rates", [
     ("gain", [1, 2, 4], [30] * 7),
     ("gain", [1, 1, 1], [63, 63] + [15] * 5),
