@@ -12,7 +12,7 @@
 static char *
 name_far_end(int fd, bool has_tls)
 {
-    struct sockaddr_storage far;
+    struct sockaddr_storage far = { .ss_family = AF_UNSPEC };
     socklen_t size = sizeof far;
     struct ds name = DS_EMPTY_INITIALIZER;
 
