@@ -253,6 +253,7 @@ char *weights_receive(struct cluster *, int from, const struct json *);
 struct rounds *rounds_create(struct cluster *);
 void rounds_destroy(struct rounds *);
 void rounds_run(struct cluster *);
+void rounds_note_weights(struct cluster *, int from);
 void rounds_migrated(struct cluster *, const struct seat *, bool moved);
 char *rounds_receive_give(struct cluster *, int from, const struct json *);
 char *rounds_receive_offer(struct cluster *, int from, const struct json *);

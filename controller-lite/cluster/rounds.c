@@ -2,7 +2,13 @@
  *
  * Every member works out each round's shares and limits.  Under a central
  * algorithm the speaker tells masters where their switches should go.  Under
- * "dm" each member deals with its neighbours. */
+ * "dm" each member deals with its neighbours.
+ *
+ * No two members begin a round at quite the same moment, so an order or an
+ * offer may come before the round that it belongs to.  That round then begins
+ * at once.  Otherwise the order would be dropped with the old round's, and the
+ * offer judged by the old threshold: a neighbour might refuse the heavy
+ * switches, take the light ones, and never have room for the heavy. */
 
 #include <math.h>
 #include "controller-lite/balancing/dm.h"
@@ -23,6 +29,7 @@ struct rounds {
     struct balance *balance;
     struct dm *dm;
     long long int measure_at, decide_at;
+    member_set ahead; /* Those whose weights are newer than our round. */
 
     /* What the dm has to be told: the end of its migration. */
     bool is_offering, has_ended, has_moved;
@@ -55,6 +62,22 @@ next_round(const struct cluster *cl)
     long long int left = round_ms - time_wall_msec() % round_ms;
 
     return cl->now + left + (left < round_ms / 2 ? round_ms : 0);
+}
+
+static void decide(struct cluster *);
+
+void
+rounds_note_weights(struct cluster *cl, int from)
+{
+    cl->rounds->ahead |= member_bit(from);
+}
+
+static void
+catch_up_with(struct cluster *cl, int member)
+{
+    if (cl->rounds->ahead & member_bit(member)) {
+        decide(cl);
+    }
 }
 
 /* Returns whether the switch is ours to give, and 'to' could take it. */
@@ -169,6 +192,7 @@ rounds_receive_give(struct cluster *cl, int from, const struct json *message)
     int to = roster_find(cl, field_string(message, "to", &error));
 
     if (!error && from == cl->speaker) {
+        catch_up_with(cl, from);
         set_wish(cl, dpid, to);
     }
     return error;
@@ -225,9 +249,18 @@ rounds_receive_offer(struct cluster *cl, int from, const struct json *message)
     offer.sw = field_dpid(message, "dpid", &error);
     offer.weight = field_amount(message, "weight", &error);
     offer.moved = field_is_true(message, "moved");
+
+    /* Amid a change of algorithm.  To a No the sender would offer a lighter
+     * switch; to silence it repeats this one. */
+    if (find_algorithm(cl) != &balance_dm) {
+        return error;
+    }
     for (size_t i = 0; !error && i < ARRAY_SIZE(offer_names); i++) {
         if (!strcmp(type, offer_names[i])) {
             offer.type = i;
+            if (offer.type == DM_MOVE) {
+                catch_up_with(cl, from);
+            }
             dm_receive(cl->rounds->dm, &offer, cl->now);
         }
     }
@@ -259,6 +292,7 @@ rounds_create(struct cluster *cl)
     r->dm = dm_create(cl->self, &hooks, cl);
     r->measure_at = next_round(cl);
     r->decide_at = NEVER;
+    r->ahead = ~(member_set) 0;
     return r;
 }
 
@@ -277,6 +311,11 @@ decide(struct cluster *cl)
     struct balance *b = cl->rounds->balance;
     struct seat *seat;
 
+    cl->rounds->decide_at = NEVER;
+    if (!cluster_can_act(cl)) {
+        return;
+    }
+    cl->rounds->ahead = 0;
     HMAP_FOR_EACH (seat, node, &cl->seats) {
         if (seat->wish != NOBODY && !migration_is_leaving(seat)) {
             seat->wish = NOBODY;
@@ -312,10 +351,7 @@ rounds_run(struct cluster *cl)
         r->decide_at = cl->now + COLLECT_MS;
     }
     if (cl->now >= r->decide_at) {
-        r->decide_at = NEVER;
-        if (cluster_can_act(cl)) {
-            decide(cl);
-        }
+        decide(cl);
     }
     if (r->is_offering && r->has_ended) {
         r->is_offering = false;

@@ -67,13 +67,13 @@ weights_measure(struct cluster *cl)
 }
 
 char *
-weights_receive(struct cluster *cl, int from OVS_UNUSED,
-                const struct json *message)
+weights_receive(struct cluster *cl, int from, const struct json *message)
 {
     char *error = NULL;
     const struct json_array *list =
         field_array(message, "switches", MAX_SWITCHES, &error);
 
+    rounds_note_weights(cl, from);
     for (size_t i = 0; i < list->n && !error; i++) {
         const struct json *item = list->elems[i];
         struct seat *seat = seat_find(cl, field_dpid(item, "dpid", &error));

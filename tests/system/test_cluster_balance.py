@@ -65,8 +65,8 @@ def is_balanced(report, rates, capacities):
     return True
 
 
-# Rates are measured over a second, and a stall of a tenth of that makes a
-# switch look too heavy for any member to take.
+# A heavy switch is within 6% of a member's share, so its measured rate has to
+# be closer than that.
 @pytest.mark.alone
 @pytest.mark.parametrize("algorithm, capacities, rates", [
     ("gain", [1, 2, 4], [30] * 7),
@@ -78,7 +78,7 @@ def test_skewed_load_is_spread_in_three_rounds_and_then_stays(
     def is_measured():
         weights = of_switches(view(star, "1"), "weight")
         return [weights[name] for name in SWITCHES] \
-            == pytest.approx(rates, rel=0.15)
+            == pytest.approx(rates, rel=0.05)
 
     def outcome():
         report = view(star, "1")

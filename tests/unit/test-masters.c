@@ -205,17 +205,24 @@ TEST(a_switch_that_is_ahead_of_the_database_gets_a_master)
     world_stop();
 }
 
+/* Brings all switches to 'member', and leaves them free to move. */
+static void
+gather(int member)
+{
+    for (int step = 0; step < 2; step++) {
+        for (int j = 0; j < world.n_switches; j++) {
+            pin(j, step ? NOBODY : member);
+        }
+        world_run(300);
+    }
+}
+
 /* Six switches, each with 'rate', start on the first member. */
 static void
 start_skewed(const char *algorithm, int capacity, int rate)
 {
     world_start(6, algorithm, capacity);
-    for (int step = 0; step < 2; step++) {
-        for (int j = 0; j < 6; j++) {
-            pin(j, step ? NOBODY : 0);
-        }
-        world_run(300);
-    }
+    gather(0);
     for (int j = 0; j < 6; j++) {
         world.rates[j] = rate;
     }
@@ -251,6 +258,77 @@ TEST(a_skewed_load_is_spread_and_then_stays)
         uint64_t before = count_migrations();
         world_run(10000);
         assert_int_equal(count_migrations(), before);
+        world_stop();
+    }
+}
+
+/* How far the others' clocks are behind that of the member that acts. */
+static const int lags[] = { 0, 1, 2, 3, 5, 8, 13, 21, 34, 210, 450, 700 };
+
+/* Gives member 'busy' two heavy switches and four light ones, and lets all
+ * learn their weights. */
+static void
+burden(int busy)
+{
+    world.is_steady = true;
+    world.rates[0] = world.rates[1] = 310;
+    gather(busy);
+    world_run(3000 - world.now % 1000);
+}
+
+/* The first round of 'leader' is then a second away. */
+static void
+turn_on(const char *algorithm, int leader, int lag)
+{
+    for (int i = 0; i < N_MEMBERS; i++) {
+        world.lags[i] = i == leader ? 0 : lag;
+        world_reload(i, algorithm, "");
+    }
+}
+
+/* Had the light ones gone first, there would never be room for these. */
+TEST(a_neighbour_whose_round_is_late_still_takes_the_heavy_switch)
+{
+    for (size_t i = 0; i < ARRAY_SIZE(lags); i++) {
+        start_skewed("none", 1, 95);
+        burden(0);
+        turn_on("dm", 0, lags[i]);
+        world_run(1900);
+        assert_int_equal(count_switches(0), 4);
+        assert_int_equal(member_bit(master_of(0)) | member_bit(master_of(1)),
+                         member_bit(1) | member_bit(2));
+        world_stop();
+    }
+}
+
+TEST(neighbours_that_turn_to_dm_amid_the_offers_take_the_heavy_switches)
+{
+    for (int ms = 0; ms < 40; ms += 4) {
+        start_skewed("none", 1, 95);
+        burden(0);
+        world_reload(0, "dm", "");
+        world_run(1200 + ms);
+        world_reload(1, "dm", "");
+        world_reload(2, "dm", "");
+        world_run(700);
+        assert_int_equal(count_switches(0), 4);
+        assert_int_not_equal(master_of(0), 0);
+        assert_int_not_equal(master_of(1), 0);
+        world_stop();
+    }
+}
+
+TEST(a_master_whose_round_is_late_still_obeys_the_speaker)
+{
+    for (size_t i = 0; i < ARRAY_SIZE(lags); i++) {
+        start_skewed("none", 1, 95);
+
+        int speaker = world.nodes[0].cluster->speaker;
+        int busy = (speaker + 1) % N_MEMBERS;
+        burden(busy);
+        turn_on("gain", speaker, lags[i]);
+        world_run(1900);
+        assert_int_equal(count_switches(busy), 4);
         world_stop();
     }
 }
@@ -296,7 +374,7 @@ TEST(a_reload_may_renumber_the_members_during_a_migration)
         pin(0, to);
         world_run(ms);
         for (int i = 0; i < N_MEMBERS; i++) {
-            world_reload(i, ", '0': {address: '127.0.0.1:7000'}");
+            world_reload(i, "gain", ", '0': {address: '127.0.0.1:7000'}");
         }
         world_run(300);
         world.rates[0] = 0;
@@ -318,6 +396,11 @@ main(void)
         cmocka_unit_test(a_speaker_with_quorum_outranks_one_without),
         cmocka_unit_test(a_switch_that_is_ahead_of_the_database_gets_a_master),
         cmocka_unit_test(a_skewed_load_is_spread_and_then_stays),
+        cmocka_unit_test(
+            a_neighbour_whose_round_is_late_still_takes_the_heavy_switch),
+        cmocka_unit_test(
+            neighbours_that_turn_to_dm_amid_the_offers_take_the_heavy_switches),
+        cmocka_unit_test(a_master_whose_round_is_late_still_obeys_the_speaker),
         cmocka_unit_test(a_larger_member_gets_more),
         cmocka_unit_test(a_trivial_load_moves_nothing),
         cmocka_unit_test(

@@ -12,6 +12,8 @@ struct note {
     struct json *object, *expected;
 };
 
+#define A_DAY_MS 86400000
+
 struct world world;
 uint64_t world_seed;
 
@@ -19,6 +21,7 @@ static const char *const names[N_MEMBERS] = { "a", "b", "c" };
 static struct shash database[N_STORE_TABLES];
 static bool has_session[N_MEMBERS][N_MEMBERS];
 static uint64_t setups[MAX_SWITCHES_HERE];
+static int running; /* The member whose code it is. */
 
 #define NODE_OF(POINTER, MEMBER) CONTAINER_OF(POINTER, struct node, MEMBER)
 #define INDEX_OF(POINTER, MEMBER)                                             \
@@ -270,7 +273,7 @@ long long int world_wall_msec(void) __asm__("__wrap_time_wall_msec");
 long long int
 world_wall_msec(void)
 {
-    return world.now;
+    return A_DAY_MS + world.now - world.lags[running];
 }
 
 /* clang-format off */
@@ -307,6 +310,7 @@ run_node(int i)
 {
     struct cluster *cl = world.nodes[i].cluster;
 
+    running = i;
     cluster_receive(cl, world.now);
     for (int j = 0; j < world.n_switches; j++) {
         role_switch_run(&world.switches[j], i, &world_seed, world.now);
@@ -322,6 +326,14 @@ run_node(int i)
     cluster_send(cl);
 }
 
+static bool
+is_packet_due(int rate)
+{
+    return (world.is_steady ? world.now * rate % 1000
+                            : (int) draw(&world_seed, 1000))
+           < rate;
+}
+
 void
 world_run(int ms)
 {
@@ -332,7 +344,7 @@ world_run(int ms)
             }
         }
         for (int j = 0; j < world.n_switches; j++) {
-            if ((int) draw(&world_seed, 1000) < world.rates[j]) {
+            if (is_packet_due(world.rates[j])) {
                 REQUIRE(world.n_packets < MAX_PACKETS);
                 role_switch_send_packet(&world.switches[j], world.n_packets++);
             }
@@ -390,11 +402,12 @@ world_start(int n, const char *algorithm, int capacity)
 }
 
 void
-world_reload(int member, const char *more)
+world_reload(int member, const char *algorithm, const char *more)
 {
     struct node *node = &world.nodes[member];
-    struct config *config = load_config(member, "gain", 1, more);
+    struct config *config = load_config(member, algorithm, 1, more);
 
+    running = member;
     cluster_reconfigure(node->cluster, config, world.now);
     config_destroy(node->config);
     node->config = config;

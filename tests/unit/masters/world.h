@@ -46,6 +46,8 @@ extern struct world {
 
     /* For a test to set. */
     int rates[MAX_SWITCHES_HERE]; /* Packet-ins a second. */
+    bool is_steady;               /* They come evenly, and not at random. */
+    int lags[N_MEMBERS];          /* How slow each time of day is, in ms. */
     bool is_posting;              /* All members post to switch 0. */
     long long int dead_at; /* The database takes nobody for dead before. */
 
@@ -67,6 +69,6 @@ void world_run(int ms);
 void world_kill(int member);
 
 /* 'more' goes at the end of the list of members. */
-void world_reload(int member, const char *more);
+void world_reload(int member, const char *algorithm, const char *more);
 
 #endif /* tests/unit/masters/world.h */
