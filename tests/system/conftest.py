@@ -2,6 +2,7 @@
 
 import os
 import resource
+import shutil
 import signal
 from contextlib import ExitStack, closing
 
@@ -22,28 +23,33 @@ from members import site_in  # noqa: E402
 from switch import Namespace, Switch  # noqa: E402
 
 
-def take_down(lab):
+def take_down(lab, scratch, session):
+    if session.testsfailed:
+        for log in lab.folder.rglob("*.log"):
+            copy = scratch / "logs" / log.relative_to(lab.folder.parent)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(log, copy)
     lab.run("down")
     lab.assert_gone()
 
 
-def lab_maker(scratch):
+def lab_maker(scratch, session):
     if os.geteuid():
         pytest.fail("a lab needs root; \"make test\" uses sudo")
 
     with ExitStack() as stack:
         def make(name="test"):
             lab = Lab(scratch, name)
-            stack.callback(take_down, lab)
+            stack.callback(take_down, lab, scratch, session)
             return lab
 
         yield make
 
 
 @pytest.fixture
-def new_lab(tmp_path):
+def new_lab(tmp_path, request):
     """new_lab(NAME) is a Lab that is not up yet, for this test alone."""
-    yield from lab_maker(tmp_path)
+    yield from lab_maker(tmp_path, request.session)
 
 
 @pytest.fixture
@@ -53,9 +59,9 @@ def lab(new_lab):
 
 
 @pytest.fixture(scope="module")
-def shared_lab(tmp_path_factory):
+def shared_lab(tmp_path_factory, request):
     """As new_lab, for a fixture that a module's tests share."""
-    yield from lab_maker(tmp_path_factory.mktemp("labs"))
+    yield from lab_maker(tmp_path_factory.mktemp("labs"), request.session)
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ import json
 import pytest
 from clusters import (MEMBERS, NewFlows, assert_audits_are_clean,
                       await_masters, give_blocks, of_switches, pin, view)
-from labs import wait_until
+from labs import wait_for_none, wait_until
 from probes import Probes
 
 NUMBERS = range(1, 8)
@@ -75,10 +75,11 @@ def is_balanced(report, rates, capacities):
 ], ids=["capacities", "gain", "dm"])
 def test_skewed_load_is_spread_in_three_rounds_and_then_stays(
         star, algorithm, capacities, rates):
-    def is_measured():
+    def mismeasured():
         weights = of_switches(view(star, "1"), "weight")
-        return [weights[name] for name in SWITCHES] \
-            == pytest.approx(rates, rel=0.05)
+        return [f"{name} weighs {weights[name]}, and starts {rate} flows/s"
+                for name, rate in zip(SWITCHES, rates)
+                if weights[name] != pytest.approx(rate, rel=0.05)]
 
     def outcome():
         report = view(star, "1")
@@ -92,7 +93,7 @@ def test_skewed_load_is_spread_in_three_rounds_and_then_stays(
         for place in "1", "auto":
             pin(star, dict.fromkeys(SWITCHES, place))
         await_masters(star, dict.fromkeys(SWITCHES, "1"))
-        wait_until(is_measured, "the weights are the rates of new flows")
+        wait_for_none(mismeasured)
 
         configure(star, algorithm, capacities)
         last = view(star, "1")["rounds"] + 3
