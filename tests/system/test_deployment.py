@@ -125,9 +125,14 @@ def test_the_page_ends_in_a_tunnel_that_carries_pings_up_to_its_mtu(machines):
 
 
 def test_no_kernel_takes_the_tunnels_packets_for_its_own(machines):
-    for name in "m1", "m2":
-        counters = machines[name].run("nstat -asz UdpNoPorts")
-        assert not pages.missing_lines(["UdpNoPorts 0 ..."], counters)
+    """Those that came before this end had its tunnel do not count."""
+    def count_strays():
+        return [int(re.search(r"UdpNoPorts +(\d+)", machines[name].run(
+            "nstat -asz UdpNoPorts"))[1]) for name in ("m1", "m2")]
+
+    before = count_strays()
+    expect(machines["h2"], "ping -c 1 -W 1 10.1.1.1", ["64 bytes from ..."])
+    assert count_strays() == before
 
 
 def test_the_commands_for_troubleshooting_run(machines):
