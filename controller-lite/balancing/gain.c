@@ -11,8 +11,8 @@
 #define GOAL 1.10 /* Load over share. */
 
 struct move {
-    const struct lane *lane; /* NULL if there is no move. */
-    double weight;
+    const struct berth *berth; /* NULL if there is no move. */
+    int to;
     double gain;
 };
 
@@ -23,32 +23,25 @@ struct gain {
     size_t n_over;
 };
 
-static void
-consider(struct move *best, const struct lane *lane, double weight, double gap)
+static double
+gain_of(double weight, double gap)
 {
-    double gain = weight * (gap - weight);
-
-    if (gain > best->gain) {
-        *best = (struct move){ lane, weight, gain };
-    }
+    return weight * (gap - weight);
 }
 
-/* Of the lane's switches of that weight, the one with the lowest index. */
-static int
-pick_switch(const struct balance *b, const struct move *move)
+static void
+consider(struct move *best, const struct berth *berth, int to, double gap)
 {
-    const struct lane *lane = move->lane;
-    size_t n =
-        move->weight == lane->heaviest
-            ? lane->n
-            : order_count_up_to(b, lane->switches, lane->n, move->weight);
+    double gain = berth ? gain_of(berth->weight, gap) : 0;
 
-    return lane->switches[n - 1];
+    if (gain > best->gain || (gain == best->gain && to < best->to)) {
+        *best = (struct move){ berth, to, gain };
+    }
 }
 
 static void
 search_lane(const struct balance *b, const struct balance_controller *from,
-            const struct lane *lane, struct move *best)
+            const struct lanes *lanes, struct lane *lane, struct move *best)
 {
     const struct balance_controller *to = &b->controllers[lane->to];
     double gap = (from->load - from->share) - (to->load - to->share);
@@ -56,24 +49,18 @@ search_lane(const struct balance *b, const struct balance_controller *from,
     /* The margin keeps rounding from trading a switch back and forth. */
     double most = MIN(gap - BALANCE_TOLERANCE * (from->load + to->share),
                       to->limit * (1 + BALANCE_TOLERANCE / 2) - to->load);
-    if (!lane->n || lane->lightest > most) {
-        return;
-    }
+    double ideal = MIN(gap / 2, most);
 
     /* Most lanes need no look at their switches. */
-    double ideal = MIN(gap / 2, most);
-    if (lane->heaviest <= ideal) {
-        consider(best, lane, lane->heaviest, gap);
-    } else if (ideal * (gap - ideal) > best->gain) {
-        size_t n = order_count_up_to(b, lane->switches, lane->n, ideal);
-        double above = b->switches[lane->switches[n]].weight;
+    if (most <= 0 || gain_of(MIN(ideal, lane->ceiling), gap) < best->gain) {
+        return;
+    }
+    consider(best, lane_up_to(lanes, lane, ideal), lane->to, gap);
+    if (ideal < MIN(most, lane->ceiling)) {
+        const struct berth *above = lane_above(lanes, lane, ideal);
 
-        if (n) {
-            consider(best, lane, b->switches[lane->switches[n - 1]].weight,
-                     gap);
-        }
-        if (above <= most) {
-            consider(best, lane, above, gap);
+        if (above && above->weight <= most) {
+            consider(best, above, lane->to, gap);
         }
     }
 }
@@ -81,15 +68,16 @@ search_lane(const struct balance *b, const struct balance_controller *from,
 static struct move
 find_move(struct gain *g, int from)
 {
-    struct move best = { NULL, 0, 0 };
+    struct move best = { NULL, BALANCE_NOBODY, 0 };
 
     if (!g->lanes[from]) {
         g->lanes[from] = lanes_create(g->b, from);
     }
 
-    const struct lanes *lanes = g->lanes[from];
+    struct lanes *lanes = g->lanes[from];
     for (size_t i = 0; i < lanes->n; i++) {
-        search_lane(g->b, &g->b->controllers[from], &lanes->lanes[i], &best);
+        search_lane(g->b, &g->b->controllers[from], lanes, &lanes->lanes[i],
+                    &best);
     }
     return best;
 }
@@ -141,6 +129,23 @@ unrank(struct gain *g, int controller)
     }
 }
 
+static void
+carry_out(struct gain *g, int from, const struct move *move)
+{
+    int sw = move->berth->sw, to = move->to;
+
+    unrank(g, from);
+    unrank(g, to);
+    balance_move(g->b, sw, to);
+    lanes_remove(g->lanes[from], move->berth);
+    if (g->lanes[to] && !lanes_add(g->lanes[to], g->b, sw)) {
+        lanes_destroy(g->lanes[to]);
+        g->lanes[to] = NULL;
+    }
+    rank(g, from);
+    rank(g, to);
+}
+
 /* Returns false if no controller above the goal can shed. */
 static bool
 make_move(struct gain *g)
@@ -149,18 +154,8 @@ make_move(struct gain *g)
         int from = g->over[i];
         struct move move = find_move(g, from);
 
-        if (move.lane) {
-            int sw = pick_switch(g->b, &move), to = move.lane->to;
-
-            unrank(g, from);
-            unrank(g, to);
-            balance_move(g->b, sw, to);
-            lanes_remove(g->lanes[from], g->b, sw);
-            if (g->lanes[to]) {
-                lanes_add(g->lanes[to], g->b, sw);
-            }
-            rank(g, from);
-            rank(g, to);
+        if (move.berth) {
+            carry_out(g, from, &move);
             return true;
         }
     }

@@ -16,6 +16,7 @@ struct bid {
 /* What one receiver could get. */
 struct queue {
     const struct lane *lane;
+    double lightest;  /* The least weight in it. */
     struct bid *bids; /* The best last; NULL until it is first the lightest. */
     size_t n;
 };
@@ -30,23 +31,20 @@ compare_bids(const void *a_, const void *b_)
                                  : a->rank - b->rank;
 }
 
-static struct bid
-pop_bid(const struct balance *b, struct queue *queue)
+static void
+collect_bids(const struct balance *b, const struct lanes *lanes,
+             struct queue *queue)
 {
     const struct lane *lane = queue->lane;
 
-    if (!queue->bids) {
-        queue->bids = xmalloc(lane->n * sizeof *queue->bids);
-        for (size_t i = 0; i < lane->n; i++) {
-            int sw = lane->switches[i];
-
-            queue->bids[i] =
-                (struct bid){ balance_value_to(&b->switches[sw], lane->to), i,
-                              sw };
-        }
-        qsort(queue->bids, lane->n, sizeof *queue->bids, compare_bids);
+    queue->bids = xmalloc(lanes->n_berths * sizeof *queue->bids);
+    for (const struct berth *berth = lane_next(lanes, lane, NULL); berth;
+         berth = lane_next(lanes, lane, berth), queue->n++) {
+        queue->bids[queue->n] =
+            (struct bid){ balance_value_to(&b->switches[berth->sw], lane->to),
+                          queue->n, berth->sw };
     }
-    return queue->bids[--queue->n];
+    qsort(queue->bids, queue->n, sizeof *queue->bids, compare_bids);
 }
 
 /* The queue of the lightest controller that may still accept something. */
@@ -58,7 +56,7 @@ find_lightest(const struct relief *r, struct queue queues[], size_t n)
     for (struct queue *q = queues; q < queues + n; q++) {
         const struct lane *lane = q->lane;
 
-        if (q->n && relief_accepts(r, lane->to, lane->lightest)
+        if ((q->n || !q->bids) && relief_accepts(r, lane->to, q->lightest)
             && (!lightest
                 || relief_is_lighter(r, lane->to, lightest->lane->to))) {
             lightest = q;
@@ -71,7 +69,7 @@ static void
 serve(struct relief *r, const struct balance *b, int from, struct queue *queue)
 {
     while (queue->n) {
-        int sw = pop_bid(b, queue).sw;
+        int sw = queue->bids[--queue->n].sw;
 
         if (b->switches[sw].master == from
             && relief_accepts(r, queue->lane->to, b->switches[sw].weight)) {
@@ -89,14 +87,17 @@ shed_most_valued(struct relief *r, struct balance *b, int from)
     struct queue *queues = xcalloc(n, sizeof *queues);
 
     for (size_t i = 0; i < n; i++) {
-        queues[i] =
-            (struct queue){ &lanes->lanes[i], NULL, lanes->lanes[i].n };
+        queues[i].lane = &lanes->lanes[i];
+        queues[i].lightest = lane_next(lanes, queues[i].lane, NULL)->weight;
     }
     while (relief_wanted(r)) {
         struct queue *queue = find_lightest(r, queues, n);
 
         if (!queue) {
             break;
+        }
+        if (!queue->bids) {
+            collect_bids(b, lanes, queue);
         }
         serve(r, b, from, queue);
     }
