@@ -87,8 +87,13 @@ void
 hosts_recall(struct controller *c, struct port *port, ovs_be32 ip,
              struct eth_addr mac)
 {
-    if (may_be_host(port, mac) && !model_find_host(c->model, ip)
-        && model_add_host(c->model, port, ip, mac)) {
+    if (model_find_host(c->model, ip)) {
+        return;
+    }
+    if (!port || !port->up) {
+        mobility_host_lost(c, (struct lost_host){ ip, mac });
+    } else if (may_be_host(port, mac)
+               && model_add_host(c->model, port, ip, mac)) {
         search_found(c, ip);
     }
 }
@@ -127,7 +132,7 @@ hosts_add(struct controller *c, struct port *port, ovs_be32 ip,
     hosts_apply(c, host);
     search_found(c, ip);
     mobility_host_found(c, host);
-    recovery_note_host(c);
+    recovery_note_destination(c);
     return true;
 }
 

@@ -20,7 +20,8 @@ void hosts_receive_arp(struct controller *, struct port *,
                        const struct packet_in *);
 
 /* For a host that its switch remembers.  Leaves judging it, and its entries,
- * to the next hosts_apply_all(). */
+ * to the next hosts_apply_all().  If the port is down, or NULL, the host has
+ * left meanwhile, and may claim its address elsewhere. */
 void hosts_recall(struct controller *, struct port *, ovs_be32 ip,
                   struct eth_addr mac);
 

@@ -36,10 +36,10 @@ struct recovery {
     long long int switches_found; /* When that ended. */
 
     bool has_strays;
-    bool has_new_host;     /* Since flows were last adopted. */
-    bool lacks_adverts;    /* That strays depend on. */
-    long long int give_up; /* On those. */
-    long long int sweep;   /* LLONG_MAX until they have come. */
+    bool has_new_destination; /* Since flows were last adopted. */
+    bool lacks_adverts;       /* That strays depend on. */
+    long long int give_up;    /* On those. */
+    long long int sweep;      /* LLONG_MAX until they have come. */
 
     bool is_holding;
 };
@@ -100,9 +100,8 @@ read_port(const struct found_rule *rule, void *visit)
             discovery_recall(v->c, port, &far.sender, is_vouched);
         }
         lldp_uninit(&far);
-    } else if (recall_host(rule, &port_no, &ip, &mac)
-               && (port = sw_find_port(v->sw, port_no))) {
-        hosts_recall(v->c, port, ip, mac);
+    } else if (recall_host(rule, &port_no, &ip, &mac)) {
+        hosts_recall(v->c, sw_find_port(v->sw, port_no), ip, mac);
     }
 }
 
@@ -272,7 +271,7 @@ recovery_adopt(struct controller *c)
 {
     const struct sw *sw;
 
-    c->recovery->has_new_host = false;
+    c->recovery->has_new_destination = false;
     if (c->recovery->has_strays) {
         HMAP_FOR_EACH (sw, node, &c->model->switches) {
             adopt_flows(c, sw);
@@ -281,9 +280,9 @@ recovery_adopt(struct controller *c)
 }
 
 void
-recovery_note_host(struct controller *c)
+recovery_note_destination(struct controller *c)
 {
-    c->recovery->has_new_host = true;
+    c->recovery->has_new_destination = true;
 }
 
 long long int
@@ -297,7 +296,7 @@ recovery_run(struct controller *c)
     if (!r->has_strays) {
         return LLONG_MAX;
     }
-    if (r->has_new_host) {
+    if (r->has_new_destination) {
         recovery_adopt(c);
         return c->now;
     }

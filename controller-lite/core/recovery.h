@@ -31,8 +31,9 @@ bool recovery_is_holding(const struct controller *);
  */
 void recovery_adopt(struct controller *);
 
-/* Has the next run take over flows, since some may lead to a new host. */
-void recovery_note_host(struct controller *);
+/* Has the next run take over flows, since some may lead to an address whose
+ * place has just become known. */
+void recovery_note_destination(struct controller *);
 
 /* Deletes what is left, if it is time.  Returns when to call again. */
 long long int recovery_run(struct controller *);

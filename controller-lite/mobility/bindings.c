@@ -3,6 +3,7 @@
  * asks again while it has flows to the host. */
 
 #include "controller-lite/core/flows.h"
+#include "controller-lite/core/recovery.h"
 #include "controller-lite/core/search.h"
 #include "controller-lite/mobility/parts.h"
 #include "controller-lite/peering/flood.h"
@@ -93,6 +94,7 @@ follow(struct controller *c, ovs_be32 ip)
     if (!at.is_here || at.ip != ip) {
         search_found(c, ip);
     }
+    recovery_note_destination(c);
     flows_redirect(c, ip);
     if (alias) {
         flows_redirect(c, alias->ip);

@@ -282,6 +282,23 @@ TEST(bindings_last_while_the_host_does_and_leave_nothing_behind)
     net_destroy(net);
 }
 
+/* The home switch still has the flow's entry, to a port that is down. */
+TEST(a_flow_follows_a_host_that_left_while_its_controller_was_down)
+{
+    struct net *net = net_create(CHAIN("{}"), 1);
+
+    assert_true(talks(net, "g1", "h1"));
+    assert_true(talks(net, "h1", "h2"));
+    net_kill_controller(net, "d1");
+    move(net, "h1", "s3");
+    net_start_controller(net, "d1");
+    net_connect_switch(net_switch(net, "s1"));
+    net_advance(net, 600);
+    assert_true(talks(net, "h1", "h2"));
+    assert_true(talks(net, "g1", "h1"));
+    net_destroy(net);
+}
+
 int
 main(void)
 {
@@ -299,6 +316,8 @@ main(void)
             an_address_that_has_left_goes_only_to_its_own_mac_address),
         cmocka_unit_test(
             a_host_whose_port_stays_up_is_given_up_once_it_fails_to_answer),
+        cmocka_unit_test(
+            a_flow_follows_a_host_that_left_while_its_controller_was_down),
         cmocka_unit_test(roaming_can_be_turned_off_or_limited_to_prefixes),
         cmocka_unit_test(
             bindings_last_while_the_host_does_and_leave_nothing_behind),
