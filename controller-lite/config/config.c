@@ -354,8 +354,7 @@ check_changes(const struct ynode *root, const struct config *old,
     if (!nullable_string_is_equal(old->domain, new->domain)) {
         refuse_change(root, "domain", old->domain);
     }
-    if (old->locators.addr != new->locators.addr
-        || old->locators.len != new->locators.len) {
+    if (!prefix_equal(old->locators, new->locators)) {
         refuse_change(root, "locators",
                       prefix_format(old->locators, locators));
     }

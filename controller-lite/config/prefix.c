@@ -112,6 +112,12 @@ prefix_contains(struct prefix prefix, ovs_be32 address)
 }
 
 bool
+prefix_equal(struct prefix a, struct prefix b)
+{
+    return a.addr == b.addr && a.len == b.len;
+}
+
+bool
 prefix_overlaps(struct prefix a, struct prefix b)
 {
     return prefix_contains(a, b.addr) || prefix_contains(b, a.addr);

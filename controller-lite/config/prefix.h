@@ -35,6 +35,7 @@ const char *prefix_format(struct prefix, char buf[PREFIX_STRLEN]);
 
 ovs_be32 prefix_mask(struct prefix);
 bool prefix_contains(struct prefix, ovs_be32);
+bool prefix_equal(struct prefix, struct prefix);
 bool prefix_overlaps(struct prefix, struct prefix);
 
 /* NULL if hosts may have all of the prefix.  Otherwise the kind of addresses

@@ -34,14 +34,6 @@ key_of(struct prefix locators)
     return (uint64_t) ntohl(locators.addr) << CHAR_BIT | locators.len;
 }
 
-static struct owner
-owner_of(const struct far_border *border, uint64_t key)
-{
-    return (struct owner){ .kind = OWNER_FAR_ROUTE,
-                           .sw_id = border->number,
-                           .id = key };
-}
-
 struct far_routes *
 far_routes_create(void)
 {
@@ -160,9 +152,9 @@ want(struct controller *c, struct merge *m, const struct far_target *target,
         m->n_passed < border->n_routes ? &border->routes[m->n_passed] : NULL;
     if (border->is_doubted || !old || old->key != target->key
         || memcmp(&old->onward, &onward, sizeof onward)) {
-        pipeline_far_route_rules(&c->rules, owner_of(border, target->key),
-                                 border->dpid,
-                                 target->domain->prefixes->locators, onward);
+        pipeline_far_route_rules(
+            &c->rules, pipeline_far_route_owner(border->number, target->key),
+            border->dpid, target->domain->prefixes->locators, onward);
         apply_rules(c);
     }
     m->routes[m->n_routes++] = (struct far_route){ target->key, onward };
@@ -182,7 +174,8 @@ withdraw_others(struct controller *c, const struct far_border *border,
             j++;
         }
         if (j == n || kept[j].key != key) {
-            reconciler_withdraw(c->reconciler, owner_of(border, key));
+            reconciler_withdraw(c->reconciler,
+                                pipeline_far_route_owner(border->number, key));
         }
     }
 }
@@ -267,7 +260,8 @@ far_routes_keep_all(struct controller *c)
     HMAP_FOR_EACH (border, node, &c->far_routes->borders) {
         for (size_t i = 0; i < border->n_routes; i++) {
             reconciler_keep(c->reconciler,
-                            owner_of(border, border->routes[i].key));
+                            pipeline_far_route_owner(border->number,
+                                                     border->routes[i].key));
         }
     }
 }

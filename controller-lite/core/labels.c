@@ -84,15 +84,29 @@ find_label(const struct labels *labels, struct label label)
     return NULL;
 }
 
+/* Every switch has a label for its hosts, with no entries of its own. */
+static bool
+find_fixed_label(const struct controller *c, const struct passage *passage,
+                 struct label *label)
+{
+    if (passage->end != PASSAGE_TO_HOST || passage->n_hops) {
+        return false;
+    }
+    *label = (struct label){ model_find_switch(c->model, passage->last)->id,
+                             LABEL_TO_HOST };
+    return true;
+}
+
 bool
 label_is_of(const struct controller *c, struct label label,
             const struct passage *passage)
 {
     const struct sw *last = model_find_switch(c->model, passage->last);
     struct found_rule rule;
+    struct label fixed;
 
-    if (passage->end == PASSAGE_TO_HOST && !passage->n_hops) {
-        return label.sw_id == last->id && label.number == LABEL_TO_HOST;
+    if (find_fixed_label(c, passage, &fixed)) {
+        return label.sw_id == fixed.sw_id && label.number == fixed.number;
     }
 
     const struct route_label *known = find_label(c->labels, label);
@@ -192,19 +206,6 @@ find_or_add(struct controller *c, const struct passage *passage)
         return NULL;
     }
     return add_label(c->labels, label, passage);
-}
-
-/* Every switch has a label for its hosts, with no entries of its own. */
-static bool
-find_fixed_label(const struct controller *c, const struct passage *passage,
-                 struct label *label)
-{
-    if (passage->end != PASSAGE_TO_HOST || passage->n_hops) {
-        return false;
-    }
-    *label = (struct label){ model_find_switch(c->model, passage->last)->id,
-                             LABEL_TO_HOST };
-    return true;
 }
 
 bool

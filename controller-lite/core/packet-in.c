@@ -112,7 +112,8 @@ packet_in_handle(struct controller *c, struct packet_in *pin)
     }
 
     enum fate fate = packet_in_fate(c, sw, pin, &host);
-    if (fate >= FATE_RELAY) {
+    if (fate == FATE_RELAY || fate == FATE_TO_HOST
+        || fate == FATE_UNDELIVERABLE) {
         remove_flow_if_astray(c, ipv4_src(&pin->frame), dst);
     }
     switch (fate) {

@@ -133,12 +133,6 @@ compare_borders(const struct advert_border *a, const struct advert_border *b)
     return most;
 }
 
-static bool
-prefix_equal(struct prefix a, struct prefix b)
-{
-    return a.addr == b.addr && a.len == b.len;
-}
-
 enum advert_difference
 advert_compare(const struct advert *a, const struct advert *b)
 {

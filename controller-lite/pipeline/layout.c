@@ -54,6 +54,12 @@ pipeline_group_owner(const struct sw *sw, uint32_t group_id)
 }
 
 struct owner
+pipeline_far_route_owner(uint16_t border, uint64_t target)
+{
+    return (struct owner){ OWNER_FAR_ROUTE, border, target };
+}
+
+struct owner
 pipeline_flow_owner(struct flow_id id)
 {
     return (struct owner){ OWNER_FLOW, id.relay,

@@ -60,6 +60,7 @@ struct owner pipeline_host_owner(ovs_be32 ip);
 struct owner pipeline_binding_owner(ovs_be32 ip);
 struct owner pipeline_label_owner(struct label);
 struct owner pipeline_group_owner(const struct sw *, uint32_t group_id);
+struct owner pipeline_far_route_owner(uint16_t border, uint64_t target);
 struct owner pipeline_flow_owner(struct flow_id);
 
 /* The entry at a passage's last switch has its label's key, and a cookie by
