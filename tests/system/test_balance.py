@@ -114,6 +114,8 @@ def test_a_bad_problem_gets_place_and_cause(sim, path, value, message):
     (b'{"controllers": [{},\r\n]}', "remove the last comma"),
     (b'{\n// note\n}', "'/'; JSON has no comments"),
     (json.dumps(PAIR).encode() + b"\n{}", "p.json:2: text follows the end"),
+    (b'{"switches": [{"weight": "\\":}"}, {"weight": 1,\n "weight" : 2}]}',
+     "p.json:2: this key is given twice (column 2)"),
 ])
 def test_bad_json_gets_its_line(sim, text, message):
     done = sim(text)

@@ -3,6 +3,7 @@
 #include "controller-lite/config/encoding.h"
 #include "openvswitch/dynamic-string.h"
 #include "openvswitch/json.h"
+#include "sset.h"
 #include "tools/common/files.h"
 #include "util.h"
 
@@ -61,12 +62,52 @@ fail_on_syntax(const char *name, const char *text, const char *message)
     return error;
 }
 
+/* 'quote' opens a string in sound JSON.  Returns the one that closes it. */
+static const char *
+end_of_string(const char *quote)
+{
+    while (*++quote != '"') {
+        quote += *quote == '\\';
+    }
+    return quote;
+}
+
+/* The parser would keep the last of two equal keys without a word.  Reads
+ * sound JSON from '*p' up to the end of the object that it is in, and returns
+ * the first key that is spelt as an earlier one of its object, or NULL. */
+static const char *
+find_repeated_key(const char **p)
+{
+    struct sset keys = SSET_INITIALIZER(&keys);
+    const char *string = *p, *end = *p, *found = NULL;
+
+    while (!found && **p && **p != '}') {
+        const char *at = (*p)++;
+
+        if (*at == '"') {
+            string = at;
+            *p = end = end_of_string(at) + 1;
+        } else if (*at == '{') {
+            found = find_repeated_key(p);
+            (*p)++;
+        } else if (*at == ':') {
+            char *key = xmemdup0(string, end - string);
+
+            found = sset_add(&keys, key) ? NULL : string;
+            free(key);
+        }
+    }
+    sset_destroy(&keys);
+    return found;
+}
+
 static char *
 parse(const char *name, const char *text, size_t size, struct json **jsonp)
 {
     struct json_parser *parser = json_parser_create(0);
     size_t used = json_parser_feed(parser, text, size);
     struct json *json = json_parser_finish(parser);
+    const char *key;
     char *error = NULL;
 
     while (used < size && isspace((unsigned char) text[used])) {
@@ -76,6 +117,8 @@ parse(const char *name, const char *text, size_t size, struct json **jsonp)
         error = fail_on_syntax(name, text, json_string(json));
     } else if (used < size) {
         error = fail_at(name, text, used, "text follows the end of the JSON");
+    } else if ((key = find_repeated_key(&(const char *){ text }))) {
+        error = fail_at(name, text, key - text, "this key is given twice");
     } else {
         *jsonp = json_clone(json);
     }
