@@ -112,11 +112,17 @@ adopt_flow(struct controller *c, const struct sw *sw,
         return;
     }
     group = group ? group : adopt_group(c, sw, orphan, &to);
-    if (group) {
-        flow_set_group(c, flow, group);
-        flow_install(c, flow);
-    } else {
+    if (!group) {
         flow_remove(c, flow);
+        return;
+    }
+    flow_set_group(c, flow, group);
+
+    /* No switch tells which route was signalled, and this may be another. */
+    if (group->kind.is_signalled && group->choice.routes.n) {
+        signal_send(c, flow);
+    } else {
+        flow_install(c, flow);
     }
 }
 

@@ -91,6 +91,49 @@ TEST(after_any_moves_and_restarts_all_hosts_reach_each_other_at_once)
     }
 }
 
+static void
+move_during_outages(uint64_t seed)
+{
+    struct net *net =
+        random_net(seed, all_settings[seed % ARRAY_SIZE(all_settings)]);
+
+    net->knows_time = true;
+    for_all_pairs(net, expect_arrival);
+    for (int i = 0; i < 4; i++) {
+        const char *domain = random_domain(net);
+
+        net_kill_controller(net, domain);
+        for (uint32_t n = 1 + draw(&net->seed, 3); n > 0; n--) {
+            struct net_switch *to = random_switch(net);
+
+            net_move_host(random_host(net), to);
+        }
+        net_advance(net, 1500);
+        net_restart_controller(net, domain);
+
+        /* Entries of the earlier run may lead to where a silent host was. */
+        net_advance(net, 6000);
+        for_all_pairs(net, expect_arrival);
+    }
+    net_advance(net, 130000);
+    for_all_pairs(net, expect_arrival);
+    expect_nothing_stale(net);
+    net_destroy(net);
+}
+
+TEST(hosts_may_move_while_any_one_controller_is_down)
+{
+    for (uint64_t seed = 0; seed < 10; seed++) {
+        move_during_outages(seed);
+    }
+}
+
+/* With this seed, the restarted source chooses another route than before. */
+TEST(a_restarted_controller_signals_its_routes_again)
+{
+    move_during_outages(268);
+}
+
 static uint64_t
 count_packet_ins(const struct net *net, const char *domain)
 {
@@ -318,6 +361,8 @@ main(void)
             a_host_whose_port_stays_up_is_given_up_once_it_fails_to_answer),
         cmocka_unit_test(
             a_flow_follows_a_host_that_left_while_its_controller_was_down),
+        cmocka_unit_test(hosts_may_move_while_any_one_controller_is_down),
+        cmocka_unit_test(a_restarted_controller_signals_its_routes_again),
         cmocka_unit_test(roaming_can_be_turned_off_or_limited_to_prefixes),
         cmocka_unit_test(
             bindings_last_while_the_host_does_and_leave_nothing_behind),

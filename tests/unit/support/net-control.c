@@ -270,7 +270,8 @@ net_start_controller(struct net *net, const char *name)
     const struct shash_node *node;
 
     /* Its sequence numbers start from the bottom each time. */
-    domain->controller = controller_create(domain->config, 1, net->now);
+    domain->controller = controller_create(
+        domain->config, net->knows_time ? net->now : 1, net->now);
     SHASH_FOR_EACH (node, &domain->peers) {
         struct net_domain *peer = shash_find_data(&net->domains, node->name);
 

@@ -55,6 +55,10 @@ struct net {
     long long int now;
     uint64_t seed;
 
+    /* Whether controllers number from the time at which they start, as real
+     * ones do.  Otherwise it is as if their clocks were set back each time. */
+    bool knows_time;
+
     /* Names of the switches that IP frames have arrived at. */
     struct ds trail;
 };
