@@ -178,7 +178,12 @@ def test_a_thousand_idle_clients_keep_nobody_out(controller, many_descriptors):
     for number in range(1000):
         controller.connect(METRICS_PORT).sendall(b"GET /met"[:number % 9])
     assert is_served()
-    assert count_in_proc(controller, "fd") <= fds + MAX_CLIENTS + 1
+
+    # Those that it has hung up on are closed a moment later.
+    assert count_in_proc(controller, "fd") <= fds + 2 * MAX_CLIENTS
+    wait_until(
+        lambda: count_in_proc(controller, "fd") <= fds + MAX_CLIENTS + 1,
+        "the surplus connections are closed")
     assert count_in_proc(controller, "task") == threads
     assert controller.peak_memory_mb() < memory_mb + 2
     controller.add_switch()
