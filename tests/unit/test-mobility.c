@@ -123,7 +123,7 @@ move_during_outages(uint64_t seed)
 
 TEST(hosts_may_move_while_any_one_controller_is_down)
 {
-    for (uint64_t seed = 0; seed < 10; seed++) {
+    for (uint64_t seed = 0; seed < ARRAY_SIZE(all_settings); seed++) {
         move_during_outages(seed);
     }
 }
