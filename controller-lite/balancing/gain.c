@@ -46,12 +46,16 @@ search_lane(const struct balance *b, const struct balance_controller *from,
     const struct balance_controller *to = &b->controllers[lane->to];
     double gap = (from->load - from->share) - (to->load - to->share);
 
+    /* Most lanes end here, at a rough bound on what they could gain. */
+    if (lane->ceiling * gap < best->gain) {
+        return;
+    }
+
     /* The margin keeps rounding from trading a switch back and forth. */
     double most = MIN(gap - BALANCE_TOLERANCE * (from->load + to->share),
                       to->limit * (1 + BALANCE_TOLERANCE / 2) - to->load);
     double ideal = MIN(gap / 2, most);
 
-    /* Most lanes need no look at their switches. */
     if (most <= 0 || gain_of(MIN(ideal, lane->ceiling), gap) < best->gain) {
         return;
     }
@@ -125,7 +129,13 @@ static void
 unrank(struct gain *g, int controller)
 {
     if (is_over_goal(&g->b->controllers[controller])) {
-        order_remove(g->over, g->n_over--, controller);
+        size_t i = --g->n_over;
+
+        while (g->over[i] != controller) {
+            i--;
+        }
+        memmove(&g->over[i], &g->over[i + 1],
+                (g->n_over - i) * sizeof *g->over);
     }
 }
 

@@ -7,6 +7,8 @@
 #include "controller-lite/balancing/steps.h"
 #include "util.h"
 
+#define AHEAD 8 /* Bids, for which values are fetched in advance. */
+
 struct bid {
     double value;
     int rank; /* By weight. */
@@ -17,18 +19,48 @@ struct bid {
 struct queue {
     const struct lane *lane;
     double lightest;  /* The least weight in it. */
-    struct bid *bids; /* The best last; NULL until it is first the lightest. */
+    struct bid *bids; /* A heap; NULL until it is first the lightest. */
     size_t n;
 };
 
-static int
-compare_bids(const void *a_, const void *b_)
+static bool
+outbids(struct bid a, struct bid b)
 {
-    const struct bid *a = a_, *b = b_;
+    return a.value != b.value ? a.value > b.value : a.rank > b.rank;
+}
 
-    return a->value < b->value   ? -1
-           : a->value > b->value ? 1
-                                 : a->rank - b->rank;
+static void
+sift_down(struct queue *queue, size_t i)
+{
+    struct bid *bids = queue->bids, bid = bids[i];
+
+    for (size_t child; (child = 2 * i + 1) < queue->n; i = child) {
+        child += child + 1 < queue->n && outbids(bids[child + 1], bids[child]);
+        if (!outbids(bids[child], bid)) {
+            break;
+        }
+        bids[i] = bids[child];
+    }
+    bids[i] = bid;
+}
+
+static int
+pop_switch(struct queue *queue)
+{
+    int sw = queue->bids[0].sw;
+
+    queue->bids[0] = queue->bids[--queue->n];
+    sift_down(queue, 0);
+    return sw;
+}
+
+static inline __attribute__((always_inline)) void
+prefetch_values(const struct balance_switch *s)
+{
+    for (size_t i = 0; s->values && i < s->n_reach;
+         i += CACHE_LINE_SIZE / sizeof *s->values) {
+        OVS_PREFETCH(&s->values[i]);
+    }
 }
 
 static void
@@ -40,11 +72,20 @@ collect_bids(const struct balance *b, const struct lanes *lanes,
     queue->bids = xmalloc(lanes->n_berths * sizeof *queue->bids);
     for (const struct berth *berth = lane_next(lanes, lane, NULL); berth;
          berth = lane_next(lanes, lane, berth), queue->n++) {
-        queue->bids[queue->n] =
-            (struct bid){ balance_value_to(&b->switches[berth->sw], lane->to),
-                          queue->n, berth->sw };
+        queue->bids[queue->n] = (struct bid){ 0, queue->n, berth->sw };
     }
-    qsort(queue->bids, queue->n, sizeof *queue->bids, compare_bids);
+    for (size_t i = 0; i < queue->n; i++) {
+        struct bid *bid = &queue->bids[i];
+
+        /* The switches' values lie all over memory. */
+        if (i + AHEAD < queue->n) {
+            prefetch_values(&b->switches[bid[AHEAD].sw]);
+        }
+        bid->value = balance_value_to(&b->switches[bid->sw], lane->to);
+    }
+    for (size_t i = queue->n / 2; i--;) {
+        sift_down(queue, i);
+    }
 }
 
 /* The queue of the lightest controller that may still accept something. */
@@ -69,7 +110,7 @@ static void
 serve(struct relief *r, const struct balance *b, int from, struct queue *queue)
 {
     while (queue->n) {
-        int sw = queue->bids[--queue->n].sw;
+        int sw = pop_switch(queue);
 
         if (b->switches[sw].master == from
             && relief_accepts(r, queue->lane->to, b->switches[sw].weight)) {

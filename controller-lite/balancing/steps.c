@@ -42,7 +42,8 @@ order_find(const struct balance *b, const int switches[], size_t n, int sw)
     return low;
 }
 
-void
+/* 'n' is the number before the change.  There must be room for one more. */
+static void
 order_insert(const struct balance *b, int switches[], size_t n, int sw)
 {
     size_t i = order_find(b, switches, n, sw);
@@ -51,14 +52,11 @@ order_insert(const struct balance *b, int switches[], size_t n, int sw)
     switches[i] = sw;
 }
 
-void
-order_remove(int switches[], size_t n, int sw)
+static void
+order_remove(const struct balance *b, int switches[], size_t n, int sw)
 {
-    size_t i = n - 1;
+    size_t i = switches[n - 1] == sw ? n - 1 : order_find(b, switches, n, sw);
 
-    while (switches[i] != sw) {
-        i--;
-    }
     memmove(&switches[i], &switches[i + 1], (n - i - 1) * sizeof *switches);
 }
 
@@ -115,7 +113,7 @@ balance_move(struct balance *b, int sw, int to)
         struct balance_controller *from = &b->controllers[s->master];
 
         balance_sort(b, s->master);
-        order_remove(from->switches, from->n_switches--, sw);
+        order_remove(b, from->switches, from->n_switches--, sw);
         from->load = from->n_switches ? from->load - s->weight : 0;
     }
     s->master = to;

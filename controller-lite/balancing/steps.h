@@ -22,10 +22,6 @@ balance_exceeds(double load, double bound)
 
 void order_sort(const struct balance *, int switches[], size_t n);
 
-/* 'n' is the number before the change.  There must be room for one more. */
-void order_insert(const struct balance *, int switches[], size_t n, int sw);
-void order_remove(int switches[], size_t n, int sw);
-
 /* How many of them weigh no more than 'weight'. */
 size_t order_count_up_to(const struct balance *, const int switches[],
                          size_t n, double weight);

@@ -170,12 +170,19 @@ relieve_the_fullest(struct balance *b)
     }
 }
 
-/* Rounding could break a tie either way, so this has none. */
+/* Rounding could break a tie either way, so this has none.  Some have more
+ * switches on a controller than a lane has bits in a word. */
 static struct balance *
 untied_problem(uint64_t seed)
 {
     struct balance *b = random_problem(seed);
 
+    for (size_t i = 0, n = seed % 5 ? 0 : 12 * b->n_switches; i < n; i++) {
+        const struct balance_switch s = b->switches[i];
+
+        balance_add_switch(b, s.id + ((i + 1) << 10), s.weight, s.master,
+                           s.reach, s.values, s.n_reach);
+    }
     for (size_t i = 0; i < b->n_switches; i++) {
         b->switches[i].weight += 0.1 + draw(&seed, 1 << 30) * 1e-9;
     }
