@@ -65,8 +65,8 @@ def is_balanced(report, rates, capacities):
     return True
 
 
-# A heavy switch is within 6% of a member's share, so its measured rate has to
-# be closer than that.
+# A heavy switch is within 6% of a member's share, and a stall while rates are
+# measured can make it look too heavy for any member to take.
 @pytest.mark.alone
 @pytest.mark.parametrize("algorithm, capacities, rates", [
     ("gain", [1, 2, 4], [30] * 7),
@@ -77,9 +77,11 @@ def test_skewed_load_is_spread_in_three_rounds_and_then_stays(
         star, algorithm, capacities, rates):
     def mismeasured():
         weights = of_switches(view(star, "1"), "weight")
-        return [f"{name} weighs {weights[name]}, and starts {rate} flows/s"
+        room = sum(weights.values()) * max(capacities) / sum(capacities)
+        return [f"{name} starts {rate} flows/s, but weights are {weights}"
                 for name, rate in zip(SWITCHES, rates)
-                if weights[name] != pytest.approx(rate, rel=0.05)]
+                if weights[name] != pytest.approx(rate, rel=0.15)
+                or weights[name] > 0.97 * room]
 
     def outcome():
         report = view(star, "1")
