@@ -168,9 +168,12 @@ deliver(struct net_switch *sw, struct ofpbuf *message)
     header->length = htons(message->size);
 
     /* Word that a flow has expired is made true, or the mock would object
-     * when the flow's group is deleted. */
+     * when the flow's group is deleted.  The mock's own word of it must come
+     * before the flow can be set up again, or that would be untrue too. */
     enum ofptype type;
-    if (!ofptype_decode(&type, header) && type == OFPTYPE_FLOW_REMOVED) {
+    bool is_expiry =
+        !ofptype_decode(&type, header) && type == OFPTYPE_FLOW_REMOVED;
+    if (is_expiry) {
         net_settle(sw->net);
         mock_switch_expire(&sw->mock);
     }
@@ -180,6 +183,9 @@ deliver(struct net_switch *sw, struct ofpbuf *message)
     controller_receive(sw->domain->controller, sw->lab->dpid, header);
     free(header);
     ofpbuf_delete(message);
+    if (is_expiry) {
+        net_settle(sw->net);
+    }
 }
 
 static void
