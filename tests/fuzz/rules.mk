@@ -36,5 +36,5 @@ $(BUILD)/fuzz/option: $(VECTOR_PARSER)
 endif
 
 run-fuzzer-%: $(BUILD)/fuzz/% FORCE
-	@tests/fuzz/run-fuzzer $< $(FUZZ_SECONDS)
+	@tests/fuzz/run-fuzzer $< $(FUZZ_SECONDS) $(FUZZ_SEED)
 endif
