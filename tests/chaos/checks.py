@@ -30,8 +30,11 @@ def unrest(rig):
         yield from misjudged_links(rig, domain)
         status = rig.ask(domain, "status")
         digests[domain] = status["digest"]
-        if (not status["settled"] or status["problems"] or status["switches"]
-                != len(set(SWITCHES[domain]) - rig.outages.switches)):
+        running = set(SWITCHES[domain]) - rig.outages.switches
+
+        # A domain holds on to its last switch, and a change waits for it.
+        if ((running and not status["settled"]) or status["problems"]
+                or status["switches"] != len(running)):
             yield f"{domain} is not settled: {status}"
     if len(set(digests.values())) > 1:
         yield f"the adverts differ: {digests}"
