@@ -184,6 +184,7 @@ def test_a_thousand_idle_clients_keep_nobody_out(controller, many_descriptors):
     wait_until(
         lambda: count_in_proc(controller, "fd") <= fds + MAX_CLIENTS + 1,
         "the surplus connections are closed")
+    controller.wait_for_log("there are too many")
     assert count_in_proc(controller, "task") == threads
     assert controller.peak_memory_mb() < memory_mb + 2
     controller.add_switch()
